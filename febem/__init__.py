@@ -1,0 +1,1 @@
+"""Excavations in rock by coupled finite and boundary elements."""

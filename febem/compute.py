@@ -1,0 +1,158 @@
+"""Cached Numba kernels, and the threads that run them.
+
+Kernels release the GIL and are run over slices by a small pool. Compared with Numba's own parallel
+loops this compiles several times faster, and it is safe from any thread and after a fork.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+from febem.errors import ModelError
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
+
+# Fused multiply-add only: the other fast-math flags would hide NaN.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+_compiled_modules: set[str] = set()
+_requested_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    _compiled_modules.add(function.__module__)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    try:
+        compiled.enable_caching()
+    except RuntimeError:  # neither the install nor the home folder can be written
+        return cast(Function, compiled)
+    # Numba watches the kernel's own file only, and would keep stale copies of what it calls elsewhere.
+    index = getattr(compiled._cache, "_cache_file", None)
+    if index is not None:
+        index._source_stamp = tuple(map(_stamp, sorted(_modules_used(function.__module__, set()))))
+    return cast(Function, compiled)
+
+
+def inner(function: Function) -> Function:
+    """Mark a function that kernels call. From Python it runs uncompiled."""
+    _compiled_modules.add(function.__module__)
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def _modules_used(module: str, found: set[str]) -> set[str]:
+    found.add(module)
+    for value in list(vars(sys.modules[module]).values()):
+        source = getattr(value, "__module__", None) if callable(value) else None
+        if source in _compiled_modules and source not in found:
+            _modules_used(source, found)
+    return found
+
+
+@cache
+def _stamp(module: str) -> tuple[float, int]:
+    status = Path(str(sys.modules[module].__file__)).stat()
+    return status.st_mtime, status.st_size
+
+
+@contextmanager
+def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if a kernel has to be compiled inside the block."""
+    once = threading.Lock()
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            if once.acquire(blocking=False):
+                announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_count() -> int:
+    """The threads asked for by `using_threads`, else by FEBEM_THREADS, else one a core."""
+    requested = _requested_threads.get()
+    if requested is not None:
+        return requested
+    text = os.environ.get("FEBEM_THREADS", "").strip()
+    if not text:
+        return core_count()
+    if not text.isdecimal() or int(text) < 1:
+        raise ModelError(f'FEBEM_THREADS is "{text}". Set it to a whole number, 1 or more.')
+    return int(text)
+
+
+@contextmanager
+def using_threads(count: int | None) -> Iterator[None]:
+    """Run the block's kernels on `count` threads; None keeps the present number."""
+    token = _requested_threads.set(count or thread_count())
+    try:
+        yield
+    finally:
+        _requested_threads.reset(token)
+
+
+@cache
+def _pool(workers: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(workers, thread_name_prefix="febem")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def run_tasks(tasks: Sequence[Callable[[], Value]]) -> list[Value]:
+    """Run the tasks on all threads, the caller's included. Tasks must not start tasks of their own."""
+    threads = thread_count()
+    if min(threads, len(tasks)) <= 1:
+        return [task() for task in tasks]
+    results: list[Any] = [None] * len(tasks)
+    waiting = list(enumerate(tasks))[::-1]
+
+    def work() -> None:
+        while True:
+            try:
+                position, task = waiting.pop()
+            except IndexError:
+                return
+            results[position] = task()
+
+    helpers = [_pool(threads - 1).submit(work) for _ in range(min(threads, len(tasks)) - 1)]
+    try:
+        work()
+    finally:
+        waiting.clear()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+    return results
+
+
+def in_parallel(function: Callable[..., Value], count: int, *arguments: Any, grain: int = 2048) -> list[Value]:
+    """Call `function(start, stop, *arguments)` over slices of range(count), none shorter than `grain`."""
+    slices = min(count // grain, 4 * thread_count())
+    if slices <= 1:
+        return [function(0, count, *arguments)]
+    cuts = [count * i // slices for i in range(slices + 1)]
+    return run_tasks([partial(function, cuts[i], cuts[i + 1], *arguments) for i in range(slices)])
