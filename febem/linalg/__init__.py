@@ -1,0 +1,6 @@
+"""A sparse direct solver for systems given as element matrices. It knows nothing of mechanics."""
+
+from febem.linalg.blocks import Block, SingularMatrix, multiply, to_sparse
+from febem.linalg.solver import Solver
+
+__all__ = ["Block", "SingularMatrix", "Solver", "multiply", "to_sparse"]
