@@ -149,7 +149,9 @@ def run_tasks(tasks: Sequence[Callable[[], Value]]) -> list[Value]:
     return results
 
 
-def in_parallel(function: Callable[..., Value], count: int, *arguments: Any, grain: int = 2048) -> list[Value]:
+def in_parallel(
+    function: Callable[..., Value], count: int, *arguments: Any, grain: int = 2048
+) -> list[Value]:
     """Call `function(start, stop, *arguments)` over slices of range(count), none shorter than `grain`."""
     slices = min(count // grain, 4 * thread_count())
     if slices <= 1:

@@ -1,0 +1,53 @@
+"""The mesh as the solver sees it: quadratic, anticlockwise, with named cells and sides.
+
+A cell is eight node numbers: four corners, then the middles of the sides that leave them. A triangle has
+-1 for its fourth corner and fourth middle. Side `j` of cell `i` is numbered `4 * i + j`; it has its cell
+on the left.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+
+FREE = -1  # the twin of a side on the mesh's boundary
+ABSENT = -2  # the twin of a triangle's fourth side
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Arrays are C-contiguous, float64 or int32."""
+
+    points: Floats  # (nodes, 2)
+    cells: Ints  # (cells, 8)
+    twins: Ints  # (4 * cells,): the same side as the neighbour sees it, across faults too
+    origins: Ints  # (nodes,): the node that a fault split this one from, else itself
+    regions: dict[str, Ints]  # sorted cells by name; regions may overlap
+    lines: dict[str, Ints]  # sides by name, one of each pair of twins
+
+    @cached_property
+    def is_triangle(self) -> Bools:
+        """(cells,)"""
+        return self.cells[:, 3] < 0
+
+    @cached_property
+    def centers(self) -> Floats:
+        """(cells, 2): the mean of each cell's corners."""
+        corners = self.points.take(self.cells[:, :4].T, axis=0)
+        corners[3, self.is_triangle] = 0
+        return corners.sum(axis=0) / np.where(self.is_triangle, 3.0, 4.0)[:, None]
+
+    @cached_property
+    def size(self) -> float:
+        """The longer side of the bounding box."""
+        return float(max(np.ptp(self.points[:, 0]), np.ptp(self.points[:, 1])))
+
+    def side_nodes(self, sides: Ints) -> Ints:
+        """(sides, 3): start, end and middle."""
+        cell, local = np.divmod(sides, 4)
+        end = (local + 1) % np.where(self.is_triangle[cell], 3, 4)
+        return np.column_stack([self.cells[cell, local], self.cells[cell, end], self.cells[cell, local + 4]])

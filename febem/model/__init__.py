@@ -1,0 +1,18 @@
+"""What the user states: frozen, validated descriptions."""
+
+from febem.model.description import Description
+from febem.model.ground import DepthStress, Ground, SelfWeight, UniformStress
+from febem.model.mesh_source import Mesh
+from febem.model.rock import Fault, JointSet, Material, Plane
+from febem.model.settings import Output, Safety, Solver
+from febem.model.shapes import Circle, Dxf, Ellipse, Horseshoe, Layer, Opening, Polygon, Rectangle, Zone
+from febem.model.stages import Displacement, Restraint, Stage
+from febem.model.strength import Baker, DruckerPrager, HoekBrown, MohrCoulomb, Residual, Strength
+from febem.model.supports import Bolts, Liner
+
+__all__ = [
+    "Baker", "Bolts", "Circle", "DepthStress", "Description", "Displacement", "DruckerPrager", "Dxf",
+    "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer", "Liner", "Material", "Mesh",
+    "MohrCoulomb", "Opening", "Output", "Plane", "Polygon", "Rectangle", "Residual", "Restraint", "Safety",
+    "SelfWeight", "Solver", "Stage", "Strength", "UniformStress", "Zone",
+]  # fmt: skip

@@ -1,0 +1,65 @@
+"""Rock, its joint sets and its faults."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Self
+
+from pydantic import model_validator
+
+from febem.model.strength import Strength, Yielding
+from febem.model.table import Name, NotNegative, Number, Points, Poisson, Positive, PositiveOrInfinite
+
+
+class JointSet(Yielding):
+    """Parallel joints, smeared into the rock. With a strength they slip and open on their planes."""
+
+    angle: Number
+    spacing: PositiveOrInfinite
+    normal_stiffness: PositiveOrInfinite
+    shear_stiffness: PositiveOrInfinite
+
+
+class Material(Yielding):
+    """Isotropic intact rock with any number of joint sets. Without a strength it is elastic."""
+
+    young: Positive
+    poisson: Poisson
+    unit_weight: NotNegative = 0.0
+    joint_sets: tuple[JointSet, ...] = ()
+
+
+class Fault(Yielding):
+    """A plane of weakness along a line group (`on`) or through `points`."""
+
+    on: Name | None = None
+    points: Points | None = None
+    normal_stiffness: Positive | None = None
+    shear_stiffness: Positive | None = None
+    material: Name | None = None
+    thickness: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.on is None) == (self.points is None):
+            raise ValueError("give either `on` (a line group of the mesh) or `points`.")
+        if self.points is not None and len(set(self.points)) < 2:
+            raise ValueError("points needs at least two different points.")
+        springs, filling = (self.normal_stiffness, self.shear_stiffness), (self.material, self.thickness)
+        by_springs = None not in springs and filling == (None, None)
+        by_filling = None not in filling and springs == (None, None) and self.strength is None
+        if not (by_springs or by_filling):
+            raise ValueError(
+                "give either normal_stiffness and shear_stiffness (and a strength), "
+                "or material and thickness, not a mixture."
+            )
+        return self
+
+
+class Plane(NamedTuple):
+    """What a fault is made of, however it was given. Softening is complete after `residual_slip`."""
+
+    normal_stiffness: float
+    shear_stiffness: float
+    strength: Strength | None = None
+    residual_strength: Strength | None = None
+    residual_slip: float = 0.0

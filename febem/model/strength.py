@@ -1,0 +1,156 @@
+"""Strength criteria, and what is left of them after yield."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, Tag, model_validator
+
+from febem.errors import ModelError
+from febem.model.table import Acute, Keyword, NotNegative, Positive, Share, Table, chosen_by
+
+Exponent = Annotated[Positive, Field(le=1)]
+Index = Annotated[Positive, Field(le=100)]
+
+
+class _Criterion(Table):
+    dilation: Acute = 0.0
+    tensile_strength: NotNegative | None = None
+
+
+class _Frictional(_Criterion):
+    cohesion: NotNegative
+    friction: Acute
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.dilation > self.friction:
+            raise ValueError(
+                f"dilation ({self.dilation:g}) exceeds friction ({self.friction:g}), "
+                "so yielding would create energy. Lower the dilation."
+            )
+        return self
+
+
+class MohrCoulomb(_Frictional):
+    """τ = cohesion + σ tan(friction)."""
+
+    model: Annotated[Literal["mohr-coulomb"], Keyword] = "mohr-coulomb"
+
+
+class DruckerPrager(_Frictional):
+    """The cone that matches Mohr-Coulomb in plane strain (Li and Sun 1993)."""
+
+    model: Annotated[Literal["drucker-prager"], Keyword] = "drucker-prager"
+
+
+class HoekBrown(_Criterion):
+    """σ1 = σ3 + ucs (mb σ3 / ucs + s)^a, given directly or from GSI (Hoek et al. 2002)."""
+
+    model: Annotated[Literal["hoek-brown"], Keyword] = "hoek-brown"
+    ucs: Positive
+    mb: Positive | None = None
+    s: Share | None = None
+    a: Exponent | None = None
+    gsi: Index | None = None
+    mi: Positive | None = None
+    disturbance: Share | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        direct = None not in (self.mb, self.s) and {self.gsi, self.mi, self.disturbance} == {None}
+        indexed = None not in (self.gsi, self.mi) and {self.mb, self.s, self.a} == {None}
+        if not (direct or indexed):
+            raise ValueError("give either mb and s (and a), or gsi and mi (and disturbance), not a mixture.")
+        return self
+
+    @property
+    def parameters(self) -> tuple[float, float, float]:
+        """mb, s and a."""
+        if self.mb is not None and self.s is not None:
+            return self.mb, self.s, self.a or 0.5
+        assert self.gsi is not None and self.mi is not None
+        disturbance = self.disturbance or 0.0
+        return (
+            self.mi * math.exp((self.gsi - 100) / (28 - 14 * disturbance)),
+            math.exp((self.gsi - 100) / (9 - 3 * disturbance)),
+            0.5 + (math.exp(-self.gsi / 15) - math.exp(-20 / 3)) / 6,
+        )
+
+
+class Baker(_Criterion):
+    """τ = Pa A (σ / Pa + T)^n, with A the scale, n the curvature and T the shift (Baker 2004)."""
+
+    model: Annotated[Literal["baker"], Keyword] = "baker"
+    scale: Positive
+    curvature: Annotated[Exponent, Field(ge=0.5)]
+    shift: NotNegative
+    reference_pressure: Positive
+
+
+Strength = Annotated[
+    Annotated[MohrCoulomb, Tag("<mohr-coulomb>")]
+    | Annotated[DruckerPrager, Tag("<drucker-prager>")]
+    | Annotated[HoekBrown, Tag("<hoek-brown>")]
+    | Annotated[Baker, Tag("<baker>")],
+    chosen_by("model", "mohr-coulomb", "drucker-prager", "hoek-brown", "baker"),
+]
+
+
+class Residual(Table):
+    """The keys of a strength that change after yield, linearly over the plastic shear `strain`."""
+
+    strain: NotNegative = 0.0
+    cohesion: NotNegative | None = None
+    friction: Acute | None = None
+    dilation: Acute | None = None
+    tensile_strength: NotNegative | None = None
+    ucs: Positive | None = None
+    mb: Positive | None = None
+    s: Share | None = None
+    a: Exponent | None = None
+    gsi: Index | None = None
+    mi: Positive | None = None
+    disturbance: Share | None = None
+    scale: Positive | None = None
+    curvature: Exponent | None = None
+    shift: NotNegative | None = None
+    reference_pressure: Positive | None = None
+
+    def applied_to(self, peak: Strength) -> Strength:
+        """The whole residual strength."""
+        changes = self.model_dump(exclude={"strain"}, exclude_none=True)
+        values: dict[str, Any] = dict(peak)
+        if isinstance(peak, HoekBrown) and changes.keys() & {"mb", "s", "a"}:
+            values |= dict(zip(("mb", "s", "a"), peak.parameters, strict=True))
+            values |= dict.fromkeys(("gsi", "mi", "disturbance"))
+        elif isinstance(peak, HoekBrown) and "gsi" in changes:
+            values |= dict.fromkeys(("mb", "s", "a"))
+        if "friction" in changes:
+            values["dilation"] = min(peak.dilation, changes["friction"])
+        return type(peak).from_dict(values | changes, source="residual")
+
+
+class Yielding(Table):
+    """Whatever may have a strength: rock, a joint set or a fault."""
+
+    strength: Strength | None = None
+    residual: Residual | None = None
+
+    @model_validator(mode="after")
+    def _check_residual(self) -> Self:
+        if self.residual is None:
+            return self
+        if self.strength is None:
+            raise ValueError("there is a residual but no strength for it to fall from. Add a strength.")
+        try:
+            self.residual.applied_to(self.strength)
+        except ModelError as error:
+            raise ValueError(str(error)) from None
+        return self
+
+    @property
+    def residual_strength(self) -> Strength | None:
+        """The strength once softening is complete; None if it never changes."""
+        return self.residual.applied_to(self.strength) if self.residual and self.strength else None
