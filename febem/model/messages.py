@@ -43,7 +43,8 @@ def _reword(finding: Mapping[str, Any]) -> str:
     if finding["type"] == "value_error":
         return str(context["error"])
     if finding["type"] == "choice":
-        return _unknown_choice(finding["input"], context["key"], context["choices"].split())
+        key, *choices = finding["msg"].split()
+        return _unknown_choice(finding["input"], key, choices)
     shown = repr(finding["input"])
     shown = shown if len(shown) <= 60 else shown[:57] + "..."
     if finding["type"] in _WORDINGS:

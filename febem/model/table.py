@@ -104,12 +104,7 @@ def chosen_by(key: str, *choices: str) -> Discriminator:
             given = getattr(value, key, None)
         return f"<{keyword(given)}>"
 
-    return Discriminator(
-        tag,
-        custom_error_type="choice",
-        custom_error_message="unknown choice",
-        custom_error_context={"key": key, "choices": " ".join(choices)},
-    )
+    return Discriminator(tag, custom_error_type="choice", custom_error_message=" ".join((key, *choices)))
 
 
 class _RaisesModelError(ModelMetaclass):
