@@ -1,0 +1,6 @@
+"""Elastic stiffness, and stress returns as pure functions of the trial stress and the old state."""
+
+from febem.materials.elastic import compliance, stiffness
+from febem.materials.modes import FAILED, JOINT, SHEAR, TENSION
+
+__all__ = ["FAILED", "JOINT", "SHEAR", "TENSION", "compliance", "stiffness"]
