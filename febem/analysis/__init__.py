@@ -1,0 +1,1 @@
+"""The in-situ state, stages, load steps and Newton iteration."""
