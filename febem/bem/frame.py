@@ -1,0 +1,39 @@
+"""A boundary in its own units, so that nothing depends on the user's units or origin."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.arrays import Floats
+from febem.bem.boundary import SHAPE_COEFFICIENTS, Boundary
+from febem.bem.green import Medium
+
+# The logarithm's reference length over the boundary's radius. In the full plane any ratio above 1 makes
+# the kernel positive definite.
+REFERENCE_RATIO = 10.0
+
+
+class Frame:
+    """Lengths count from the boundary's centroid in reference lengths, and compliance is of order one.
+
+    curves: (e, 3, 2), the coefficients of 1, ξ and ξ² in each element's coordinates.
+    """
+
+    def __init__(self, boundary: Boundary) -> None:
+        self.modulus = float(1 / np.trace(boundary.compliance))
+        self.medium = Medium(self.modulus * boundary.compliance)
+        nodes = boundary.points[boundary.elements]
+        self.origin = np.average(nodes[:, 2], axis=0, weights=boundary.jacobians()[:, 2, 0])
+        radius = np.linalg.norm(nodes - self.origin, axis=2).max()
+        if boundary.surface is not None:
+            # Take in the boundary's image too, as the mapped planes stretch it.
+            depth = boundary.surface - nodes[..., 1].min()
+            radius += depth * max(abs(root) for root in self.medium.roots)
+        self.length = float(REFERENCE_RATIO * radius)
+        self.curves = SHAPE_COEFFICIENTS @ self.local(nodes)
+        surface = None if boundary.surface is None else (boundary.surface - self.origin[1]) / self.length
+        self.green = self.medium.green(surface)
+
+    def local(self, points: Floats) -> Floats:
+        """The user's points in this frame."""
+        return (points - self.origin) / self.length
