@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import unicodedata
 from collections.abc import Mapping
@@ -35,6 +36,11 @@ def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"expected a number, not {value!r}.")
     return float(value)
+
+
+def _number_or_infinity(value: Any) -> float:
+    # JSON has no infinity, so it is stored as text.
+    return math.inf if isinstance(value, str) and keyword(value) in ("inf", "infinity") else _number(value)
 
 
 def _whole_number(value: Any) -> int:
@@ -81,7 +87,7 @@ def keyword(value: Any) -> Any:
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_number)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_number)]
 NotNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_number)]
-PositiveOrInfinite = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+PositiveOrInfinite = Annotated[float, Field(gt=0), BeforeValidator(_number_or_infinity)]
 Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), BeforeValidator(_number)]
 Poisson = Annotated[float, Field(gt=-1, lt=0.5, allow_inf_nan=False), BeforeValidator(_number)]
 Acute = Annotated[float, Field(ge=0, lt=90, allow_inf_nan=False), BeforeValidator(_number)]

@@ -1,0 +1,1 @@
+"""One reader for each kind of mesh. Each gives a RawMesh."""

@@ -1,0 +1,180 @@
+"""The linear-time passes over a table of cells. A middle node of -1 stands for a straight side."""
+
+from __future__ import annotations
+
+from febem.arrays import Bools, Floats, Ints
+from febem.compute import inner, kernel
+
+# As in the grid; Numba's cache does not watch constants from other files.
+_FREE, _ABSENT = -1, -2
+SOUND, TURNED, FLAT, FOLDED = 0, 1, 2, 3
+_GAUSS = 3**-0.5
+
+
+@inner
+def _shape(points: Floats, cells: Ints, cell: int, axis: int) -> tuple[float, ...]:
+    """Corners 1 to 3 from corner 0, then how far each middle lies from its chord's."""
+    origin = points[cells[cell, 0], axis]
+    b = points[cells[cell, 1], axis] - origin
+    c = points[cells[cell, 2], axis] - origin
+    d = points[cells[cell, 3], axis] - origin if cells[cell, 3] >= 0 else 0.0
+    return (
+        b,
+        c,
+        d,
+        points[cells[cell, 4], axis] - origin - 0.5 * b if cells[cell, 4] >= 0 else 0.0,
+        points[cells[cell, 5], axis] - origin - 0.5 * (b + c) if cells[cell, 5] >= 0 else 0.0,
+        points[cells[cell, 6], axis] - origin - 0.5 * (c + d) if cells[cell, 6] >= 0 else 0.0,
+        points[cells[cell, 7], axis] - origin - 0.5 * d if cells[cell, 7] >= 0 else 0.0,
+    )
+
+
+@inner
+def _slopes(shape: tuple[float, ...], triangle: bool, u: float, v: float) -> tuple[float, float]:
+    """Derivatives of one coordinate over the unit square or triangle."""
+    b, c, d, p, q, r, s = shape
+    if triangle:
+        w = 1 - u - v
+        return b + 4 * (p * (w - u) + (q - r) * v), c + 4 * (r * (w - v) + (q - p) * u)
+    return (
+        b + (c - b - d) * v + 4 * ((1 - 2 * u) * (p + (r - p) * v) + v * (1 - v) * (q - s)),
+        d + (c - b - d) * u + 4 * ((1 - 2 * v) * (s + (q - s) * u) + u * (1 - u) * (r - p)),
+    )
+
+
+@kernel
+def orient(start: int, stop: int, points: Floats, cells: Ints, states: Ints) -> None:
+    """Turn clockwise cells, and judge each by its Jacobian at the Gauss points and the corners."""
+    for cell in range(start, stop):
+        x, y = _shape(points, cells, cell, 0), _shape(points, cells, cell, 1)
+        triangle = cells[cell, 3] < 0
+        corners = 3 if triangle else 4
+        low, high, total, corner_low, corner_high, shortest, longest = (
+            1e300,
+            -1e300,
+            0.0,
+            0.0,
+            0.0,
+            1e300,
+            0.0,
+        )
+        for k in range(corners):
+            u = 1.0 if k == 1 or (k == 2 and not triangle) else 0.0
+            v = 1.0 if k >= 2 else 0.0
+            xu, xv = _slopes(x, triangle, u, v)
+            yu, yv = _slopes(y, triangle, u, v)
+            jacobian = xu * yv - xv * yu
+            corner_low = jacobian if jacobian < corner_low else corner_low
+            corner_high = jacobian if jacobian > corner_high else corner_high
+            shrink, shift = (0.5, 1 / 6) if triangle else (_GAUSS, 0.5 - 0.5 * _GAUSS)
+            xu, xv = _slopes(x, triangle, shift + shrink * u, shift + shrink * v)
+            yu, yv = _slopes(y, triangle, shift + shrink * u, shift + shrink * v)
+            jacobian = xu * yv - xv * yu
+            low = jacobian if jacobian < low else low
+            high = jacobian if jacobian > high else high
+            total += jacobian
+            a, b = cells[cell, k], cells[cell, k + 1 if k + 1 < corners else 0]
+            dx, dy = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1]
+            square = dx * dx + dy * dy
+            shortest = square if square < shortest else shortest
+            longest = square if square > longest else longest
+        states[cell] = SOUND
+        if total < 0:
+            low, high, total, corner_low = -high, -low, -total, -corner_high
+            last = corners - 1
+            cells[cell, 1], cells[cell, last] = cells[cell, last], cells[cell, 1]
+            cells[cell, 4], cells[cell, 4 + last] = cells[cell, 4 + last], cells[cell, 4]
+            if not triangle:
+                cells[cell, 5], cells[cell, 6] = cells[cell, 6], cells[cell, 5]
+            states[cell] = TURNED
+        if not (high > 1e-10 * longest and shortest > 1e-20 * longest):
+            states[cell] = FLAT
+        elif low <= 1e-9 * total or corner_low < -1e-4 * total:  # a corner of 180° is allowed
+            states[cell] = FOLDED
+
+
+@kernel
+def link(cells: Ints, first: Ints, after: Ints, twins: Ints, roles: Ints) -> int:
+    """Pair the sides, and count those that two cells run along in the same direction.
+
+    Each pair is listed under its lower end node, from `first` (given as -1) through `after`.
+    `roles` gains 1 for a corner node and 2 for a middle one.
+    """
+    clashes = 0
+    for cell in range(cells.shape[0]):
+        corners = 3 if cells[cell, 3] < 0 else 4
+        twins[4 * cell + 3] = _ABSENT
+        for k in range(corners):
+            side = 4 * cell + k
+            a, b, middle = cells[cell, k], cells[cell, k + 1 if k + 1 < corners else 0], cells[cell, k + 4]
+            roles[a] |= 1
+            if middle >= 0:
+                roles[middle] |= 2
+            lower = a if a < b else b
+            twins[side] = _FREE
+            other = first[lower]
+            while other >= 0:
+                row, j = other >> 2, other & 3
+                c, d = cells[row, j], cells[row, j + 1 if j < 3 and cells[row, j + 1] >= 0 else 0]
+                if c + d == a + b and (middle == cells[row, j + 4] or middle < 0 or cells[row, j + 4] < 0):
+                    if c == a or twins[other] != _FREE:
+                        clashes += 1
+                    else:
+                        twins[side], twins[other] = other, side
+                    break
+                other = after[other]
+            if other < 0:
+                after[side], first[lower] = first[lower], side
+    return clashes
+
+
+@kernel
+def find_sides(cells: Ints, first: Ints, after: Ints, twins: Ints, rows: Ints, sides: Ints) -> None:
+    """The side with each row's ends, in its direction if there is one; else `sides` is left alone."""
+    for i in range(rows.shape[0]):
+        a, b = rows[i, 0], rows[i, 1]
+        other = first[a if a < b else b]
+        while other >= 0:
+            row, j = other >> 2, other & 3
+            c, d = cells[row, j], cells[row, j + 1 if j < 3 and cells[row, j + 1] >= 0 else 0]
+            if c + d == a + b and (sides[i] < 0 or cells[row, j + 4] == rows[i, -1]):
+                sides[i] = other if c == a or twins[other] < 0 else twins[other]
+            other = after[other]
+
+
+@kernel
+def add_middles(cells: Ints, twins: Ints, points: Floats, count: int) -> int:
+    """Give straight sides their twin's middle node, or a new one from `count` on. Returns the new count."""
+    for side in range(twins.shape[0]):
+        cell, j, twin = side >> 2, side & 3, twins[side]
+        if twin == _ABSENT or cells[cell, j + 4] >= 0:
+            continue
+        if twin >= 0 and cells[twin >> 2, (twin & 3) + 4] >= 0:
+            cells[cell, j + 4] = cells[twin >> 2, (twin & 3) + 4]
+            continue
+        a, b = cells[cell, j], cells[cell, j + 1 if j < 3 and cells[cell, j + 1] >= 0 else 0]
+        points[count, 0] = 0.5 * (points[a, 0] + points[b, 0])
+        points[count, 1] = 0.5 * (points[a, 1] + points[b, 1])
+        cells[cell, j + 4] = count
+        count += 1
+    return count
+
+
+@kernel
+def flood(twins: Ints, active: Bools, labels: Ints, queue: Ints) -> int:
+    """Number the groups of active cells that twins join; `labels` is given as -1. Returns their count."""
+    count = 0
+    for seed in range(labels.shape[0]):
+        if not active[seed] or labels[seed] >= 0:
+            continue
+        labels[seed], queue[0] = count, seed
+        done, found = 0, 1
+        while done < found:
+            for j in range(4):
+                neighbour = twins[4 * queue[done] + j] >> 2
+                if neighbour >= 0 and active[neighbour] and labels[neighbour] < 0:
+                    labels[neighbour], queue[found] = count, neighbour
+                    found += 1
+            done += 1
+        count += 1
+    return count
