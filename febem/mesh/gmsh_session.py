@@ -83,6 +83,7 @@ def _set_aside(gmsh: Any) -> Iterator[None]:
         gmsh.option.setNumber("General.Terminal", 0)
         for view in set(gmsh.view.getTags()) - views:
             gmsh.view.remove(view)
+        _restore_defaults(gmsh)
         # Default element sizes follow the last box that was drawn, in whichever model.
         gmsh.model.add(f"febem-{uuid.uuid4().hex}")
         for corner in box:
@@ -96,7 +97,6 @@ def _set_aside(gmsh: Any) -> Iterator[None]:
         gmsh.parser.clear()
         for name, (setter, value) in variables.items():
             setter(name, value)
-        _restore_defaults(gmsh)
         for name, (setter, values) in options.items():
             setter(name, *values)
         gmsh.option.setNumber("General.Terminal", terminal)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from febem.errors import ModelError, suggestion
-from febem.model.pieces import XY, Arc, Line, Piece, as_xy, bulged, traced
+from febem.model.pieces import XY, Arc, Line, Piece, as_xy, bulged, enclosed_area, encloses, traced
 
 _CURVES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE"}
 _JOINING = 1e-4  # ends this close, as a share of the drawing's size, are one point
@@ -30,9 +31,16 @@ def read_loop(file: Path, layer: str | None) -> list[Piece]:
     if len(chosen) > 1:
         advice = f" Or name the outline's layer: one of {', '.join(f'{name!r}' for name in chosen)}."
     try:
-        return _joined([piece for name in chosen for entity in drawn[name] for piece in _pieces(entity)])
+        loops = _joined([piece for name in chosen for entity in drawn[name] for piece in _pieces(entity)])
+        outer = _outermost(loops)
     except ValueError as error:
         raise ModelError(f"{file}: {error}{advice}") from None
+    if len(loops) > 1:
+        logging.getLogger(__name__).warning(
+            f"{file}: of {len(loops)} closed outlines only the outermost is used, with all that it holds. "
+            "To use an inner one, give it a layer of its own and name that."
+        )
+    return outer
 
 
 def _curves_by_layer(file: Path) -> dict[str, list[Any]]:
@@ -117,8 +125,8 @@ def _fitted(curve: Any, first: float, last: float, tolerance: float, depth: int 
     return [piece for half in halves for piece in _fitted(curve, *half, tolerance, depth + 1)]
 
 
-def _joined(pieces: list[Piece]) -> list[Piece]:
-    """Order loose pieces into a loop, dropping those drawn twice."""
+def _joined(pieces: list[Piece]) -> list[list[Piece]]:
+    """Order loose pieces into loops, dropping those drawn twice."""
     if not pieces or not (size := float(np.ptp(traced(pieces), axis=0).max() or pieces[0].length)):
         raise ValueError("the drawing has no length in the x-y plane. Draw the outline there.")
     pieces = [piece for piece in pieces if piece.length > 1e-9 * size]
@@ -146,12 +154,17 @@ def _joined(pieces: list[Piece]) -> list[Piece]:
                     f"the outline is open at {_place(loops[-1][-1].end)}: the nearest free end is "
                     f"{gaps[entry]:.3g} away. Close the gap, or delete the stray line."
                 )
-    if len(loops) > 1:
+    return [_welded(loop, 1e-9 * size) for loop in loops]
+
+
+def _outermost(loops: list[list[Piece]]) -> list[Piece]:
+    outer = max(loops, key=lambda loop: abs(enclosed_area(loop)))
+    if not all(encloses(traced(outer), traced(loop)).all() for loop in loops if loop is not outer):
         places = ", ".join(_place(loop[0].start) for loop in loops[:4])
         raise ValueError(
             f"there are {len(loops)} closed outlines (through {places}). Give each its own layer."
         )
-    return _welded(loops[0], 1e-9 * size)
+    return outer
 
 
 def _without_overlaps(pieces: list[Piece], tolerance: float) -> list[Piece]:

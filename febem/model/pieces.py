@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from febem.arrays import Floats
+from febem.arrays import Bools, Floats
 
 XY = tuple[float, float]
 
@@ -41,6 +41,15 @@ class Line:
         """The parameter of the nearest point; outside 0 to 1 beyond the ends."""
         along = np.subtract(self.end, self.start)
         return (points - self.start) @ along / (along @ along)
+
+    def offset(self, points: Floats) -> Floats:
+        """The distance to the right of the endless line."""
+        x, y = np.subtract(self.end, self.start) / self.length
+        return (points - self.start) @ np.array([y, -x])
+
+    def between(self, start: XY, end: XY) -> Line:
+        """The line between two points that lie on this one, or nearly."""
+        return Line(start, end)
 
     def reversed(self) -> Line:
         return Line(self.end, self.start)
@@ -97,6 +106,27 @@ class Arc:
             step = ((points - self.at(t)) * along).sum(axis=-1) / (along * along).sum(axis=-1)
             t = t + np.clip(step, -0.2, 0.2)
         return t
+
+    def offset(self, points: Floats) -> Floats:
+        """The distance outside the whole ellipse: exact in sign, and to first order in size."""
+        spoke = (points - self.center) @ np.array([1, 1j]) * np.exp(-1j * self.rotation)
+        x, y = spoke.real / self.radii[0] + 1e-100, spoke.imag / self.radii[1]
+        level = np.hypot(x, y)
+        return (level - 1) * level / np.hypot(x / self.radii[0], y / self.radii[1])
+
+    def between(self, start: XY, end: XY) -> Arc:
+        """The part between two points that lie on this arc, or nearly: turned and scaled to meet them."""
+        t = self.nearest(np.array([start, end]))
+        old_start, old_end = self.at(t) @ np.array([1, 1j])
+        change = complex((complex(*end) - complex(*start)) / (old_end - old_start))
+        center = complex(*start) + change * (complex(*self.center) - old_start)
+        return Arc(
+            (center.real, center.imag),
+            (self.radii[0] * abs(change), self.radii[1] * abs(change)),
+            self.first + t[0] * self.sweep,
+            (t[1] - t[0]) * self.sweep,
+            self.rotation + math.atan2(change.imag, change.real),
+        )
 
     def reversed(self) -> Arc:
         return replace(self, first=self.first + self.sweep, sweep=-self.sweep)
@@ -166,6 +196,20 @@ def enclosed_area(pieces: tuple[Piece, ...] | list[Piece]) -> float:
 def turn_between(before: Piece, after: Piece) -> float:
     """The angle by which the outline turns left where two pieces join, in radians."""
     return float(np.angle(complex(*after.derivative(0.0)) / complex(*before.derivative(1.0))))
+
+
+def encloses(polygon: Floats, points: Floats) -> Bools:
+    """Which of (n, 2) points lie inside a polygon, by counting the sides that a ray to the right crosses."""
+    start, end = polygon, np.roll(polygon, -1, axis=0)
+    inside = np.empty(len(points), dtype=bool)
+    batch = 1 + 1_000_000 // len(polygon)
+    for first in range(0, len(points), batch):
+        x, y = points[first : first + batch].T
+        row, side = np.nonzero((start[:, 1] > y[:, None]) != (end[:, 1] > y[:, None]))
+        share = (y[row] - start[side, 1]) / (end[side, 1] - start[side, 1])
+        crossed = x[row] < start[side, 0] + share * (end[side, 0] - start[side, 0])
+        inside[first : first + batch] = np.bincount(row[crossed], minlength=len(x)) % 2
+    return inside
 
 
 def _local(point: XY, origin: XY, unit: float) -> XY:
