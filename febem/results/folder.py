@@ -1,0 +1,194 @@
+"""A results folder, written a stage at a time so that no failure loses what was finished."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from febem.errors import ModelError
+from febem.mesh.grid import Grid
+from febem.model import Description
+from febem.model.model_file import as_json
+from febem.results import archive, layout
+from febem.results.datasets import ground_dataset, line_dataset, line_kinds
+from febem.results.fingerprint import fingerprint
+from febem.results.ledger import Drafts, Ledger, move
+from febem.results.previous import discard_previous, set_aside
+from febem.results.stage import StageResult
+from febem.results.stored import Shelf, StoredStage, read_index
+from febem.results.summary import FORMAT, json_bytes, probes_csv, run_summary
+from febem.results.vtu import collection, write_vtu
+
+if TYPE_CHECKING:
+    from febem.results.result import Result
+
+_UNFINISHED = "The run had not finished when these results were written."
+
+
+class ResultsFolder:
+    """Call `begin` or `resumable`, then `add` for each stage, then `finish`.
+
+    Earlier results stay as they are until the first stage is written, and in previous/ from then until a
+    run succeeds. A full disk raises OSError, and leaves the folder as it was before that call.
+    """
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder).expanduser().absolute()
+        self.warnings: list[str] = []  # after `resumable`, those of the stages that it keeps
+        self._stages: list[StageResult] = []
+
+    def begin(self, description: Description, grid: Grid, digests: dict[str, str] | None = None) -> None:
+        """Start a run, or start it again. A folder that cannot take it is refused now, before any solving."""
+        kinds = line_kinds(description)
+        names = [layout.INDEX, layout.GRID, layout.COLLECTION, layout.SUMMARY, layout.PROBES]
+        names += map(layout.line_collection, kinds)
+        for number in range(1, len(description.schedule) + 1):
+            names += layout.stage_files(number, kinds)
+        names += [layout.SAFETY, layout.MECHANISM] if description.safety else []
+        names += [layout.REPORT] if description.output.report and digests is None else []
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            Drafts.clear(self.folder)
+            with Drafts(self.folder):
+                Ledger(self.folder).require_free(names)
+        except OSError as error:
+            reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
+            raise ModelError(
+                f"{self.folder}: cannot hold results ({reason}). Choose another folder."
+            ) from None
+        self._shelf, self._stages = Shelf(self.folder, description, grid), []
+        self._digests = digests or fingerprint(description)
+        self._run, self._claimed, self._keeps_files = uuid.uuid4().hex, False, False
+
+    def resumable(self, description: Description) -> tuple[Grid, list[StageResult]] | None:
+        """Continue the folder's run: its grid and finished stages, or None if it has finished none.
+
+        `begin` is not needed after it. The last stage's `snapshot` holds the state to go on from.
+        """
+        if not (self.folder / layout.INDEX).exists():
+            return None
+        index, digests = read_index(self.folder), fingerprint(description)
+        entries = [entry for entry in index["summary"]["stages"] if entry["converged"]]
+        if not entries:
+            return None
+        _require_unchanged(self.folder, index["fingerprint"], digests, [entry["name"] for entry in entries])
+        self.begin(description, archive.read_grid(self.folder / layout.GRID))
+        same_probes = list(index["model"].get("probes", {}).items()) == [
+            (name, list(point)) for name, point in description.probes.items()
+        ]
+        for number, entry in enumerate(entries, 1):
+            kept = {key: value for key, value in entry.items() if same_probes or key != "probes"}
+            self._stages.append(StoredStage(self._shelf, number, kept, index["checksums"][number - 1]))
+        self.warnings = [text for text in index["summary"]["warnings"] if text != _UNFINISHED]
+        self._keeps_files = True
+        return self._shelf.grid, list(self._stages)
+
+    def add(self, stage: StageResult, warnings: Sequence[str] = ()) -> StageResult:
+        """Write a stage, with the run's warnings so far. The stage returned holds no arrays."""
+        stages, number = [*self._stages, stage], len(self._stages) + 1
+        description, grid = self._shelf.description, self._shelf.grid
+        notes = list(dict.fromkeys([*self.warnings, *warnings, _UNFINISHED]))
+        summary = run_summary(description, grid, [each.summary() for each in stages], notes, None)
+        with self._drafting() as drafts:
+            self._publish(drafts, self._draft_stage(drafts, number, stage), stages, summary, finished=False)
+        self._stages.append(StoredStage(self._shelf, number, stage.summary(), stage._checksum))
+        return self._stages[-1]
+
+    def finish(self, result: Result, extra_files: Mapping[str, bytes] | None = None) -> None:
+        """Write what of `result` is not yet there, and the `extra_files`, such as report.html."""
+        written = [stage._checksum for stage in self._stages]
+        with self._drafting() as drafts:
+            files = {name: drafts.write(content) for name, content in (extra_files or {}).items()}
+            for number, stage in enumerate(result.stages, 1):
+                if written[number - 1 : number] != [stage._checksum]:
+                    files |= self._draft_stage(drafts, number, stage)
+            if result.safety:
+                search = result.safety.search
+                dataset = ground_dataset(result.safety.stage.nodal_fields(), search.mechanism)
+                files[layout.SAFETY] = drafts.write(partial(archive.write_safety, search))
+                files[layout.MECHANISM] = drafts.write(partial(write_vtu, dataset))
+            self._publish(drafts, files, result.stages, result.summary(), finished=True)
+        if result.converged:
+            discard_previous(self.folder)
+
+    @contextmanager
+    def _drafting(self) -> Iterator[Drafts]:
+        try:
+            with Drafts(self.folder) as drafts:
+                yield drafts
+        except OSError as error:
+            error.filename, error.filename2 = error.filename2 or str(self.folder), None
+            raise
+
+    def _draft_stage(self, drafts: Drafts, number: int, stage: StageResult) -> dict[str, Path]:
+        datasets = {layout.stage_cells(number): ground_dataset(stage.nodal_fields())}
+        for kind in line_kinds(stage.model):
+            profiles = stage.faults if kind == "faults" else stage.supports
+            datasets[layout.stage_lines(kind, number)] = line_dataset(kind, stage.model, profiles)
+        files = {layout.stage_arrays(number): drafts.write(partial(archive.write_snapshot, stage.snapshot))}
+        return files | {name: drafts.write(partial(write_vtu, dataset)) for name, dataset in datasets.items()}
+
+    def _publish(
+        self,
+        drafts: Drafts,
+        files: dict[str, Path],
+        stages: Sequence[StageResult],
+        summary: dict[str, Any],
+        finished: bool,
+    ) -> None:
+        """Draft the lists of stages, then move everything into place, the lists last."""
+        description = self._shelf.description
+        kinds, numbers = line_kinds(description), range(1, len(stages) + 1)
+        if not self._keeps_files:
+            files[layout.GRID] = drafts.write(partial(archive.write_grid, self._shelf.grid))
+        index = {"format": FORMAT, "finished": finished, "model": as_json(description), "summary": summary}
+        index |= {"fingerprint": self._digests, "checksums": [stage._checksum for stage in stages]}
+        lists = {layout.INDEX: json_bytes(index)}
+        lists[layout.COLLECTION] = collection([layout.stage_cells(number) for number in numbers])
+        for kind in kinds:
+            names = [Path(layout.stage_lines(kind, number)).name for number in numbers]
+            lists[layout.line_collection(kind)] = collection(names)
+        lists |= {
+            layout.PROBES: probes_csv(description, summary["stages"]),
+            layout.SUMMARY: json_bytes(summary),
+        }
+        files |= {name: drafts.write(content) for name, content in lists.items()}
+
+        ledger = Ledger(self.folder)
+        if self._claimed and ledger.owner != self._run:
+            raise ModelError(f"{self.folder}: another run has taken this folder. Give each run its own.")
+        ledger.require_free(files)
+        if not self._claimed:
+            set_aside(ledger, drafts)
+        ledger.record(self._run, ledger.files | set(files), drafts)
+        self._claimed = True
+        if not self._keeps_files:
+            ledger.remove(ledger.files)
+        for name, draft in files.items():
+            move(draft, self.folder / name)
+        self._keeps_files = True
+        kept = {
+            layout.GRID,
+            *files,
+            *(name for number in numbers for name in layout.stage_files(number, kinds)),
+        }
+        if ledger.files - kept:
+            ledger.remove(ledger.files - kept)
+            ledger.record(self._run, kept, drafts)
+
+
+def _require_unchanged(folder: Path, old: dict[str, str], new: dict[str, str], finished: list[str]) -> None:
+    changed = [key for key in old if not key.startswith("stages.") and old[key] != new.get(key)]
+    for number, name in enumerate(finished):
+        if old[f"stages.{number}"] != new.get(f"stages.{number}"):
+            changed.append(f'the finished stage "{name}"')
+    if changed:
+        raise ModelError(
+            f"{folder}: cannot resume, because the model has changed since these results were written"
+            f" ({', '.join(changed)}). Undo the change, or run it from the start."
+        )

@@ -1,0 +1,130 @@
+"""The contents of summary.json and probes.csv."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from febem.analysis.snapshot import BoltState, FaultState, LinerState, SafetySearch, Snapshot
+from febem.arrays import Floats
+from febem.mesh.grid import Grid
+from febem.model import Description
+from febem.version import __version__
+
+FORMAT = 1
+PROBE_KEYS = ("ux", "uy", "sxx", "syy", "szz", "sxy")
+
+
+def stage_facts(snapshot: Snapshot) -> dict[str, Any]:
+    """A stage's entry, but for its probes."""
+    datum = snapshot.datum
+    return {
+        "name": snapshot.name,
+        "converged": bool(snapshot.converged),
+        "share": float(snapshot.share),
+        "iterations": int(snapshot.iterations),
+        "seconds": float(snapshot.seconds),
+        "yielded_area": float(snapshot.yielded_area),
+        "datum": {"points": datum.points.tolist(), "shift": datum.shift.tolist()}
+        if len(datum.points)
+        else None,
+        "faults": {name: _fault_facts(state) for name, state in snapshot.faults.items()},
+        "supports": {name: _liner_facts(state) for name, state in snapshot.liners.items()}
+        | {name: _bolt_facts(state) for name, state in snapshot.bolts.items()},
+    }
+
+
+def _largest(values: Floats) -> float:
+    return float(values.max()) if values.size else 0.0
+
+
+def _fault_facts(state: FaultState) -> dict[str, Any]:
+    return {
+        "max_slip": _largest(np.abs(state.slip)),
+        "max_opening": max(_largest(state.opening), 0.0),
+        "yielded": bool(state.yielded.any()),
+    }
+
+
+def _liner_facts(state: LinerState) -> dict[str, Any]:
+    return {
+        "max_thrust": _largest(state.thrust),
+        "min_thrust": 0.0 - _largest(-state.thrust),
+        "max_moment": _largest(np.abs(state.moment)),
+        "max_shear": _largest(np.abs(state.shear)),
+    }
+
+
+def _bolt_facts(state: BoltState) -> dict[str, Any]:
+    return {
+        "max_tension": _largest(state.tension),
+        "bolts": len(set(state.bolt.tolist())),
+        "yielded": len(set(state.bolt[state.yielded].tolist())),
+    }
+
+
+def safety_facts(search: SafetySearch) -> dict[str, Any]:
+    """The factor is the largest at which the ground stood."""
+    return {
+        "factor": float(search.stands),
+        "bracket": [float(search.stands), None if search.fails is None else float(search.fails)],
+        "criterion": search.criterion,
+        "curve": search.curve.tolist(),
+    }
+
+
+def all_converged(description: Description, flags: Sequence[bool]) -> bool:
+    """Whether every stage of the model was solved."""
+    return len(flags) >= len(description.schedule) and all(flags)
+
+
+def run_summary(
+    description: Description,
+    grid: Grid,
+    stages: list[dict[str, Any]],
+    warnings: Sequence[str],
+    safety: dict[str, Any] | None,
+) -> dict[str, Any]:
+    """All of summary.json. The lists of names give meaning to the numbers in the VTK files."""
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "title": description.title,
+        "converged": all_converged(description, [stage["converged"] for stage in stages]),
+        "dofs": 2 * len(grid.points),
+        "cells": len(grid.cells),
+        "regions": list(grid.regions),
+        "materials": list(description.materials),
+        "faults": list(description.faults),
+        "supports": list(description.supports),
+        "warnings": list(warnings),
+        "stages": stages,
+        "safety": safety,
+    }
+
+
+def json_bytes(content: Any) -> bytes:
+    """Strict JSON in ASCII, which reads the same under any code page."""
+    return (json.dumps(content, indent=2, allow_nan=False) + "\n").encode()
+
+
+def probes_csv(description: Description, stages: Sequence[dict[str, Any]]) -> bytes:
+    """A row for each stage and probe, with empty values where there is no ground."""
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(["stage", "probe", "x", "y", *PROBE_KEYS])
+    for stage in stages:
+        for name, found in stage["probes"].items():
+            values = [found[key] if found else "" for key in PROBE_KEYS]
+            table.writerow([_as_text(stage["name"]), _as_text(name), *description.probes[name], *values])
+    return text.getvalue().encode(errors="replace")
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{name}" if name.lstrip()[:1] in tuple("=+-@") or name[0] in "\t\r" else name
