@@ -1,0 +1,92 @@
+"""Runs the kernels of a plan on the threads, in memory that is used again and again."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from functools import partial
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.compute import run_tasks, thread_count
+from febem.linalg.graph import Elements
+from febem.linalg.lapack import blas_threads
+from febem.linalg.numeric import LARGE_FRONT, Factors, Stack, factor_fronts, front_room
+from febem.linalg.plan import Plan
+from febem.linalg.schedule import schedule
+from febem.linalg.triangular import Sweep, backward, forward
+from febem.linalg.vectors import LANES
+
+# Substitution waits on memory: an entry takes as long as this many operations of a factorisation.
+_EFFORT_TO_SUBSTITUTE = 20.0
+
+
+class Memory:
+    """Named arrays that only grow, since the first touch of a page costs more than the arithmetic on it."""
+
+    def __init__(self, headroom: float) -> None:
+        self._headroom = headroom
+        self._arrays: dict[object, Floats] = {}
+
+    def take(self, name: object, size: int) -> Floats:
+        """At least `size` entries, starting on a cache line. They are lost if the array has to grow."""
+        if name not in self._arrays or len(self._arrays[name]) < size:
+            self._arrays.pop(name, None)
+            array = np.empty(int(size * self._headroom) + LANES)
+            self._arrays[name] = array[-array.ctypes.data // 8 % LANES :]
+        return self._arrays[name]
+
+
+class Factorization:
+    """The factors of one plan."""
+
+    def __init__(self, plan: Plan, elements: Elements, memory: Memory) -> None:
+        self.plan, self._elements, self._memory = plan, elements, memory
+        fronts = plan.fronts
+        everything = np.ones(len(plan.sizes), bool)
+        self._factors = Factors(
+            lower=memory.take("lower", plan.room),
+            upper=memory.take("upper", plan.room),
+            place=plan.place,
+            kept_place=plan.kept_place,
+            symmetric=everything.copy(),
+            swaps=np.empty(len(fronts.unknown), np.int32),
+        )
+        self._largest = int(plan.sizes.max(initial=0))
+        effort = _EFFORT_TO_SUBSTITUTE * plan.entries
+        self._sweeps = schedule(fronts, everything, effort, fronts.border, thread_count())
+
+    def operations(self) -> Floats:
+        """Of each front, as it was last factored."""
+        return self.plan.operations * (2 - self._factors.symmetric)
+
+    def factor(self, wanted: Bools, symmetric: Bools, memory: Memory) -> None:
+        """Factor the wanted fronts, working in `memory`. `symmetric` is given for each element."""
+        plan, threads = self.plan, thread_count()
+        branches, top, place, room = schedule(plan.fronts, wanted, plan.effort, plan.stacked, threads)
+        stack = Stack(memory.take("lower stack", room), memory.take("upper stack", room), place)
+
+        def task(sequence: Ints, thread: int) -> partial[None]:
+            work = memory.take(thread, front_room(int(plan.sizes[sequence].max(initial=0))))
+            arguments = plan.fronts, self._elements, symmetric, self._factors, stack, work
+            return partial(factor_fronts, sequence, *arguments)
+
+        finish = task(top, 0)
+        with blas_threads(1) if self._largest > LARGE_FRONT else nullcontext():
+            run_tasks([task(branch, thread) for thread, branch in enumerate(branches)])
+        with blas_threads(threads) if self._largest > LARGE_FRONT else nullcontext():
+            finish()
+
+    def solve(self, rhs: Floats) -> Floats:
+        branches, top, place, room = self._sweeps
+        sweep = Sweep(rhs, np.zeros(len(rhs)), np.empty(len(place), bool), np.empty(room), place)
+        arguments = self.plan.fronts, self._factors, sweep
+        work = [
+            self._memory.take(("sweep", thread), self._largest + 3 * LANES)[LANES:]
+            for thread in range(len(branches) + 1)
+        ]
+        run_tasks([partial(forward, branch, *arguments, work[i]) for i, branch in enumerate(branches)])
+        forward(top, *arguments, work[-1])
+        backward(top, *arguments, work[-1])
+        run_tasks([partial(backward, branch, *arguments, work[i]) for i, branch in enumerate(branches)])
+        return sweep.x

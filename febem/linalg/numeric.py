@@ -1,0 +1,163 @@
+"""The multifrontal factorisation (Duff and Reid 1983): add up a front, eliminate its pivots, hand on the rest.
+
+Results are packed by columns into two planes. The lower holds L and the lower triangle of each update
+(Schur complement). The upper holds the rows of U and the updates' upper triangles at the same places, and is
+not touched where the matrix is symmetric. Diagonals of L and U are stored as reciprocals.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from febem.arrays import Bools, Floats, Ints
+from febem.compute import inner, kernel
+from febem.linalg.dense import eliminate
+from febem.linalg.graph import Elements
+from febem.linalg.lapack import eliminate_large
+from febem.linalg.pointers import Pointer, floats_at, pointer, pointers, shift
+from febem.linalg.symbolic import Fronts
+from febem.linalg.vectors import LANES, copy, spread, store
+
+# Fronts with more rows than this go to LAPACK.
+LARGE_FRONT = 1200
+
+
+class Factors(NamedTuple):
+    lower: Floats
+    upper: Floats
+    place: Ints  # (fronts,) of the factor in either plane
+    kept_place: Ints  # (fronts,) of the update if it is kept there, else −1
+    symmetric: Bools  # (fronts,)
+    swaps: Ints  # (pivots,)
+
+
+class Stack(NamedTuple):
+    lower: Floats
+    upper: Floats
+    place: Ints  # (fronts,)
+
+
+def front_room(size: int) -> int:
+    """The entries needed to work on a front of `size` rows."""
+    return (size + 3 * LANES) ** 2
+
+
+@inner
+def _add_element(front: Pointer, stride: int, size: int, matrix: Pointer, rows: Pointer, width: int) -> None:
+    """Rows without an unknown go to the padding."""
+    for j in range(width):
+        if rows[j] >= 0:
+            column = shift(front, rows[j] * stride)
+            for i in range(width):
+                column[rows[i] if rows[i] >= 0 else size] += matrix[i * width + j]
+
+
+@inner
+def _add_update(front: Pointer, stride: int, lower: Pointer, rows: Pointer, count: int) -> None:
+    for j in range(count):
+        column = shift(front, rows[j] * stride)
+        for i in range(j, count):
+            column[rows[i]] += lower[i]
+        lower = shift(lower, count - j - 1)
+
+
+@inner
+def _add_upper(front: Pointer, stride: int, values: Pointer, rows: Pointer, count: int, mirror: bool) -> None:
+    """Add an update's upper triangle, or else the mirror image of its lower one."""
+    for j in range(count):
+        if mirror:
+            row = shift(front, rows[j])
+            for i in range(j + 1, count):
+                row[rows[i] * stride] += values[i]
+            values = shift(values, count - j - 1)
+        else:
+            column = shift(front, rows[j] * stride)
+            for i in range(j):
+                column[rows[i]] += values[i]
+            values = shift(values, j)
+
+
+@inner
+def _pack_lower(target: Pointer, front: Pointer, stride: int, size: int, start: int, stop: int) -> None:
+    for j in range(start, stop):
+        copy(target, shift(front, j * stride + j), size - j)
+        target = shift(target, size - j)
+
+
+@inner
+def _update_of(f: int, factors: Factors, stack: Stack) -> tuple[Pointer, Pointer]:
+    if factors.kept_place[f] >= 0:
+        return shift(factors.lower, factors.kept_place[f]), shift(factors.upper, factors.kept_place[f])
+    return shift(stack.lower, stack.place[f]), shift(stack.upper, stack.place[f])
+
+
+@kernel
+def factor_fronts(
+    sequence: Ints,
+    front_arrays: Fronts,
+    element_arrays: Elements,
+    symmetric_element: Bools,
+    factor_arrays: Factors,
+    stack_arrays: Stack,
+    work: Floats,
+) -> None:
+    fronts, elements = pointers(front_arrays), pointers(element_arrays)
+    factors, stack, front = pointers(factor_arrays), pointers(stack_arrays), pointer(work)
+    for f in sequence:
+        pivots = fronts.first_pivot[f + 1] - fronts.first_pivot[f]
+        size = pivots + fronts.first_border[f + 1] - fronts.first_border[f]
+        stride = ((size + 2 * LANES - 1) & -LANES) | LANES  # an odd multiple spreads columns over the cache
+        swaps = shift(factors.swaps, fronts.first_pivot[f])
+        symmetric, large = True, size > LARGE_FRONT and pivots > 0
+        for i in range(fronts.first_element[f], fronts.first_element[f + 1]):
+            symmetric &= symmetric_element[fronts.element[i]]
+        child = f - 1
+        while child >= fronts.first_below[f]:
+            symmetric &= factors.symmetric[child] != 0
+            child = fronts.first_below[child] - 1
+
+        while True:
+            for j in range(size):
+                i = j & -LANES if symmetric else 0
+                while i < size + LANES:
+                    store(front, j * stride + i, spread(0.0))
+                    i += LANES
+            for i in range(fronts.first_element[f], fronts.first_element[f + 1]):
+                element = fronts.element[i]
+                slot = elements.first_slot[element]
+                matrix, rows = floats_at(elements.address[element]), shift(fronts.row_of_slot, slot)
+                _add_element(front, stride, size, matrix, rows, elements.first_slot[element + 1] - slot)
+            child = f - 1
+            while child >= fronts.first_below[f]:
+                lower, upper = _update_of(child, factors, stack)
+                rows = shift(fronts.row_in_parent, fronts.first_border[child])
+                count = fronts.first_border[child + 1] - fronts.first_border[child]
+                _add_update(front, stride, lower, rows, count)
+                if not symmetric:
+                    mirror = factors.symmetric[child] != 0
+                    _add_upper(front, stride, lower if mirror else upper, rows, count, mirror)
+                child = fronts.first_below[child] - 1
+            if large:
+                if eliminate_large(front, stride, size, pivots, symmetric, swaps):
+                    break
+            elif eliminate(front, stride, size, pivots, symmetric, swaps):
+                break
+            # Cholesky gives way to LU, and LAPACK's LU to the one that survives a zero pivot.
+            large, symmetric = large and symmetric, False
+
+        factors.symmetric[f] = symmetric
+        lower, upper = _update_of(f, factors, stack)
+        _pack_lower(lower, front, stride, size, pivots, size)
+        if not symmetric:
+            for j in range(size - pivots):
+                copy(upper, shift(front, (pivots + j) * stride + pivots), j)
+                upper = shift(upper, j)
+        upper = shift(factors.upper, factors.place[f])
+        for j in range(pivots):
+            front[j * stride + j] = 1.0 / front[j * stride + j]
+            if not symmetric:
+                for i in range(j, size):
+                    upper[i] = front[i * stride + j]
+                upper = shift(upper, size - j - 1)
+                front[j * stride + j] = 1.0
+        _pack_lower(shift(factors.lower, factors.place[f]), front, stride, size, 0, pivots)
