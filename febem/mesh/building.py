@@ -172,7 +172,7 @@ def _report_stray_line(raw: RawMesh, grid: Grid, name: str, strays: np.ndarray) 
     text = f'line "{name}" does not follow the sides of elements at {place_text(strays[0])}.'
     if not raw.is_file:
         raise raw.error(f"{text} Each row starts with the two ends of one side.")
-    if not winding_numbers(side_places(grid, free_sides(grid)), strays).any():
+    if raw.lines_bound_cells and not winding_numbers(side_places(grid, free_sides(grid)), strays).any():
         raise raw.error(
             f'line "{name}" has no elements beside it at {place_text(strays[0])}: a surface is missing. Gmsh '
             "saves only grouped elements, so add a Physical Surface for each; or remove the line's group."

@@ -27,6 +27,7 @@ class RawMesh:
     lines: dict[str, Any] = field(default_factory=dict)
     numbers: Ints | None = None
     is_file: bool = False
+    lines_bound_cells: bool = False  # so that a line with no cell beside it betrays a missing surface
     notes: list[str] = field(default_factory=list)
 
     def error(self, text: str) -> ModelError:

@@ -66,4 +66,6 @@ def from_blocks(
         )
         for dimension in (1, 2)
     )
-    return RawMesh(source, points, cells, regions, lines, np.concatenate(numbers), is_file=True)
+    return RawMesh(
+        source, points, cells, regions, lines, np.concatenate(numbers), is_file=True, lines_bound_cells=True
+    )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,11 @@ import numpy as np
 
 from febem.errors import ModelError
 from febem.mesh.formats.entities import Block, from_blocks, node_count
-from febem.mesh.raw import RawMesh
+from febem.mesh.formats.geo_script import Script
+from febem.mesh.gmsh_session import gmsh_session
+from febem.mesh.raw import RawMesh, unusable_cells
+
+logger = logging.getLogger(__name__)
 
 
 def from_gmsh(gmsh: Any, source: str) -> RawMesh:
@@ -26,15 +32,52 @@ def from_gmsh(gmsh: Any, source: str) -> RawMesh:
     return from_blocks(source, np.asarray(tags, np.int64), np.reshape(points, (-1, 3)), blocks, names)
 
 
-def read_geo(path: Path) -> RawMesh:
+def read_geo(path: Path, memory_limit: float | None = None) -> RawMesh:
     """Run a script and mesh its surfaces, at second order unless it says otherwise."""
-    from febem.mesh.gmsh_session import gmsh_session
-
-    with gmsh_session() as gmsh:
-        gmsh.option.setNumber("Mesh.ElementOrder", 2)
+    with tempfile.TemporaryDirectory() as folder, gmsh_session(str(path)) as gmsh:
+        script = Script(path, Path(folder))
         try:
-            gmsh.merge(str(path))
-            gmsh.model.mesh.generate(2)
+            gmsh.parser.clear()
+            gmsh.merge(script.main)
+            _mesh(gmsh, str(path), script.sets_order, memory_limit)
         except Exception as error:
-            raise ModelError(f"{path}: Gmsh says: {error}") from None
-        return from_gmsh(gmsh, str(path))
+            if type(error) is not Exception:  # Gmsh raises nothing more specific
+                raise
+            raise ModelError(f"{path}: Gmsh cannot mesh it: {script.restored(str(error))}") from None
+        raw = from_gmsh(gmsh, str(path))
+        raw.points = raw.points * gmsh.option.getNumber("Mesh.ScalingFactor")  # as saving would
+        loose = [
+            str(tag)
+            for _, tag in gmsh.model.getEntities(2)
+            if not len(gmsh.model.getPhysicalGroupsForEntity(2, tag))
+        ]
+    if raw.regions and loose:
+        logger.warning(
+            "%s: surface %s is in no Physical Surface. It is meshed all the same, as ground. If it is meant "
+            "to be empty, Delete it.", path, ", ".join(loose[:10]),
+        )  # fmt: skip
+    return raw
+
+
+def _mesh(gmsh: Any, source: str, sets_order: bool, memory_limit: float | None) -> None:
+    mesh, surfaces = gmsh.model.mesh, gmsh.model.getEntities(2)
+    if gmsh.model.getEntities(3):
+        raise unusable_cells(source, "volume", True)
+    if not surfaces:
+        raise ModelError(f"{source}: the script defines no surface. Add a Plane Surface for each region.")
+    order = min(int(gmsh.option.getNumber("Mesh.ElementOrder")), 2) if sets_order else 2
+    # A script may mesh by itself, and then refine or recombine.
+    if not all(len(mesh.getElementTypes(*surface)) for surface in surfaces):
+        gmsh.option.setNumber("Mesh.ElementOrder", order)
+        gmsh.option.setNumber("Mesh.SecondOrderIncomplete", 1)
+        mesh.generate(2)
+    found = max((mesh.getElementProperties(kind)[2] for kind in mesh.getElementTypes(2)), default=order)
+    if found > 2 or found < order:
+        mesh.setOrder(2)
+    for _, tag in surfaces:
+        if not len(mesh.getElementTypes(2, tag)) and not gmsh.model.getType(2, tag).startswith(
+            ("Discrete", "Partition")
+        ):
+            raise ModelError(
+                f"{source}: Gmsh left surface {tag} without elements. Check that its curves close and do not cross."
+            )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,16 @@ from febem.model import Mesh
 
 _CELLS = {"triangle": 3, "quad": 4, "triangle6": 6, "quad8": 8, "quad9": 9}
 _LINES = ("line", "line3")
+_SYNONYMS = {
+    ("polygon", 3): "triangle",
+    ("polygon", 4): "quad",
+    ("VTK_LAGRANGE_CURVE", 2): "line",
+    ("VTK_LAGRANGE_CURVE", 3): "line3",
+    ("VTK_LAGRANGE_TRIANGLE", 3): "triangle",
+    ("VTK_LAGRANGE_TRIANGLE", 6): "triangle6",
+    ("VTK_LAGRANGE_QUADRILATERAL", 4): "quad",
+    ("VTK_LAGRANGE_QUADRILATERAL", 9): "quad9",
+}
 _SOLIDS = ("tetra", "hexahedron", "wedge", "pyramid", "polyhedron", "voxel")
 # The cell data that numbers the regions, by its letters alone; the first that is present is taken.
 _GROUP_DATA = (
@@ -58,6 +68,18 @@ def _refuse_unusable(source: str, kinds: list[str]) -> None:
             raise unusable_cells(source, f'"{kind}"', kind.startswith(_SOLIDS))
 
 
+class _Block(NamedTuple):
+    type: str
+    data: Any
+
+
+def _standard(kind: str, rows: Any) -> _Block:
+    """VTK has other names for the same cells."""
+    if kind == "pixel":
+        return _Block("quad", rows[:, [0, 1, 3, 2]])
+    return _Block(_SYNONYMS.get((kind, np.size(rows[0]) if len(rows) else 0), kind), rows)
+
+
 def from_meshio(mesh: Any, source: str) -> RawMesh:
     """Regions and lines come from cell sets, from numbered cell data with its names, and from point sets."""
     if not all(hasattr(mesh, name) for name in ("points", "cells", "cell_sets", "cell_data", "field_data")):
@@ -65,7 +87,7 @@ def from_meshio(mesh: Any, source: str) -> RawMesh:
             f"{source}: expected a meshio.Mesh, not {type(mesh).__name__}. Convert it "
             "(pyvista.to_meshio), or give points and cells."
         )
-    blocks = list(mesh.cells)
+    blocks = [_standard(block.type, block.data) for block in mesh.cells]
     _refuse_unusable(source, [block.type for block in blocks])
     sizes = [len(block.data) if block.type in _CELLS else 0 for block in blocks]
     offsets = np.cumsum([0, *sizes])
@@ -110,14 +132,29 @@ def from_meshio(mesh: Any, source: str) -> RawMesh:
     for name, nodes in mesh.point_sets.items():
         groups[1].setdefault(unicodedata.normalize("NFC", str(name)), np.ravel(nodes))
     cells = [block.data for block in blocks if block.type in _CELLS]
-    return RawMesh(source, mesh.points, cells, groups[2], groups[1], is_file=True)
+    return RawMesh(
+        source,
+        mesh.points,
+        cells,
+        groups[2],
+        groups[1],
+        is_file=True,
+        lines_bound_cells="gmsh:physical" in mesh.cell_data,
+    )
 
 
 def _group_tags(mesh: Any, source: str) -> list[Ints]:
     by_letters = {"".join(filter(str.isalnum, str(key).lower())): key for key in mesh.cell_data}
     key = next((by_letters[name] for name in _GROUP_DATA if name in by_letters), None)
     if key is None:
-        return []
+        whole = [
+            name
+            for name, data in mesh.cell_data.items()
+            if all(np.asarray(each).dtype.kind in "iu" and np.size(each) == len(each) for each in data)
+        ]
+        if len(whole) != 1:
+            return []
+        key = whole[0]
     tags = [np.ravel(each) for each in mesh.cell_data[key]]
     if [len(each) for each in tags] != [len(block.data) for block in mesh.cells] or not all(
         each.dtype.kind in "iuf" and np.isfinite(each).all() and (each == np.floor(each)).all()

@@ -1,0 +1,198 @@
+"""Warnings about values that are valid but probably not meant. febem has no units, so it judges ratios."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator
+
+from febem.model.description import Description
+from febem.model.ground import DepthStress, UniformStress
+from febem.model.rock import Material, Yielding
+from febem.model.shapes import Circle, Dxf, Polygon
+from febem.model.strength import HoekBrown
+from febem.model.supports import Bolts
+
+logger = logging.getLogger(__name__)
+
+_ONE_UNIT = "Use one set of units throughout, such as m, MN and MPa."
+
+
+def warn_of_unit_slips(description: Description) -> None:
+    """Log one warning for each likely slip."""
+    for check in (_tension, _moduli, _weights, _angles, _supports, _unused):
+        for warning in check(description):
+            logger.warning("%s", warning)
+
+
+def _rocks(model: Description) -> dict[str, Material]:
+    """The materials of the ground as it stands; fill may be very soft on purpose."""
+    return {name: model.materials[name] for name in (model.ground.material, *model.regions.values())}
+
+
+def _extents(model: Description) -> list[tuple[float, float]]:
+    """Each opening's middle elevation and smaller width."""
+    extents = []
+    for opening in model.openings.values():
+        if isinstance(opening, Polygon):
+            x, y = zip(*opening.points, strict=True)
+            extents.append(((min(y) + max(y)) / 2, min(max(x) - min(x), max(y) - min(y))))
+        elif isinstance(opening, Circle):
+            extents.append((opening.center[1], 2 * opening.radius))
+        elif not isinstance(opening, Dxf):
+            extents.append((opening.center[1], min(opening.width, opening.height)))
+    return extents
+
+
+def _overburden(model: Description) -> float:
+    """At the deepest opening; 0 if that is not known."""
+    if not isinstance(model.in_situ, DepthStress) or model.ground.surface is None:
+        return 0.0
+    depth = max([0.0, *(model.ground.surface - elevation for elevation, _ in _extents(model))])
+    return depth * model.materials[model.ground.material].unit_weight
+
+
+def _stress(model: Description) -> float:
+    """The largest stress that the description states."""
+    levels = [0.0, *(pressure for stage in model.stages for pressure in stage.pressures.values())]
+    if isinstance(model.in_situ, UniformStress):
+        levels += model.in_situ.components
+    elif isinstance(model.in_situ, DepthStress):
+        levels += [_overburden(model), model.in_situ.locked_in + model.in_situ.k * _overburden(model)]
+    return max(map(abs, levels))
+
+
+def _tension(model: Description) -> Iterator[str]:
+    if isinstance(model.in_situ, UniformStress):
+        xx, yy, zz, _ = model.in_situ.components
+        if max(xx, yy, zz) <= 0 and min(xx, yy) < 0:
+            yield "in_situ: the stress is all tension. Compression is positive in febem: change the signs."
+
+
+def _moduli(model: Description) -> Iterator[str]:
+    stress = _stress(model)
+    for name, rock in _rocks(model).items():
+        path = f"materials.{name}"
+        if rock.young <= stress:
+            yield f"{path}.young: {rock.young:g} is not above the stress, {stress:g}. Is it in GPa? {_ONE_UNIT}"
+            continue
+        if name == model.ground.material and 0 < stress < rock.young / 5e5 and not model.has_gravity:
+            yield (
+                f"{path}.young: {rock.young:g} dwarfs the stress, {stress:g}. Is it in Pa or kPa, and the "
+                f"stress in MPa? {_ONE_UNIT}"
+            )
+        for key, share in (("cohesion", 0.1), ("ucs", 1)):
+            if (strength := getattr(rock.strength, key, 0)) > share * rock.young:
+                yield (
+                    f"{path}.strength.{key}: {strength:g} is very large beside the modulus, {rock.young:g}. "
+                    f"Is it in kPa, or the modulus in GPa? {_ONE_UNIT}"
+                )
+        if isinstance(rock.strength, HoekBrown) and (rock.strength.gsi or 100) <= 1:
+            yield f"{path}.strength.gsi: {rock.strength.gsi:g} looks like a fraction. GSI runs up to 100."
+        for number, joints in enumerate(rock.joint_sets):
+            if joints.normal_stiffness * joints.spacing <= 2 * stress:
+                yield (
+                    f"{path}.joint_sets.{number}.normal_stiffness: at {joints.normal_stiffness:g} the joints "
+                    f"would close by half their spacing or more. Is it in GPa/m? {_ONE_UNIT}"
+                )
+    width = max((width for _, width in _extents(model)), default=math.inf)
+    for name in model.faults:
+        if (stiffness := model.fault_plane(name).normal_stiffness) < 20 * stress / width:
+            yield (
+                f"faults.{name}: with a normal stiffness of {stiffness:g} it would close by "
+                f"{stress / stiffness:.3g} under the stress. Is that in GPa/m? {_ONE_UNIT}"
+            )
+
+
+def _weights(model: Description) -> Iterator[str]:
+    if not model.has_gravity:
+        return
+    for name, rock in _rocks(model).items():
+        weight, start = rock.unit_weight, f"materials.{name}.unit_weight: {rock.unit_weight:g}"
+        in_kilonewtons, in_meganewtons = 10 <= weight <= 35, 0.01 <= weight <= 0.035
+        is_soft = rock.young < 400 * weight or rock.young < 30 * _overburden(model)
+        has_weak_ucs = isinstance(rock.strength, HoekBrown) and rock.strength.ucs < 15 * weight
+        if in_kilonewtons and (is_soft or has_weak_ucs):
+            yield f"{start} looks like kN/m³, but the modulus, {rock.young:g}, like MPa. If so, write {weight / 1000:g}."
+        elif in_meganewtons and _stress(model) < rock.young < 200 * weight:
+            yield f"{start} looks like MN/m³, but the modulus, {rock.young:g}, like GPa. {_ONE_UNIT}"
+        elif (in_kilonewtons or in_meganewtons) and rock.young > 2e7 * weight:
+            yield f"{start} is tiny beside the modulus, {rock.young:g}. Is that in Pa or kPa? {_ONE_UNIT}"
+        elif 1000 <= weight <= 3500:
+            yield (
+                f"{start} looks like a density in kg/m³. Give weight per volume: {weight * 9.81e-6:.3g} with "
+                f"MPa, {weight * 9.81:.0f} with Pa."
+            )
+
+
+def _angles(model: Description) -> Iterator[str]:
+    holders: dict[str, Yielding] = {f"faults.{name}": fault for name, fault in model.faults.items()}
+    angles = {
+        f"{table}.{name}.angle": getattr(shape, "angle", 0.0)
+        for table, shapes in (("openings", model.openings), ("zones", model.zones))
+        for name, shape in shapes.items()
+    }
+    for name, support in model.supports.items():
+        angles[f"supports.{name}.arc"] = max(support.arc or (0.0,), key=abs)
+    for name, material in model.materials.items():
+        holders[f"materials.{name}"] = material
+        for number, joints in enumerate(material.joint_sets):
+            holders[f"materials.{name}.joint_sets.{number}"] = joints
+            angles[f"materials.{name}.joint_sets.{number}.angle"] = joints.angle
+    for path, holder in holders.items():
+        angles[f"{path}.strength.friction"] = getattr(holder.strength, "friction", 0.0)
+        angles[f"{path}.strength.dilation"] = getattr(holder.strength, "dilation", 0.0)
+        angles[f"{path}.residual.friction"] = getattr(holder.residual, "friction", None) or 0.0
+    for path, angle in angles.items():
+        if (path.endswith("friction") and 0.05 < angle < 1.3 and angle != 1) or _is_round_in_degrees(angle):
+            yield (
+                f"{path}: {angle:g} looks like radians, but angles are in degrees. If so, write "
+                f"{math.degrees(angle):.3g}."
+            )
+
+
+def _is_round_in_degrees(radians: float) -> bool:
+    """Whether a small angle with awkward digits becomes a round number of degrees."""
+    if not 0.05 < abs(radians) < 6.3 or round(radians * 20, 9) % 1 == 0:
+        return False
+    degrees = math.degrees(radians)
+    return abs(math.remainder(degrees, 5)) < 0.3 or abs(math.remainder(degrees, 0.5)) < 0.005
+
+
+def _supports(model: Description) -> Iterator[str]:
+    stress, rock = _stress(model), model.materials[model.ground.material].young
+    width = max((width for _, width in _extents(model)), default=math.inf)
+    for name, support in model.supports.items():
+        path = f"supports.{name}"
+        if support.young < rock / 50 or (support.young <= 250 and support.young < 1000 * stress):
+            yield (
+                f"{path}.young: {support.young:g} is very low for a support (the ground has {rock:g}). "
+                f"Is it in GPa? {_ONE_UNIT}"
+            )
+        elif isinstance(support, Bolts):
+            key = "pretension" if support.yield_load is None else "yield_load"
+            if (load := getattr(support, key)) > 0.1 * support.young * math.pi * support.diameter**2 / 4:
+                yield f"{path}.{key}: {load:g} would stretch the bar by over 10 %. Is it in kN? {_ONE_UNIT}"
+        if isinstance(support, Bolts):
+            length = support.length or min(math.dist(*line) for line in support.lines)
+            if support.diameter > length / 5:
+                yield f"{path}.diameter: {support.diameter:g} is huge for a length of {length:g}. Is it in mm?"
+        elif support.thickness > width / 2:
+            yield f"{path}.thickness: {support.thickness:g} would fill the opening. Is it in mm or cm?"
+
+
+def _unused(model: Description) -> Iterator[str]:
+    stages = model.schedule
+    for name in model.supports:
+        if not any(name in stage.install for stage in stages):
+            yield f'supports.{name}: no stage installs it, so it has no effect. Add install = ["{name}"] to one.'
+    named = {*model.regions, *model.ground.boundary_element_regions}
+    named |= {name for stage in stages for name in (*stage.excavate, *stage.fill)}
+    if not model.mesh.is_given:
+        for name in (name for name in model.openings if name not in named):
+            yield f'openings.{name}: no stage excavates it, so it stays rock. Add excavate = ["{name}"] to one.'
+    used = {*_rocks(model), *(fault.material for fault in model.faults.values())}
+    used |= {material for stage in stages for material in stage.fill.values()}
+    if model.study is None:
+        for name in (name for name in model.materials if name not in used):
+            yield f'materials.{name}: nothing is made of it. To use it, add REGION = "{name}" under [regions].'
