@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from febem.analysis.snapshot import Datum, Snapshot, Walls
+from febem.fem.shapes import AT_GAUSS_POINTS
 from febem.mesh.grid import ABSENT, FREE, Grid
+from febem.model import Description
 
 
 def mapped_grid(place, across, along, triangles=False, closed=False):
@@ -37,3 +40,51 @@ def ring(across, along, outer=3.0, triangles=False, center=(0, 0)):
         return center[0] + outer**u * np.cos(2 * np.pi * v), center[1] + outer**u * np.sin(2 * np.pi * v)
 
     return mapped_grid(place, across, along, triangles, closed=True)
+
+
+def described(grid, **tables):
+    """A model for a made grid, with two materials."""
+    materials = {"rock": {"young": 1000, "poisson": 0.25}, "clay": {"young": 10, "poisson": 0.3}}
+    mesh = {"points": grid.points, "cells": grid.cells}
+    defaults = {
+        "materials": materials,
+        "ground": {"material": "rock"},
+        "mesh": mesh,
+        "stages": [{"name": "dig"}],
+    }
+    return Description.from_dict(defaults | tables)
+
+
+def made_snapshot(grid, stress_at, **changes):
+    """A stage whose stress is stress_at(points (..., 2)) at the Gauss points."""
+    cells = len(grid.cells)
+    gauss = AT_GAUSS_POINTS[grid.is_triangle.astype(int), :, 0] @ grid.points[grid.cells]
+    values = {
+        "name": "dig",
+        "converged": True,
+        "share": 1.0,
+        "iterations": 1,
+        "seconds": 0.0,
+        "history": np.zeros((1, 3)),
+        "displacement": 1e-3 * grid.points,
+        "settled": np.zeros((0, 2)),
+        "datum": Datum(np.zeros((0, 2)), np.zeros(2)),
+        "material": np.zeros(cells, np.int32),
+        "filled": np.zeros(cells, bool),
+        "stress": stress_at(gauss),
+        "rock_state": np.zeros((cells, 4, 1)),
+        "yielding": np.zeros((cells, 4), np.uint8),
+        "yielded": np.zeros((cells, 4), np.uint8),
+        "yielded_area": 0.0,
+        "walls": Walls(np.zeros(0, np.int32), np.zeros((0, 3, 4))),
+        "boundary_regions": (),
+        "faults": {},
+        "liners": {},
+        "bolts": {},
+        "restart": {},
+    }
+    return Snapshot(**values | changes)
+
+
+def linear_stress(points):
+    return np.array([5.0, 3, 4, 1]) + points @ np.array([[0.3, -0.2, 0.1, 0.5], [-0.1, 0.4, 0.2, 0.3]])
