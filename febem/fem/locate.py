@@ -12,18 +12,20 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import in_parallel, inner, kernel
-from febem.fem.shapes import GAUSS_POINTS, QUAD, TRIANGLE, fill_shapes
+from febem.fem.shapes import GAUSS_POINTS, NODES, QUAD, TRIANGLE, fill_shapes
 from febem.mesh.grid import Grid
 
 _FEW_POINTS = 16  # for these, searching the cells as they come is quicker than sorting them
+_BATCH = 4096  # cells whose temporary arrays fit in the cache
 
 
 class _Tree(NamedTuple):
     points: Floats
     cells: Ints
     size: float
+    slack: Floats  # (4, cells): how far outside each side a point still belongs to it
     order: Ints  # the cell of each leaf
-    boxes: Floats  # (2 × leaves, 4): left, bottom, right, top; box i holds boxes 2i and 2i + 1
+    boxes: Floats  # (2 × leaves, 4): left, bottom, −right, −top; box i holds boxes 2i and 2i + 1
 
 
 class Locator:
@@ -53,21 +55,61 @@ class Locator:
 
 def shape_values(grid: Grid, cell: Ints, local: Floats) -> Floats:
     """(p, 8): the shape functions at what `Locator.find` returned; zero where the cell is -1."""
-    values = np.zeros((len(cell), 8))
-    cell, local = np.array(cell, dtype=np.int32), np.array(local, dtype=np.float64, order="C")
-    in_parallel(_shape_values, len(cell), grid.cells, cell, local, values, grain=20_000)
+    monomials, triangle = _monomials(np.asarray(local, dtype=float)), grid.is_triangle[cell]
+    values = monomials @ _QUAD_SHAPES
+    values[triangle] = monomials[triangle, :6] @ _TRIANGLE_SHAPES
+    values[np.asarray(cell) < 0] = 0
     return values
+
+
+def _monomials(local: Floats) -> Floats:
+    r, s = local.T
+    return np.array([np.ones(len(r)), r, s, r * r, r * s, s * s, r * r * s, r * s * s]).T
+
+
+_QUAD_SHAPES = np.linalg.inv(_monomials(NODES[QUAD]))
+_TRIANGLE_NODES = [0, 1, 2, 4, 5, 6]
+_TRIANGLE_SHAPES = np.linalg.solve(
+    _monomials(NODES[TRIANGLE, _TRIANGLE_NODES])[:, :6], np.eye(8)[_TRIANGLE_NODES]
+)
 
 
 def _tree(grid: Grid, ordered: bool) -> _Tree:
     count = len(grid.cells)
     leaves = 1 << (count - 1).bit_length()
     order = np.argsort(_hilbert_keys(grid.centers)) if ordered else np.arange(count)
-    boxes = np.empty((2 * leaves, 4))
-    boxes[leaves + count :] = np.inf, np.inf, -np.inf, -np.inf
-    tree = _Tree(grid.points, grid.cells, grid.size, order.astype(np.int32), boxes)
-    _fill_boxes(tree)
-    return tree
+    slack, bounds = np.empty((4, count)), np.empty((count, 4))
+    for first in range(0, count, _BATCH):
+        batch = slice(first, first + _BATCH)
+        slack[:, batch], bounds[batch] = _measure(grid, grid.cells[batch])
+    boxes = np.full((2 * leaves, 4), np.inf)
+    boxes[leaves : leaves + count] = bounds.take(order, axis=0)
+    while leaves > 1:
+        boxes[leaves // 2 : leaves] = np.minimum(
+            boxes[leaves : 2 * leaves : 2], boxes[leaves + 1 : 2 * leaves : 2]
+        )
+        leaves //= 2
+    return _Tree(grid.points, grid.cells, grid.size, slack, order, boxes)
+
+
+def _measure(grid: Grid, cells: Ints) -> tuple[Floats, Floats]:
+    """The slack of the cells' sides, and the boxes that hold the cells with it."""
+    triangle, nodes = cells[:, 3] < 0, cells.T.copy()
+    ends = nodes[[1, 2, 3, 0]]
+    # A triangle's third side stands in for its fourth.
+    ends[2:, triangle] = nodes[0, triangle]
+    nodes[3::4, triangle] = nodes[2::4, triangle]
+    places = grid.points.view(np.complex128)[:, 0]
+    start, middle = places[nodes[:4]], places[nodes[4:]]
+    chord = places[ends] - start
+    bulge, length = middle - start - chord / 2, np.abs(chord)
+    bow = np.abs((bulge * chord.conj()).imag) / length**2
+    # A parabola misses the arc through its nodes by length × bow³, and the arc's radius is length / 8 bow.
+    rounding = np.minimum(length * np.minimum(5e-4 / (8 * bow + 1e-9), 0.02), 2e-4 * grid.size)
+    slack = 2 * length * bow * bow * bow + rounding
+    hull = np.concatenate([start, middle + bulge])  # with the Bézier control points
+    box = [hull.real.min(axis=0), hull.imag.min(axis=0), -hull.real.max(axis=0), -hull.imag.max(axis=0)]
+    return slack, (box - slack.max(axis=0)).T
 
 
 def _hilbert_keys(points: Floats) -> Ints:
@@ -81,40 +123,6 @@ def _hilbert_keys(points: Floats) -> Ints:
         mirror, swap = -(right & ~up), (x ^ y) & (up - 1)
         x, y = x ^ mirror ^ swap, y ^ mirror ^ swap
     return keys
-
-
-@inner
-def _side(tree: _Tree, cell: int, side: int) -> tuple[float, float, float]:
-    """A side's Bézier control point, and how far outside the side a point still belongs to it."""
-    corners = 3 if tree.cells[cell, 3] < 0 else 4
-    a, b, m = tree.cells[cell, side], tree.cells[cell, (side + 1) % corners], tree.cells[cell, side + 4]
-    dx, dy = tree.points[b, 0] - tree.points[a, 0], tree.points[b, 1] - tree.points[a, 1]
-    mx, my = tree.points[m, 0] - tree.points[a, 0] - dx / 2, tree.points[m, 1] - tree.points[a, 1] - dy / 2
-    length = math.sqrt(dx * dx + dy * dy)
-    bow = abs(mx * dy - my * dx) / (length * length)
-    # A parabola misses the arc through its nodes by length × bow³, and the arc's radius is length / 8 bow.
-    rounding = min(5e-4 * length / (8 * bow + 1e-9), 0.02 * length, 2e-4 * tree.size)
-    return tree.points[m, 0] + mx, tree.points[m, 1] + my, 2 * length * bow * bow * bow + rounding
-
-
-@kernel
-def _fill_boxes(tree: _Tree) -> None:
-    boxes, leaves = tree.boxes, len(tree.boxes) // 2
-    for leaf in range(len(tree.order)):
-        cell = np.int64(tree.order[leaf])
-        left, bottom, right, top, margin = np.inf, np.inf, -np.inf, -np.inf, 0.0
-        for side in range(3 if tree.cells[cell, 3] < 0 else 4):
-            x, y, slack = _side(tree, cell, side)
-            cx, cy = tree.points[tree.cells[cell, side], 0], tree.points[tree.cells[cell, side], 1]
-            left, right = min(left, x, cx), max(right, x, cx)
-            bottom, top, margin = min(bottom, y, cy), max(top, y, cy), max(margin, slack)
-        box = leaves + leaf
-        boxes[box, 0], boxes[box, 1] = left - margin, bottom - margin
-        boxes[box, 2], boxes[box, 3] = right + margin, top + margin
-    for box in range(leaves - 1, 0, -1):
-        for axis in range(2):
-            boxes[box, axis] = min(boxes[2 * box, axis], boxes[2 * box + 1, axis])
-            boxes[box, axis + 2] = max(boxes[2 * box, axis + 2], boxes[2 * box + 1, axis + 2])
 
 
 @inner
@@ -145,7 +153,7 @@ def _invert(tree: _Tree, cell: int, x: float, y: float, guess: int, shapes: Floa
             distance = -np.inf
             for side in range(4):
                 gap = gaps[side] * abs(area)
-                if gap > 0 and gap > _side(tree, cell, side)[2]:
+                if gap > tree.slack[side, cell]:
                     return r, s, np.inf
                 distance = max(distance, gap)
             return r, s, distance
@@ -170,13 +178,13 @@ def _find(
             while depth > 0 and nearest >= 0:
                 depth -= 1
                 box = stack[depth]
-                if not (boxes[box, 0] <= x <= boxes[box, 2] and boxes[box, 1] <= y <= boxes[box, 3]):
+                if not (boxes[box, 0] <= x <= -boxes[box, 2] and boxes[box, 1] <= y <= -boxes[box, 3]):
                     continue
                 if box < leaves:
                     stack[depth], stack[depth + 1] = 2 * box + 1, 2 * box
                     depth += 2
                     continue
-                cell = np.int64(tree.order[box - leaves])
+                cell = tree.order[box - leaves]
                 if not allowed[cell]:
                     continue
                 tried = True
@@ -187,14 +195,3 @@ def _find(
                     nearest, found[point], local[point, 0], local[point, 1] = distance, cell, r, s
             if nearest <= 0 or not tried:
                 break
-
-
-@kernel
-def _shape_values(start: int, stop: int, cells: Ints, cell: Ints, local: Floats, values: Floats) -> None:
-    shapes = np.empty((3, 8))
-    for point in range(start, stop):
-        if cell[point] >= 0:
-            kind = TRIANGLE if cells[cell[point], 3] < 0 else QUAD
-            fill_shapes(kind, local[point, 0], local[point, 1], shapes)
-            for node in range(8):
-                values[point, node] = shapes[0, node]

@@ -30,10 +30,25 @@ from febem.errors import ModelError
 from febem.mesh.grid import Grid
 
 _GRID_ARRAYS = ("points", "cells", "twins", "origins")
-_SCALARS = {"name": str, "converged": bool, "share": float, "iterations": int, "seconds": float}
-_SCALARS |= {"yielded_area": float}
-_ARRAYS = ("history", "displacement", "settled", "material", "filled", "stress", "rock_state")
-_ARRAYS += ("yielding", "yielded")  # type: ignore[assignment]
+_SCALARS = {
+    "name": str,
+    "converged": bool,
+    "share": float,
+    "iterations": int,
+    "seconds": float,
+    "yielded_area": float,
+}
+_ARRAYS = (
+    "history",
+    "displacement",
+    "settled",
+    "material",
+    "filled",
+    "stress",
+    "rock_state",
+    "yielding",
+    "yielded",
+)
 _LINES = {"faults": FaultState, "liners": LinerState, "bolts": BoltState}
 
 
@@ -54,8 +69,9 @@ def write_grid(grid: Grid, file: BinaryIO) -> None:
 def read_grid(path: Path) -> Grid:
     """What `write_grid` stored."""
     with _opened(path) as (header, arrays):
-        sets = {kind: _by_name(arrays, kind, header[kind]) for kind in ("regions", "lines")}
-        return Grid(**{name: arrays[name] for name in _GRID_ARRAYS}, **sets)
+        points, cells, twins, origins = (arrays[name] for name in _GRID_ARRAYS)
+        regions, lines = (_by_name(arrays, kind, header[kind]) for kind in ("regions", "lines"))
+        return Grid(points, cells, twins, origins, regions, lines)
 
 
 def write_snapshot(snapshot: Snapshot, file: BinaryIO, **more: Any) -> None:

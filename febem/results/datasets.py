@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,7 @@ def line_dataset(kind: str, description: Description, profiles: Mapping[str, Pro
 
     points = spatial(joined(lambda profile: profile.points, (2,)))
     point_data = {"displacement": spatial(joined(lambda profile: profile.displacement, (2,)))}
-    point_data |= {name: joined(lambda line, name=name: getattr(line, name)) for name in ("distance", *names)}  # type: ignore[misc]
+    point_data |= {name: joined(attrgetter(name)) for name in ("distance", *names)}
     if kind == "faults":
         state = joined(lambda profile: np.column_stack(profile.yield_state), (3,)).astype(np.int8)
         point_data |= _yield_arrays(YieldState(*state.T))

@@ -157,10 +157,11 @@ def _fit_patches(
         for sample in range(count):
             _monomials(frame, samples[sample, 4], samples[sample, 5], basis)
             for i in range(terms):
-                for j in range(i, terms):
-                    normal[i, j] += basis[i] * basis[j]
+                weight = basis[i]
+                for j in range(_TERMS):
+                    normal[i, j] += weight * basis[j]
                 for k in range(4):
-                    right[i, k] += basis[i] * samples[sample, k]
+                    right[i, k] += weight * samples[sample, k]
         if _solve(normal, right, terms):
             patches.fit[node] = fit
 

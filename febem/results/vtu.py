@@ -36,7 +36,7 @@ def spatial(vectors: Floats, dtype: type = np.float64) -> Floats:
 
 def write_vtu(dataset: Dataset, file: BinaryIO) -> None:
     """Write a .vtu file whose active vectors are the first of its point data."""
-    sections = {
+    sections: dict[str, dict[str, Any]] = {
         "Points": {"points": dataset.points},
         "Cells": {"connectivity": dataset.connectivity, "offsets": dataset.offsets, "types": dataset.types},
         "PointData": dataset.point_data,
