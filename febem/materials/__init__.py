@@ -1,6 +1,8 @@
 """Elastic stiffness, and stress returns as pure functions of the trial stress and the old state."""
 
 from febem.materials.elastic import compliance, stiffness
+from febem.materials.faults import FaultLaws
 from febem.materials.modes import FAILED, JOINT, SHEAR, TENSION
+from febem.materials.rock import RockLaws
 
-__all__ = ["FAILED", "JOINT", "SHEAR", "TENSION", "compliance", "stiffness"]
+__all__ = ["FAILED", "JOINT", "SHEAR", "TENSION", "FaultLaws", "RockLaws", "compliance", "stiffness"]

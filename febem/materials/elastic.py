@@ -1,4 +1,4 @@
-"""Elasticity of intact rock in series with its joint sets (Carter and Xiao 1993)."""
+"""Elasticity of intact rock in series with its joint sets, after Carter and Xiao."""
 
 from __future__ import annotations
 

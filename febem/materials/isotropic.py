@@ -1,0 +1,33 @@
+"""The update of models whose yielding rock has no joints."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.compute import kernel
+from febem.materials.intact import intact_return
+from febem.materials.lanes import BLOCK
+from febem.materials.law import has_law, read_law, well_inside
+from febem.materials.mass import MODULI, STIFFNESS, Masses, square
+from febem.materials.points import Points, distance, extremes, round_off, store
+
+
+@kernel
+def update_isotropic(first: int, stride: int, masses: Masses, points: Points, viscosity: float) -> None:
+    laws, _, elastic, _ = masses
+    material, stress, state, tangent, mode = points
+    for start in range(first, len(material), stride):
+        for p in range(start, min(start + BLOCK, len(material))):
+            m = np.int64(material[p])
+            if m < 0 or not has_law(laws, m):
+                continue
+            trial, zz = (stress[p, 0], stress[p, 1], stress[p, 3]), stress[p, 2]
+            minor, diameter = extremes(trial, zz)
+            if well_inside(laws, m, state[p, 0], minor, diameter):
+                continue
+            moduli = (elastic[m, MODULI, 0], elastic[m, MODULI, 1])
+            found = intact_return(read_law(laws, m), state[p, 0], moduli, trial, zz)
+            if found.mode != 0 and distance(found, trial, zz) > round_off(trial, zz, moduli[1]):
+                store(stress, tangent, p, found, square(elastic, m, STIFFNESS), viscosity)
+                state[p, 0] += (1.0 - viscosity) * found.flow
+                mode[p] = found.mode

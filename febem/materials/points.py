@@ -1,0 +1,55 @@
+"""What the isotropic and the jointed update share: the points' arrays, and the steps around a return."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from febem.arrays import Floats, Ints
+from febem.compute import inner
+from febem.materials.intact import Response, circle
+from febem.materials.law import TOLERANCE
+from febem.materials.triples import Square, Triple
+
+# Where joints can yield, the state is the total plastic shear strain, the rock's own, and each set's three.
+FIRST_SET = 2
+
+
+class Points(NamedTuple):
+    material: Ints
+    stress: Floats
+    state: Floats  # the old state on entry
+    tangent: Floats
+    mode: Ints
+
+
+@inner
+def extremes(stress: Triple, zz: float) -> tuple[float, float]:
+    """σ3 and σ1 − σ3."""
+    centre, radius = circle(stress)
+    minor = min(centre - radius, zz)
+    return minor, max(centre + radius, zz) - minor
+
+
+@inner
+def round_off(stress: Triple, zz: float, shear_modulus: float) -> float:
+    """The largest change of this stress that is not yield."""
+    return TOLERANCE * (max(abs(stress[0]), abs(stress[1]), abs(stress[2]), abs(zz)) + 1e-6 * shear_modulus)
+
+
+@inner
+def distance(response: Response, trial: Triple, zz: float) -> float:
+    xx, yy, xy = response.stress
+    return max(abs(xx - trial[0]), abs(yy - trial[1]), abs(xy - trial[2]), abs(response.zz - zz))
+
+
+@inner
+def store(
+    stress: Floats, tangent: Floats, p: int, found: Response, elastic: Square, viscosity: float
+) -> None:
+    """Write a point's stress and tangent, `viscosity` of the way back to the trial's."""
+    returned = (found.stress[0], found.stress[1], found.zz, found.stress[2])
+    for i in range(4):
+        stress[p, i] = returned[i] + viscosity * (stress[p, i] - returned[i])
+    for i in range(3):
+        for j in range(3):
+            tangent[p, i, j] = found.tangent[i][j] + viscosity * (elastic[i][j] - found.tangent[i][j])

@@ -1,0 +1,94 @@
+"""The laws of a model's rock, applied to many points at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.compute import in_parallel, kernel
+from febem.materials.elastic import stiffness
+from febem.materials.factor import CAP, plane_factor, rock_factor
+from febem.materials.intact import circle
+from febem.materials.isotropic import update_isotropic
+from febem.materials.jointed import update_jointed
+from febem.materials.lanes import in_lanes
+from febem.materials.law import has_law, is_symmetric, read_law
+from febem.materials.mass import MODULI, NORMAL, TANGENTIAL, Masses, describe_masses, triple
+from febem.materials.points import FIRST_SET, Points, round_off
+from febem.materials.triples import dot
+from febem.model import Material
+
+
+class RockLaws:
+    """Stress is (xx, yy, zz, xy). A virgin state is zeros, and its first column is the plastic shear strain.
+
+    `reduction` divides every strength.
+    """
+
+    def __init__(self, materials: Sequence[Material], reduction: float = 1.0) -> None:
+        self._masses, laws = describe_masses(materials, reduction)
+        self.stiffness = np.array([stiffness(material) for material in materials]).reshape(-1, 4, 4)
+        self.yields = np.array([bool(own) for own in laws], bool)
+        self.symmetric = np.array([all(map(is_symmetric, own)) for own in laws], bool)
+        sets = int(np.diff(self._masses.sets).max(initial=0))
+        self.state_size = FIRST_SET + 3 * sets if sets else 1
+        self._jointed = bool(sets or self._masses.elastic[self.yields, MODULI, 2].any())
+
+    def update(
+        self,
+        material: Ints,
+        stress: Floats,
+        old_state: Floats,
+        state: Floats,
+        tangent: Floats,
+        mode: Ints,
+        viscosity: float = 0.0,
+    ) -> None:
+        """Return the trial `stress` (p, 4) in place, and write `state` (p, s) and `mode` (p,).
+
+        `material` (p,) is int32, negative to skip a point. `tangent` (p, 3, 3) is written where the mode is
+        not 0. With a Duvaut-Lions `viscosity` w, each is (1 − w) of the returned and w of the elastic value.
+        """
+        np.copyto(state, old_state)
+        mode.fill(0)
+        if self.yields.any():
+            update, grain = (update_jointed, 1024) if self._jointed else (update_isotropic, 8192)
+            points = Points(material, stress, state, tangent, mode)
+            in_lanes(update, len(material), grain, self._masses, points, float(viscosity))
+
+    def strength_factor(self, material: Ints, stress: Floats, state: Floats | None = None) -> Floats:
+        """(p,): the least over the rock and its joint sets; 1 on the limit, less outside it, and at most 100."""
+        factor = np.full(len(material), CAP)
+        if self.yields.any():
+            state = np.zeros((len(material), self.state_size)) if state is None else state
+            values = (np.ascontiguousarray(array, float) for array in (stress, state))
+            material = np.ascontiguousarray(material, np.int32)
+            in_parallel(_factors, len(material), self._masses, material, *values, factor)
+        return factor
+
+
+@kernel
+def _factors(
+    start: int, stop: int, masses: Masses, material: Ints, stress: Floats, state: Floats, factor: Floats
+) -> None:
+    laws, planes, elastic, sets = masses
+    own = min(1, state.shape[1] - 1)
+    for p in range(start, stop):
+        m = np.int64(material[p])
+        if m < 0:
+            continue
+        in_plane, zz = (stress[p, 0], stress[p, 1], stress[p, 3]), stress[p, 2]
+        noise = round_off(in_plane, zz, elastic[m, MODULI, 1])
+        if has_law(laws, m):
+            centre, radius = circle(in_plane)
+            a, b = centre + radius, centre - radius
+            principal = (max(a, zz), min(max(zz, b), a), min(b, zz))
+            factor[p] = rock_factor(read_law(laws, m), state[p, own], principal, noise)
+        for row in range(sets[m], sets[m + 1]):
+            at = FIRST_SET + 3 * (row - sets[m])
+            old = (state[p, at], state[p, at + 1], state[p, at + 2])
+            normal = dot(triple(planes, row, NORMAL), in_plane)
+            shear = dot(triple(planes, row, TANGENTIAL), in_plane)
+            factor[p] = min(factor[p], plane_factor(read_law(laws, row), old, normal, shear, noise))

@@ -1,0 +1,59 @@
+"""Algebra on three numbers and on three rows of them. Tuples stay in registers, where arrays would not."""
+
+from __future__ import annotations
+
+from febem.compute import inner
+
+Triple = tuple[float, float, float]
+Square = tuple[Triple, Triple, Triple]
+
+ZERO = (0.0, 0.0, 0.0)
+NOTHING = (ZERO, ZERO, ZERO)
+IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+@inner
+def dot(a: Triple, b: Triple) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inner
+def mix(p: float, a: Triple, q: float, b: Triple) -> Triple:
+    """p a + q b."""
+    return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]
+
+
+@inner
+def times(m: Square, a: Triple) -> Triple:
+    """M a."""
+    return dot(m[0], a), dot(m[1], a), dot(m[2], a)
+
+
+@inner
+def weigh(a: Triple, m: Square) -> Triple:
+    """aᵀ M."""
+    return mix(1.0, mix(a[0], m[0], a[1], m[1]), a[2], m[2])
+
+
+@inner
+def product(m: Square, n: Square) -> Square:
+    return weigh(m[0], n), weigh(m[1], n), weigh(m[2], n)
+
+
+@inner
+def add_outer(m: Square, p: float, a: Triple, b: Triple) -> Square:
+    """M + p a bᵀ."""
+    return mix(1.0, m[0], p * a[0], b), mix(1.0, m[1], p * a[1], b), mix(1.0, m[2], p * a[2], b)
+
+
+@inner
+def invert(m: Square) -> tuple[Square, float]:
+    """The inverse and the determinant."""
+    (a, b, c), (d, e, f), (g, h, i) = m
+    determinant = a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g)
+    r = 1.0 / determinant
+    return (
+        (r * (e * i - f * h), r * (c * h - b * i), r * (b * f - c * e)),
+        (r * (f * g - d * i), r * (a * i - c * g), r * (c * d - a * f)),
+        (r * (d * h - e * g), r * (b * g - a * h), r * (a * e - b * d)),
+    ), determinant
