@@ -1,0 +1,64 @@
+"""Boundaries by name: a line group, an excavated region's wall, or an edge of the bounding box."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.errors import ModelError, suggestion
+from febem.mesh import BOX_EDGES, FREE, Grid, box_sides
+
+
+def boundary_sides(grid: Grid, name: str, active: Bools, path: str) -> Ints:
+    """The sides of the remaining (`active`) cells along the boundary; both, where it has rock on both."""
+    wall = _wall(grid, grid.regions[name], active) if name in grid.regions else None
+    if name in grid.lines:
+        if wall is not None and len(wall) and name.isdecimal():
+            raise ModelError(f'{path}: "{name}" numbers both a line group and an excavated region. Name one.')
+        twins = grid.twins[grid.lines[name]]
+        sides = np.concatenate([grid.lines[name], twins[twins >= 0]])
+    elif wall is not None and (len(wall) or name.lower() not in BOX_EDGES):
+        sides = wall
+    elif name.lower() in BOX_EDGES:
+        sides = box_sides(grid, name.lower())
+    else:
+        known = [*grid.lines, *grid.regions, *BOX_EDGES]
+        raise ModelError(f'{path}: unknown boundary "{name}". {suggestion(name, known)}')
+    return sides[active[sides // 4]]
+
+
+def wall_sides(grid: Grid, name: str, active: Bools, path: str) -> Ints:
+    """The part of a boundary that faces the air. There must be some."""
+    sides = exposed(grid, boundary_sides(grid, name, active, path), active)
+    if len(sides) == 0:
+        raise ModelError(
+            f'{path}: "{name}" is nowhere an exposed wall or edge at this stage. '
+            "Excavate it in this stage or an earlier one."
+        )
+    return sides
+
+
+def exposed(grid: Grid, sides: Ints, solid: Bools) -> Ints:
+    """Those of the sides that have no `solid` cell across them."""
+    twins = grid.twins[sides]
+    return sides[(twins == FREE) | ~solid[twins // 4]]
+
+
+def facing(grid: Grid, cells: Ints) -> Ints:
+    """The sides of whichever cells border on these."""
+    twins = grid.twins.reshape(-1, 4)[cells].ravel()
+    return twins[twins >= 0]
+
+
+def within_arc(grid: Grid, wall: Ints, points: Floats, arc: tuple[float, float] | None) -> Bools:
+    """Which points lie between two bearings, anticlockwise, seen from the middle of the wall's box."""
+    if arc is None:
+        return np.ones(len(points), bool)
+    nodes = grid.points[grid.side_nodes(wall).ravel()]
+    x, y = (points - (nodes.min(axis=0) + nodes.max(axis=0)) / 2).T
+    return (np.degrees(np.arctan2(y, x)) - arc[0]) % 360 <= ((arc[1] - arc[0]) % 360 or 360)
+
+
+def _wall(grid: Grid, region: Ints, active: Bools) -> Ints:
+    sides = facing(grid, region[~active[region]])
+    return sides[active[sides // 4]]

@@ -1,0 +1,61 @@
+"""The zero of displacement. Removing weight leaves a net force, whose field in a plane grows without end."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.analysis.layout import Layout
+from febem.analysis.site import Site
+from febem.analysis.snapshot import BoundaryState, Datum
+from febem.arrays import Floats
+from febem.errors import ModelError
+from febem.fem.locate import shape_values
+from febem.model import DepthStress
+
+_REACH = 10  # the default datum lies this many times the excavation's depth or width to either side
+
+
+def datum_points(site: Site, layouts: list[Layout]) -> Floats:
+    """(k, 2): the points whose mean displacement is zero; none if restraints or infinity give the zero."""
+    model, grid = site.model, site.grid
+    held = any(len(layout.fixed) for layout in layouts)
+    if model.ground.datum is not None:
+        point = np.array([model.ground.datum])
+        if held:
+            raise ModelError("ground.datum: restraints or displacements already fix the ground. Remove it.")
+        cell = site.locator.find(point, layouts[-1].original)[0][0]
+        above = model.ground.surface is not None and point[0, 1] > model.ground.surface
+        if cell < 0 and (above or _is_enclosed(site, point[0])):
+            raise ModelError("ground.datum: it lies in the air or in an excavation. Move it into the ground.")
+        return point
+    if held or not len(site.interface) or model.ground.surface is None or not isinstance(model.in_situ, DepthStress):
+        return np.empty((0, 2))
+    nodes = np.concatenate(
+        [grid.cells[~layouts[-1].original].ravel(), *(grid.side_nodes(each.pressed).ravel() for each in layouts)]
+    )
+    x, y = grid.points[nodes[nodes >= 0]].T if len(nodes) else grid.points.T
+    reach = _REACH * max(np.ptp(x), model.ground.surface - y.min())
+    # Two digits are as good a choice as any, and the same on every mesh of the model.
+    reach = float(f"{reach:.1e}")
+    middle = round((x.min() + x.max()) / 2, 3 - int(np.floor(np.log10(reach))))
+    return np.array([[middle - reach, model.ground.surface], [middle + reach, model.ground.surface]])
+
+
+def find_datum(site: Site, layout: Layout, points: Floats, displacement: Floats, far: BoundaryState | None) -> Datum:
+    """The shift that brings the points' mean displacement to zero."""
+    if len(points) == 0 or far is None:
+        return Datum(points, np.zeros(2))
+    cells, local = site.locator.find(points, layout.active)
+    inside = cells >= 0
+    values = np.empty_like(points)
+    shapes = shape_values(site.grid, cells[inside], local[inside])
+    values[inside] = np.einsum("pa,pax->px", shapes, displacement[site.grid.cells[cells[inside]]])
+    values[~inside] = site.boundary_regions[-1].displacement_at(far, points[~inside])
+    return Datum(points, -values.mean(axis=0))
+
+
+def _is_enclosed(site: Site, point: Floats) -> bool:
+    """Whether a ray straight down crosses the interface an odd number of times."""
+    (x0, y0), (x1, y1) = (site.grid.points[site.grid.side_nodes(site.interface)[:, :2]] - point).transpose(1, 2, 0)
+    crossing = (x0 <= 0) != (x1 <= 0)
+    return bool(((y0 * x1 - y1 * x0) * (x1 - x0) < 0)[crossing].sum() % 2)

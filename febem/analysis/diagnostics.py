@@ -1,0 +1,106 @@
+"""What is wrong with a state, or should make its reader careful."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.analysis.places import place, side_place
+from febem.analysis.site import Site
+from febem.analysis.snapshot import Snapshot
+from febem.arrays import Floats, Ints
+from febem.errors import ModelError
+from febem.fem.solid import gauss_coordinates
+
+_ADMISSIBLE = 1 - 1e-9
+_LARGE_STRAIN = 0.1
+
+
+def check_in_situ_strength(site: Site) -> None:
+    """Refuse an in-situ stress that the rock or a fault could not have carried."""
+    model, grid, laws = site.model, site.grid, site.laws
+    if model.in_situ is None or model.solver.elastic:
+        return
+    advice = "Raise the strength, or change in_situ; zz is xx unless it is given."
+    if laws.rock.yields[site.material].any():
+        stress = site.initial_stress.reshape(-1, 4)
+        factor = laws.rock.strength_factor(np.repeat(site.material, 4), stress, None)
+        worst = int(factor.argmin())
+        if factor[worst] < _ADMISSIBLE:
+            name = list(model.materials)[site.material[worst // 4]]
+            raise ModelError(
+                f'in_situ: the in-situ stress is outside the strength of "{name}", most of all at '
+                f"{place(grid, gauss_coordinates(grid).reshape(-1, 2)[worst])}, where (xx, yy, zz, xy) is "
+                f"{_listed(stress[worst])} and the strength factor is {factor[worst]:.3g}. {advice}"
+            )
+    if laws.faults.yields.any():
+        traction = site.initial_traction.reshape(-1, 2)
+        factor = laws.faults.strength_factor(np.repeat(site.fault_numbers, 3).astype(np.int32), traction, None)
+        worst = int(factor.argmin())
+        if factor[worst] < _ADMISSIBLE:
+            name = list(model.faults)[site.fault_numbers[worst // 3]]
+            raise ModelError(
+                f'in_situ: the in-situ stress is outside the strength of the fault "{name}", most of all at '
+                f"{side_place(grid, site.fault_sides[worst // 3])}, where the normal and shear traction are "
+                f"{_listed(traction[worst])} and the strength factor is {factor[worst]:.3g}. {advice}"
+            )
+
+
+def yield_at_far_field(site: Site, snapshot: Snapshot) -> Ints:
+    """The sides on the far field whose cells have yielded."""
+    return site.interface[snapshot.yielded[site.interface // 4].any(axis=1)]
+
+
+def cautions(site: Site, snapshot: Snapshot) -> dict[str, str]:
+    """Warnings about a stage, by kind, so that a run can give each once."""
+    grid, when = site.grid, f'In stage "{snapshot.name}"'
+    found = {}
+    reached = yield_at_far_field(site, snapshot)
+    if len(reached):
+        found["far field"] = (
+            f"{when} yield reaches the elastic far field near {side_place(grid, reached[0])}, so the yielded "
+            "zone and the displacements are too small. Enlarge the mesh (mesh.extent)."
+        )
+    if site.in_boundary_region.any():
+        neighbours = grid.twins.reshape(-1, 4)[site.in_boundary_region & (snapshot.material >= 0)].ravel()
+        neighbours = neighbours[(neighbours >= 0) & snapshot.yielded[neighbours // 4].any(axis=1)]
+        if len(neighbours):
+            found["region"] = (
+                f"{when} yield reaches an elastic boundary element region near {side_place(grid, neighbours[0])}. "
+                "Leave more of the rock to finite elements."
+            )
+    for name, fault in snapshot.faults.items():
+        at_end = np.isin(grid.side_nodes(fault.sides), grid.side_nodes(site.interface)).any(axis=1)
+        slipping = fault.sides[at_end & fault.yielded.any(axis=1)]
+        if len(slipping):
+            found[f"fault {name}"] = (
+                f'{when} the fault "{name}" slips or opens at its end near {side_place(grid, slipping[0])}, where '
+                "it is tied to the far field, so its slip is too small. Enlarge the mesh (mesh.extent)."
+            )
+    strain, cell = _largest_strain(site, snapshot)
+    if strain > _LARGE_STRAIN:
+        found["strain"] = (
+            f"{when} the strain reaches {100 * strain:.0f} % near {place(grid, grid.centers[cell])}: past 10 %, "
+            "small-strain theory no longer holds. Check that moduli and stresses are in the same units."
+        )
+    return found
+
+
+def _largest_strain(site: Site, snapshot: Snapshot) -> tuple[float, int]:
+    """The most that two lines across any cell, from a corner to the middle of a side, stretch or turn."""
+    grid = site.grid
+    cells = np.flatnonzero((snapshot.material >= 0) & ~snapshot.filled)
+    if len(cells) == 0:
+        return 0.0, 0
+    position, moved = grid.points.view(complex).ravel(), snapshot.displacement.view(complex).ravel()
+    nodes = grid.cells.take(cells, axis=0)
+    strain = np.maximum(
+        *(
+            np.abs(moved[nodes[:, a]] - moved[nodes[:, b]]) / np.abs(position[nodes[:, a]] - position[nodes[:, b]])
+            for a, b in ((0, 5), (1, 6))
+        )
+    )
+    return float(strain.max()), int(cells[strain.argmax()])
+
+
+def _listed(values: Floats) -> str:
+    return f"({', '.join(f'{value:.4g}' for value in values)})"

@@ -1,0 +1,75 @@
+"""Loads, counted from the in-situ state.
+
+Rock that loses its neighbour loses the in-situ traction between them. The loads at a stage's end
+therefore follow from its layout alone, and an elastic result cannot depend on the order of digging.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.analysis.boundaries import exposed, facing
+from febem.analysis.layout import Layout
+from febem.analysis.rock_mass import GroundState, RockMass
+from febem.analysis.site import Site
+from febem.analysis.snapshot import Walls
+from febem.arrays import Bools, Floats, Ints
+from febem.fem.sides import LOAD_POINTS, add_side_forces, frames
+from febem.mesh import FREE, free_sides
+from febem.model import SelfWeight
+
+_ISOTROPIC = np.array([1.0, 1.0, 1.0, 0.0])
+
+
+def balanced_forces(site: Site, layout: Layout, rock: RockMass, on: Bools, size: int) -> Floats:
+    """The nodal forces that the `rock`, made of the cells `on`, must supply to be in equilibrium."""
+    grid, forces = site.grid, np.zeros(size)
+    rock.add_in_situ_forces(forces)
+    pressed = on[layout.pressed // 4]
+    pressure = np.broadcast_to(layout.pressure[pressed, None, None] * _ISOTROPIC, (pressed.sum(), 3, 4))
+    add_side_forces(grid, layout.pressed[pressed], pressure, forces)
+    edges = layout.pressed[grid.twins[layout.pressed] == FREE]
+    bared = np.concatenate([facing(grid, np.flatnonzero(~layout.original)), edges])
+    _add_in_situ_traction(site, bared[(on & layout.original)[bared // 4]], -1, forces)
+
+    cells = rock.solids.cells
+    weighs = np.where(layout.original[cells], isinstance(site.model.in_situ, SelfWeight), site.model.fill_has_weight)
+    if weighs.any():
+        rock.solids.add_weight(site.unit_weights[layout.material[cells]] * weighs, forces)
+    return forces
+
+
+def excavation_forces(site: Site, before: Layout, state: GroundState, layout: Layout, region: str) -> Floats:
+    """(2 × nodes,): what the region exerted on the rock that remains, just before it was dug."""
+    dug = np.zeros(len(layout.material), bool)
+    dug[layout.dug[region]] = True
+    # Fill of the stage before has a past by now.
+    before = before.repeated()
+    rock = RockMass(site, before, state, site.laws, dug)
+    carried = np.zeros(site.grid.points.size)
+    for family in rock.families:
+        family.add_committed_forces(carried)
+    forces = balanced_forces(site, before, rock, dug, len(carried)) - carried
+    wall = facing(site.grid, np.flatnonzero(dug & before.original))
+    _add_in_situ_traction(site, wall[layout.original[wall // 4]], 1, forces)
+    return forces
+
+
+def known_walls(site: Site, layout: Layout, lined: Ints, held: list[str]) -> Walls:
+    """The exposed sides that no restraint, liner, far field or unreleased force acts on."""
+    grid = site.grid
+    sides = np.concatenate([free_sides(grid), facing(grid, np.flatnonzero(~layout.active))])
+    sides = exposed(grid, sides[layout.active[sides // 4]], layout.active)
+    unknown = np.concatenate([site.interface, lined, *(facing(grid, grid.regions[name]) for name in held)])
+    sides = np.setdiff1d(sides, unknown)
+    sides = sides[~np.isin(grid.side_nodes(sides)[:, 2], layout.fixed // 2)].astype(np.int32)
+    stress = site.in_situ.along(sides, grid.points[grid.side_nodes(sides)])
+    stress[(grid.twins[sides] != FREE) | ~layout.original[sides // 4]] = 0
+    _, own, pressed = np.intersect1d(sides, layout.pressed, return_indices=True)
+    stress[own] = layout.pressure[pressed, None, None] * _ISOTROPIC
+    return Walls(sides, stress)
+
+
+def _add_in_situ_traction(site: Site, sides: Ints, sign: int, forces: Floats) -> None:
+    stress = site.in_situ.along(sides, frames(site.grid, sides, LOAD_POINTS).position)
+    add_side_forces(site.grid, sides, sign * stress, forces)

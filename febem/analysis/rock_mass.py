@@ -1,0 +1,141 @@
+"""The elements of the ground in one stage: solids, faults and boundary element regions."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from febem.analysis.boundary_region import BoundaryElements
+from febem.analysis.layout import Layout
+from febem.analysis.site import Laws, Site
+from febem.analysis.snapshot import FaultState
+from febem.arrays import Bools, Floats, Ints
+from febem.fem.elements import Elements, History, subset, virgin_history
+from febem.fem.fault import facing_nodes, fault_kinematics, in_fault_axes
+from febem.fem.lines import Lines
+from febem.fem.sides import frames
+from febem.fem.solid import Solids
+
+# Where fill has replaced a fault, the split in the mesh is held shut by a layer this share of a side thick.
+_WELD_THICKNESS = 1e-5
+
+
+class GroundState(NamedTuple):
+    """Displacement (nodes, 2) before any datum, and the history of every cell and fault element."""
+
+    displacement: Floats
+    cells: History
+    faults: History
+
+    @classmethod
+    def in_situ(cls, site: Site) -> GroundState:
+        """Before anything is dug."""
+        return cls(
+            np.zeros_like(site.grid.points),
+            virgin_history(site.initial_stress, site.laws.rock.state_size),
+            virgin_history(site.initial_traction, site.laws.faults.state_size),
+        )
+
+
+class RockMass:
+    """The layout's ground, or just the part `dug` from it, in a given state."""
+
+    def __init__(self, site: Site, layout: Layout, state: GroundState, laws: Laws, dug: Bools | None = None) -> None:
+        self._site, self._layout, self._state, self._laws = site, layout, state, laws
+        present = layout.active if dug is None else dug
+        placed = np.zeros(len(present), bool)
+        placed[layout.placed] = True
+
+        cells = np.flatnonzero(present & ~(site.in_boundary_region & layout.original))
+        history = _taken(state.cells, cells, placed[cells])
+        self.solids = Solids(site.grid, cells, layout.material[cells], laws.rock, history)
+
+        beside = site.fault_cells
+        self._fault_elements = np.flatnonzero(layout.active[beside].all(axis=1) & present[beside].any(axis=1))
+        self._unwelded = layout.original[beside[self._fault_elements]].all(axis=1)
+        self.faults = self._fault_lines(placed[beside[self._fault_elements]].any(axis=1))
+
+        self.boundaries = [
+            BoundaryElements(region, state.displacement)
+            for region in site.boundary_regions
+            if ((present & layout.original)[region.cells].all() if len(region.cells) else dug is None)
+        ]
+        self.families: list[Elements] = [self.solids, *filter(None, [self.faults]), *self.boundaries]
+        if site.model.solver.elastic:
+            for family in self.families:
+                family.can_yield = False
+
+    def add_in_situ_forces(self, forces: Floats) -> None:
+        """Add the nodal forces of the in-situ stress, which is in equilibrium by definition."""
+        cells = self.solids.cells
+        stress = self._site.initial_stress.take(cells, axis=0)
+        stress[~self._layout.original[cells]] = 0
+        self.solids.add_forces_of(stress, forces)
+        if self.faults:
+            traction = self._site.initial_traction[self._fault_elements] * self._unwelded[:, None, None]
+            self.faults.add_forces_of(traction, forces)
+
+    def state(self, displacement: Floats) -> GroundState:
+        """The committed state."""
+        faults = self._state.faults
+        if self.faults:
+            faults = _merged(faults, self._fault_elements, self.faults.history)
+        return GroundState(displacement, _merged(self._state.cells, self.solids.cells, self.solids.history), faults)
+
+    def fault_states(self, displacement: Floats) -> dict[str, FaultState]:
+        """What is left of each fault."""
+        if not self._site.model.faults:
+            return {}
+        site, grid = self._site, self._site.grid
+        elements = self._fault_elements[self._unwelded]
+        history = subset(self.faults.history, self._unwelded) if self.faults else subset(self._state.faults, elements)
+        sides, numbers = site.fault_sides[elements], site.fault_numbers[elements]
+        left, right = facing_nodes(grid, sides)
+        jump = in_fault_axes(grid, sides, displacement[right] - displacement[left])
+        # A tip's two faces share a node, which feels nothing: it shows its element's middle.
+        tips = np.where(left == right, 2, np.arange(3))
+        history = {name: values[np.arange(len(sides))[:, None], tips] for name, values in history.items()}
+        factor = self._laws.faults.strength_factor(
+            np.repeat(numbers, 3).astype(np.int32),
+            history["stress"].reshape(-1, 2),
+            history["state"].reshape(-1, self._laws.faults.state_size),
+        ).reshape(-1, 3)
+        columns = (sides, history["stress"], jump[..., 1], -jump[..., 0], factor, history["yielding"], history["yielded"])
+        return {
+            name: FaultState(*(column[numbers == number] for column in columns))
+            for number, name in enumerate(site.model.faults)
+        }
+
+    def _fault_lines(self, placed: Bools) -> Lines | None:
+        if len(self._fault_elements) == 0:
+            return None
+        site, laws = self._site, self._laws.faults
+        sides, numbers = site.fault_sides[self._fault_elements], site.fault_numbers[self._fault_elements]
+        young = self._laws.rock.stiffness[self._layout.material[site.fault_cells[self._fault_elements]], 2, 2]
+        weld = young.min(axis=1, keepdims=True) / (_WELD_THICKNESS * frames(site.grid, sides, np.zeros(1)).jacobian)
+        stiffness = np.where(self._unwelded[:, None], laws.stiffness[numbers], weld)
+        return Lines(
+            fault_kinematics(site.grid, sides, stiffness),
+            _taken(self._state.faults, self._fault_elements, placed),
+            laws,
+            np.where(self._unwelded & laws.yields[numbers], numbers, -1),
+            laws.symmetric[numbers],
+        )
+
+
+def _taken(history: History, which: Ints, placed: Bools) -> History:
+    """Fill starts with no stress and no past."""
+    taken = {name: values.take(which, axis=0) for name, values in history.items()}
+    for values in taken.values():
+        values[placed] = 0
+    return taken
+
+
+def _merged(history: History, which: Ints, part: History) -> History:
+    if len(which) == len(history["stress"]):
+        return dict(part)
+    merged = {name: values.copy() for name, values in history.items()}
+    for name, values in merged.items():
+        values[which] = part[name]
+    return merged

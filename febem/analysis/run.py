@@ -1,0 +1,105 @@
+"""A model's stages, solved one after another."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from febem.analysis.datum import datum_points
+from febem.analysis.diagnostics import cautions, check_in_situ_strength
+from febem.analysis.layout import Layout, lay_out
+from febem.analysis.places import place
+from febem.analysis.rigid_body import check_held
+from febem.analysis.site import Laws, Site
+from febem.analysis.snapshot import Snapshot
+from febem.analysis.stage import StageProblem
+from febem.analysis.state import State
+from febem.arrays import Floats
+from febem.errors import ModelError
+from febem.linalg import SingularMatrix
+from febem.mesh import Grid
+from febem.model import Description, SelfWeight
+
+log = logging.getLogger(__name__)
+
+Progress = Callable[[int, float], None]  # the stage's number from 0, and the share of its load
+
+
+class Analysis:
+    """Checks the model against its grid when made. `reduction` divides all strength."""
+
+    def __init__(self, model: Description, grid: Grid, reduction: float = 1.0) -> None:
+        self.site = Site(model, grid)
+        self.laws = self.site.laws if reduction == 1 else Laws(model, reduction)
+        self.layouts = lay_out(self.site)
+        self.datum_points = datum_points(self.site, self.layouts)
+        if isinstance(model.in_situ, SelfWeight):
+            check_held(self.site, self.layouts[0].active, self.layouts[0].fixed, "taking up its own weight")
+        check_in_situ_strength(self.site)
+        self.state = State.in_situ(self.site)
+        self.solved = 0
+        self.collapse: str | None = None  # why the last snapshot is not converged
+        self.cautions: dict[str, str] = {}
+
+    def resume(self, finished: int, last: Snapshot) -> None:
+        """Go on after the first `finished` stages, of which `last` is the last."""
+        self.state, self.solved = State.resumed(last), finished
+
+    def snapshots(self, progress: Progress = lambda stage, share: None) -> Iterator[Snapshot]:
+        """Solve the remaining stages. If one collapses, its last equilibrium is the last snapshot."""
+        if self.solved == 0 and isinstance(self.site.model.in_situ, SelfWeight):
+            snapshot = self._solve(self.layouts[0], self.layouts[0], lambda share: None)
+            if self.collapse:
+                yield snapshot
+                return
+            ground = self.state.ground
+            rested = ground._replace(displacement=np.zeros_like(ground.displacement))
+            self.state = self.state._replace(ground=rested, settled=ground.displacement)
+        while self.solved < len(self.layouts) - 1 and not self.collapse:
+            before, layout = self.layouts[self.solved : self.solved + 2]
+            progress(self.solved, 0.0)
+            snapshot = self._solve(before, layout, partial(progress, self.solved))
+            self.solved += 1
+            self.cautions = cautions(self.site, snapshot) | self.cautions
+            yield snapshot
+
+    def problem(self, number: int) -> StageProblem:
+        """The elastic equations of a stage, counted from 0, with nothing yet solved."""
+        layout = self.layouts[number + 1].as_if_first()
+        return StageProblem(self.site, layout, State.in_situ(self.site), layout, self.laws)
+
+    def _solve(self, before: Layout, layout: Layout, report: Callable[[float], None]) -> Snapshot:
+        name = layout.stage.name
+        problem = StageProblem(self.site, before, self.state, layout, self.laws)
+        stepper = problem.stepper(report)
+        try:
+            carried = stepper.run(layout.stage.steps)
+        except SingularMatrix as error:
+            raise ModelError(self._singular_message(name, error.unknown)) from None
+        self.state, snapshot = problem.outcome(stepper, self.datum_points)
+        if not carried:
+            self.collapse = (
+                f'No equilibrium in stage "{name}" beyond {100 * stepper.share:.1f} % of its load: the ground '
+                f"collapses near {self.place_of_largest(stepper.mechanism)}. Support it, release less, "
+                "or check the strength."
+            )
+        log.info("%s: %d iterations in %.2f s", name, snapshot.iterations, snapshot.seconds)
+        return snapshot
+
+    def place_of_largest(self, values: Floats) -> str:
+        """The node where a vector of the unknowns is longest."""
+        grid = self.site.grid
+        lengths = np.nan_to_num(np.hypot(*values[: grid.points.size].reshape(-1, 2).T))
+        return place(grid, grid.points[lengths.argmax()])
+
+    def _singular_message(self, stage: str | None, unknown: int | None) -> str:
+        grid = self.site.grid
+        known = unknown is not None and unknown < grid.points.size
+        where = f" near {place(grid, grid.points[(unknown or 0) // 2])}" if known else ""
+        return (
+            f'In stage "{stage}" the elastic stiffness is singular{where}: some part can move freely, or '
+            "stiffnesses differ by more than twelve digits. Check the restraints, the mesh and the units."
+        )

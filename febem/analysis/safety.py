@@ -1,0 +1,98 @@
+"""The factor of safety of the last stage, by strength reduction."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from febem.analysis.diagnostics import yield_at_far_field
+from febem.analysis.run import Analysis
+from febem.analysis.site import Laws
+from febem.analysis.snapshot import SafetySearch, Snapshot
+from febem.analysis.stage import StageProblem
+from febem.analysis.state import State
+from febem.arrays import Floats
+from febem.errors import ModelError
+from febem.model import Description, Safety
+
+log = logging.getLogger(__name__)
+
+_FIRST_RISE = 0.1
+_LEAST_FACTOR = 1 / 32
+_COLLAPSE = (
+    "No equilibrium: the unbalanced force cannot be brought within the solver's tolerance, "
+    "while the displacement keeps growing."
+)
+
+
+def check_has_strength(model: Description) -> None:
+    """Refuse a model that no reduction could make fail."""
+    rock = [each for material in model.materials.values() for each in (material, *material.joint_sets)]
+    if model.solver.elastic or not any(each.strength for each in [*rock, *model.faults.values()]):
+        raise ModelError("safety: there is no strength to reduce. Give one, and leave solver.elastic off.")
+
+
+def find_safety(analysis: Analysis, last: Snapshot, settings: Safety) -> SafetySearch | None:
+    """Weaken the solved ground until it fails. None if it fails even with 32 times its strength."""
+    stands, fails = 1.0, None
+    while analysis.collapse:
+        stands, fails = stands / 2, stands
+        if stands < _LEAST_FACTOR:
+            return None
+        analysis = Analysis(analysis.site.model, analysis.site.grid, stands)
+        for snapshot in analysis.snapshots():
+            last = snapshot
+    state = analysis.state
+    curve = [(stands, _largest(last))]
+    mechanism, rise = last.displacement, _FIRST_RISE * stands
+    failed_from = 0.0
+    while stands < settings.limit:
+        if fails is None:
+            factor, rise = min(stands + rise, settings.limit), min(1.5 * rise, 0.25 * stands)
+        elif fails - stands > settings.tolerance * (1 + 1e-9):
+            factor = (stands + fails) / 2
+        elif fails - failed_from > 4 * settings.tolerance:
+            # It failed after a long jump, which may have been the only reason.
+            factor, fails, rise = fails, None, settings.tolerance
+        else:
+            break
+        outcome, movement = _weakened(analysis, state, factor)
+        if outcome is None:
+            fails, failed_from, mechanism = factor, stands, movement
+        else:
+            mechanism = outcome[1].displacement - last.displacement if fails is None else mechanism
+            stands, (state, last) = factor, outcome
+            curve.append((stands, _largest(last)))
+            if len(yield_at_far_field(analysis.site, last)):
+                break
+    criterion = _criterion(analysis, last, stands, fails)
+    if criterion != _COLLAPSE:
+        log.warning(f"The factor of safety is not bracketed. {criterion}")
+        fails = None
+    longest = np.linalg.norm(mechanism, axis=1).max()
+    last = replace(last, name=f"{last.name}, strength / {stands:.3g}")
+    return SafetySearch(stands, fails, criterion, np.array(curve), mechanism / (longest or 1), last)
+
+
+def _weakened(analysis: Analysis, state: State, factor: float) -> tuple[tuple[State, Snapshot] | None, Floats]:
+    """The equilibrium under a reduced strength, if there is one, and the last movement in seeking it."""
+    site, layout = analysis.site, analysis.layouts[-1].repeated()
+    problem = StageProblem(site, layout, state, layout, Laws(site.model, factor))
+    stepper = problem.stepper()
+    outcome = problem.outcome(stepper, analysis.datum_points) if stepper.hold() else None
+    return outcome, stepper.mechanism[: site.grid.points.size].reshape(-1, 2)
+
+
+def _criterion(analysis: Analysis, last: Snapshot, stands: float, fails: float | None) -> str:
+    if len(yield_at_far_field(analysis.site, last)):
+        return (
+            f"The ground stands at {stands:.3g}, but only as far as the mesh can tell: yield has reached the "
+            "elastic far field, which cannot fail. Enlarge the mesh (mesh.extent) to search further."
+        )
+    return _COLLAPSE if fails is not None else f"The ground still stands at {stands:.3g}, the limit of the search."
+
+
+def _largest(snapshot: Snapshot) -> float:
+    return float(np.linalg.norm(snapshot.displacement, axis=1).max())

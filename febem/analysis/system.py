@@ -1,0 +1,89 @@
+"""All families of elements as one system of equations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.fem.elements import Elements, History
+from febem.linalg import Block, Solver, multiply
+
+
+class System:
+    """`size` unknowns, of which the `fixed` ones, and those that no element uses, are not solved for."""
+
+    def __init__(self, families: Sequence[Elements], size: int, fixed: Ints) -> None:
+        self.families = [family for family in families if len(family.unknowns)]
+        self.size = size
+        self.can_yield = any(family.can_yield for family in self.families)
+        used = np.zeros(size + 1, bool)
+        for family in self.families:
+            used[family.unknowns] = True
+        self.used = used[:-1]
+        self.free = self.used.copy()
+        self.free[fixed] = False
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        """The tangent, element by element."""
+        return [Block(each.unknowns, each.matrices, each.centers, each.symmetric) for each in self.families]
+
+    @cached_property
+    def _solver(self) -> Solver:
+        hints = [
+            family.history["yielded"].any(axis=1) if family.can_yield else np.zeros(len(family.unknowns), bool)
+            for family in self.families
+        ]
+        solver = Solver(self.size, self.blocks, ~self.free, hints if self.can_yield else None)
+        solver.factor()
+        return solver
+
+    def forces(self, increment: Floats, viscosity: float) -> tuple[Floats, int]:
+        """The nodal forces after a trial increment, and the union of the yield flags."""
+        forces, flags = np.zeros(self.size), 0
+        for family in self.families:
+            flags |= family.add_forces(increment, viscosity, forces)
+        return forces, flags
+
+    def committed_forces(self) -> Floats:
+        """The nodal forces of the committed state."""
+        forces = np.zeros(self.size)
+        for family in self.families:
+            family.add_committed_forces(forces)
+        return forces
+
+    def elastic_response(self, load: Floats, prescribed: Floats) -> Floats:
+        """The displacement under a load, with the fixed unknowns moved. Ask before any `correction`."""
+        if prescribed.any():
+            load = load - multiply(self.blocks, prescribed)
+        return self._solver.solve(load * self.free) + prescribed
+
+    def correction(self, residual: Floats) -> Floats:
+        """Newton's step, with the tangent of the last trial state. Raises SingularMatrix."""
+        solver = self._solver
+        changed = [family.update_tangent() for family in self.families]
+        if any(each is not None for each in changed):
+            solver.factor(changed)
+        return solver.solve(residual, tolerance=1e-5, fallback=False)
+
+    def commit(self) -> None:
+        """Accept the last trial state."""
+        for family in self.families:
+            family.commit()
+
+    def begin_step(self) -> None:
+        """Forget which points yielded in the load step before."""
+        for family in self.families:
+            family.begin_step()
+
+    def save(self) -> list[History]:
+        """A checkpoint of the committed state."""
+        return [dict(family.history) for family in self.families]
+
+    def restore(self, checkpoint: list[History]) -> None:
+        """Go back to a checkpoint."""
+        for family, history in zip(self.families, checkpoint, strict=True):
+            family.history = dict(history)

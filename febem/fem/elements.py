@@ -1,0 +1,181 @@
+"""What every family of elements gives the solver: unknowns, a force and a tangent."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, Protocol
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.compute import kernel
+from febem.materials import FAILED
+
+# A point with no stiffness left, such as an open fault, keeps this share so that the matrix stays regular.
+TANGENT_FLOOR = 1e-8
+
+History = dict[str, np.ndarray[Any, Any]]
+
+
+class Elements(ABC):
+    """Elements of one kind. Trial states start from `history`, which only `commit` changes."""
+
+    unknowns: Ints  # (n, k) int32; -1 for none
+    centers: Floats  # (n, 2)
+    matrices: Floats  # (n, k, k): the tangent, at first elastic
+    symmetric: Bools  # (n,)
+    history: History
+    can_yield: bool = False
+
+    @abstractmethod
+    def add_forces(self, increment: Floats, viscosity: float, forces: Floats) -> int:
+        """Try a displacement increment and add its nodal forces. Returns the union of all yield flags."""
+
+    @abstractmethod
+    def add_committed_forces(self, forces: Floats) -> None:
+        """Add the nodal forces of the committed state."""
+
+    @abstractmethod
+    def commit(self) -> None:
+        """Accept the last trial state."""
+
+    def update_tangent(self) -> Bools | None:
+        """Bring `matrices` up to the last trial state. Returns which changed; None if none did."""
+        return None
+
+    def begin_step(self) -> None:  # noqa: B027
+        """Forget which points yielded in the load step before."""
+
+
+class Law(Protocol):
+    """A stress return over arrays of points, as `febem.materials.RockLaws` describes it."""
+
+    def update(
+        self,
+        law: Ints,
+        stress: Floats,
+        old_state: Floats,
+        state: Floats,
+        tangent: Floats,
+        mode: Ints,
+        viscosity: float = 0.0,
+        /,
+    ) -> None: ...
+
+
+class StressPoints(Elements):
+    """Elements that integrate a stress over a few points, each of which may yield.
+
+    `history` holds stress (n, points, c), state (n, points, s), and the flags yielding and yielded.
+    """
+
+    def __init__(self, history: History, law: Law | None, point_laws: Ints, associated: Bools) -> None:
+        """`point_laws` (n, points) is -1 where a point is elastic; `associated` (n,) tells symmetric laws."""
+        self.history = history
+        self._law = law
+        self._point_laws = np.ascontiguousarray(point_laws, np.int32).reshape(-1)
+        self._associated = associated
+        self.can_yield = law is not None and bool((self._point_laws >= 0).any())
+        count, points, components = history["stress"].shape
+        in_plane = min(components, 3)
+        self.symmetric = np.ones(count, bool)
+        self._stress = np.empty_like(history["stress"])
+        self._state = np.empty_like(history["state"])
+        self._tangent = np.empty((count, points, in_plane, in_plane))
+        self._mode = np.zeros((count, points), np.uint8)
+        self._softened = np.zeros(count, bool)
+
+    @abstractmethod
+    def _write_trial_stress(self, increment: Floats) -> None:
+        """Fill `_stress` with the committed stress plus the elastic response to the increment."""
+
+    @abstractmethod
+    def add_forces_of(self, stress: Floats, forces: Floats) -> None:
+        """Add the nodal forces of any stress at the points."""
+
+    @abstractmethod
+    def _write_matrices(self, which: Ints) -> None:
+        """Integrate `_tangent` where `_mode` is set, and the elastic stiffness elsewhere."""
+
+    def add_forces(self, increment: Floats, viscosity: float, forces: Floats) -> int:
+        self._write_trial_stress(increment)
+        flags = 0
+        if self.can_yield and self._law is not None:
+            arrays = (self._stress, self.history["state"], self._state, self._tangent, self._mode)
+            stress, old_state, state, tangent, mode = (a.reshape(-1, *a.shape[2:]) for a in arrays)
+            self._law.update(self._point_laws, stress, old_state, state, tangent, mode, viscosity)
+            flags = int(np.bitwise_or.reduce(mode))
+        if not flags & FAILED:
+            self.add_forces_of(self._stress, forces)
+        return flags
+
+    def add_committed_forces(self, forces: Floats) -> None:
+        self.add_forces_of(self.history["stress"], forces)
+
+    def update_tangent(self) -> Bools | None:
+        if not self.can_yield:
+            return None
+        changed = np.empty_like(self._softened)
+        if not _mark_changes(self._mode, self._associated, self._softened, self.symmetric, changed):
+            return None
+        self._write_matrices(changed.nonzero()[0])
+        return changed
+
+    def begin_step(self) -> None:
+        self.history["yielding"] = np.zeros_like(self._mode)
+
+    def commit(self) -> None:
+        # Committed arrays are replaced, never written to, so a shallow copy of `history` is a checkpoint.
+        history = self.history
+        history["stress"], self._stress = self._stress, np.empty_like(self._stress)
+        if self.can_yield:
+            history["state"], self._state = self._state, np.empty_like(self._state)
+            history["yielding"] = history["yielding"] | self._mode
+            history["yielded"] = history["yielded"] | self._mode
+
+
+@kernel
+def _mark_changes(mode: Ints, associated: Bools, softened: Bools, symmetric: Bools, changed: Bools) -> int:
+    count = 0
+    for element in range(mode.shape[0]):
+        yielding = False
+        for point in range(mode.shape[1]):
+            yielding |= mode[element, point] != 0
+        changed[element] = yielding or softened[element]
+        softened[element] = yielding
+        symmetric[element] = associated[element] or not yielding
+        count += changed[element]
+    return count
+
+
+def virgin_history(stress: Floats, state_size: int) -> History:
+    """The history of points that carry `stress` (n, points, c) and have never yielded."""
+    shape = stress.shape[:2]
+    return {
+        "stress": stress,
+        "state": np.zeros((*shape, state_size)),
+        "yielding": np.zeros(shape, np.uint8),
+        "yielded": np.zeros(shape, np.uint8),
+    }
+
+
+def subset(history: History, which: Ints | Bools) -> History:
+    """The history of some of the elements."""
+    return {name: values[which] for name, values in history.items()}
+
+
+def node_unknowns(nodes: Ints) -> Ints:
+    """(n, 2k): the x and y unknowns of nodes (n, k); -1 stays -1."""
+    unknowns = np.empty((*nodes.shape, 2), np.int32)
+    np.maximum(2 * nodes, -1, out=unknowns[..., 0])
+    np.add(2 * nodes, 1, out=unknowns[..., 1])
+    return unknowns.reshape(len(nodes), 2 * nodes.shape[1])
+
+
+@kernel
+def scatter(unknowns: Ints, values: Floats, total: Floats) -> None:
+    """Add values (n, k) into `total`. It is serial, so the sums do not depend on the threads."""
+    for element in range(unknowns.shape[0]):
+        for local in range(unknowns.shape[1]):
+            if unknowns[element, local] >= 0:
+                total[unknowns[element, local]] += values[element, local]

@@ -1,0 +1,48 @@
+"""Geometry and loads along the sides of cells."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.fem.elements import node_unknowns, scatter
+from febem.fem.shapes import line_shapes
+from febem.mesh.grid import Grid
+
+LOAD_POINTS, _LOAD_WEIGHTS = np.sqrt(0.6) * np.array([-1.0, 0.0, 1.0]), np.array([5, 8, 5]) / 9
+
+
+class Frames(NamedTuple):
+    """Points along sides, each array (sides, points, ...)."""
+
+    position: Floats
+    tangent: Floats
+    normal: Floats  # to the left: into the side's cell
+    jacobian: Floats  # length per unit of the local coordinate
+
+
+def frames(grid: Grid, sides: Ints, local: Floats) -> Frames:
+    """The frames at local coordinates in [-1, 1]."""
+    corners = grid.points[grid.side_nodes(sides)]
+    relative = corners - corners[:, :1]
+    shapes, slopes = line_shapes(local)
+    direction = slopes @ relative
+    jacobian = np.hypot(direction[..., 0], direction[..., 1])
+    tangent = direction / jacobian[..., None]
+    return Frames(corners[:, :1] + shapes @ relative, tangent, tangent[..., ::-1] * [-1, 1], jacobian)
+
+
+def traction(stress: Floats, normal: Floats) -> Floats:
+    """σ n for stresses (..., 4): with compression positive, the push on the side that `normal` points into."""
+    x, y = normal[..., 0], normal[..., 1]
+    return np.stack([stress[..., 0] * x + stress[..., 3] * y, stress[..., 3] * x + stress[..., 1] * y], -1)
+
+
+def add_side_forces(grid: Grid, sides: Ints, stress: Floats, forces: Floats) -> None:
+    """Add the push on the sides' cells of a `stress` (sides, 3, 4) given at the LOAD_POINTS."""
+    frame = frames(grid, sides, LOAD_POINTS)
+    push = traction(stress, frame.normal) * (frame.jacobian * _LOAD_WEIGHTS)[..., None]
+    nodal = line_shapes(LOAD_POINTS)[0].T @ push
+    scatter(node_unknowns(grid.side_nodes(sides)), nodal.reshape(-1, 6), forces)
