@@ -69,15 +69,10 @@ class Curved(NamedTuple):
         return float(self._base(radial) ** power - self._base(wall) ** power) / (self.mb * power)
 
 
-def linear(strength: MohrCoulomb | DruckerPrager) -> Linear:
-    """Coulomb's line in principal stresses."""
+def criterion(strength: MohrCoulomb | DruckerPrager | HoekBrown) -> Linear | Curved:
+    """A strength in principal stresses. Drucker-Prager is taken as the Mohr-Coulomb line that it matches."""
+    if isinstance(strength, HoekBrown):
+        mb, s, a = strength.parameters
+        return Linear(strength.ucs * s, mb) if a == 1 else Curved(strength.ucs, mb, s, a)
     factor = flow_factor(strength.friction)
     return Linear(2 * strength.cohesion * math.sqrt(factor), factor - 1)
-
-
-def criterion(strength: MohrCoulomb | HoekBrown) -> Linear | Curved:
-    """A strength in principal stresses."""
-    if not isinstance(strength, HoekBrown):
-        return linear(strength)
-    mb, s, a = strength.parameters
-    return Linear(strength.ucs * s, mb) if a == 1 else Curved(strength.ucs, mb, s, a)

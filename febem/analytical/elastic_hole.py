@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from febem.analytical import inputs
+from febem.analytical.curves import Complexes
 from febem.arrays import Floats
 from febem.model import Circle, Ellipse, Material, UniformStress
 
-Complexes = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)

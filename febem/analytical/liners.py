@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from febem.analytical import inputs
 from febem.analytical.ring import PlasticRing, Tunnel
-from febem.analytical.roots import bisect
+from febem.analytical.search import bisect
 from febem.arrays import Floats
 from febem.errors import ModelError
 from febem.model import Circle, Liner, Material, UniformStress

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from febem.analytical import inputs
 from febem.analytical.criteria import Curved, Linear, criterion, flow_factor
-from febem.analytical.roots import bisect
+from febem.analytical.search import bisect
 from febem.arrays import Floats
 from febem.errors import ModelError
 from febem.model import Circle, HoekBrown, Material, MohrCoulomb, UniformStress
