@@ -40,7 +40,7 @@ def baker_from_triaxial(minor: ArrayLike, major: ArrayLike, *, reference_pressur
         raise ModelError(f"major[{test}] is not above minor[{test}]. Give σ3, then σ1, compression positive.")
     unit = float((high - low).max()) / 2
     centres, radii = (high + low) / (2 * unit), (high - low) / (2 * unit)
-    if not 1e-9 < np.polyfit(low / unit, radii, 1)[0]:
+    if not np.polyfit(low / unit, radii, 1)[0] > 1e-9:
         raise ModelError(
             "major − minor does not rise with minor, so no Baker envelope fits. Check the tests, "
             "or use MohrCoulomb with no friction."
@@ -64,7 +64,9 @@ def baker_from_triaxial(minor: ArrayLike, major: ArrayLike, *, reference_pressur
     return BakerFit(strength, float(np.abs(best.fun).max()))
 
 
-def baker_from_hoek_brown(strength: HoekBrown, *, max_confinement: float, reference_pressure: float) -> BakerFit:
+def baker_from_hoek_brown(
+    strength: HoekBrown, *, max_confinement: float, reference_pressure: float
+) -> BakerFit:
     """The envelope that best follows `strength` for σ3 from its tensile limit to `max_confinement`.
 
     The dilation and any tensile strength carry over.
@@ -73,10 +75,14 @@ def baker_from_hoek_brown(strength: HoekBrown, *, max_confinement: float, refere
     mb, s, _ = strength.parameters
     limit = -s * strength.ucs / mb
     # Crowd the circles towards the tip, where the envelope bends most.
-    minor = limit + (inputs.positive("max_confinement", max_confinement) - limit) * np.linspace(0, 1, 33)[1:] ** 2
+    minor = (
+        limit + (inputs.positive("max_confinement", max_confinement) - limit) * np.linspace(0, 1, 33)[1:] ** 2
+    )
     major = minor + criterion(strength).difference(minor)
     fitted, error = baker_from_triaxial(minor, major, reference_pressure=reference_pressure)
-    return BakerFit(fitted.replace(dilation=strength.dilation, tensile_strength=strength.tensile_strength), error)
+    return BakerFit(
+        fitted.replace(dilation=strength.dilation, tensile_strength=strength.tensile_strength), error
+    )
 
 
 def _gaps(parameters: Floats, centres: Floats, radii: Floats) -> Floats:

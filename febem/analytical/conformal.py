@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from febem.analytical import curves, inputs
 from febem.analytical.curves import Complexes
-from febem.arrays import Floats
 from febem.errors import ModelError
 from febem.model import Circle, Dxf, Ellipse, Horseshoe, Opening, Polygon, Rectangle
 from febem.model.outline import outline_points
@@ -62,8 +61,8 @@ def conformal_map(opening: Opening, terms: int = 128) -> ConformalMap:
         return ConformalMap(complex(*opening.center), opening.radius, np.zeros(1, complex), 0.0)
     if isinstance(opening, Ellipse):
         both = opening.width + opening.height
-        flattening = (opening.width - opening.height) / both * np.exp(2j * np.radians([opening.angle]))
-        return ConformalMap(complex(*opening.center), both / 4, flattening, 0.0)
+        flattening = (opening.width - opening.height) / both * np.exp(2j * np.radians(opening.angle))
+        return ConformalMap(complex(*opening.center), both / 4, np.array([flattening]), 0.0)
 
     outline = outline_points(opening, _PANELS) @ np.array([1, 1j])
     middle = outline.mean()

@@ -32,10 +32,10 @@ def turns(values: Complexes) -> Floats:
     return np.angle(np.roll(values, -1) * values.conj())
 
 
-def star_shaped(corners: Complexes) -> bool:
-    """Whether every ray from 0 meets the polygon once."""
+def star_shaped(corners: Complexes, slack: float = 0.0) -> bool:
+    """Whether the polygon goes once round 0, turning back by no more than `slack` radians in all."""
     angles = turns(corners)
-    return bool((angles > 0).all() and angles.sum() < 3 * np.pi)
+    return bool(-angles[angles < 0].sum() <= slack and abs(angles.sum() - 2 * np.pi) < 1)
 
 
 def crosses_itself(corners: Complexes) -> bool:

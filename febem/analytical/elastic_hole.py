@@ -13,7 +13,6 @@ from febem.arrays import Floats
 from febem.model import Circle, Ellipse, Material, UniformStress
 
 
-
 @dataclass(frozen=True)
 class ElasticHole:
     """The elastic field round one opening whose wall carries the normal `pressure`."""
@@ -90,7 +89,7 @@ class _Lekhnitskii(ElasticHole):
         (c11, c12, c13), (_, c22, c23), (_, _, c33) = compliance(self.material)
         roots = np.roots([c11, -2 * c13, 2 * c12 + c33, -2 * c23, c22])
         first, second = roots[roots.imag > 0]
-        one, mu = np.eye(2), np.array([[first, 1], [0, second]])
+        one, mu = np.eye(2, dtype=complex), np.array([[first, 1], [0, second]])
         bx, by = np.array([0.5, 0.5j]) @ _semi_axes(self.opening)
         a, b = bx.conjugate() * one + by.conjugate() * mu, bx * one + by * mu
         z = offsets[:, 0, None, None] * one + offsets[:, 1, None, None] * mu
@@ -112,7 +111,7 @@ class _Lekhnitskii(ElasticHole):
 
         along_x = c11 * mu @ mu + c12 * one - c13 * mu
         along_y = c12 * mu + c22 * np.linalg.inv(mu) - c23 * one
-        return -summed(w, along_x, along_y), summed(slope, mu @ mu, one + 0j, -mu)
+        return -summed(w, along_x, along_y), summed(slope, mu @ mu, one, -mu)
 
 
 def compliance(material: Material) -> Floats:

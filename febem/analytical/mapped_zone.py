@@ -17,6 +17,8 @@ from febem.errors import ModelError
 from febem.model import DruckerPrager, HoekBrown, MohrCoulomb, Opening, UniformStress
 
 _POINTS = 720
+# The series ripples along a wall that is seen nearly edge on; in radians.
+_RIPPLE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,14 +87,16 @@ def plastic_zone(
     fit = conformal_map(opening)
     circle = np.exp(1j * (bearing + theta))
     wall = unit_map(fit.coefficients, circle)
-    if rule == "scaled" and not curves.star_shaped(wall):
+    if rule == "scaled" and not curves.star_shaped(wall, _RIPPLE):
         raise ModelError(
             'rule="scaled" needs a wall that can all be seen from the centre of the opening. '
             'Use rule="conformal".'
         )
 
     def mapped(depth: Floats) -> Complexes:
-        return np.exp(depth) * wall if rule == "scaled" else unit_map(fit.coefficients, np.exp(depth) * circle)
+        return (
+            np.exp(depth) * wall if rule == "scaled" else unit_map(fit.coefficients, np.exp(depth) * circle)
+        )
 
     def placed(curve: Complexes) -> Floats:
         return curves.as_points(fit.center + fit.radius * curve)

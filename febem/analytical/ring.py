@@ -1,6 +1,6 @@
 """The yielded ring round a circular tunnel under equal in-plane stresses, and its ground reaction curve.
 
-Salençon (1969) for Mohr-Coulomb and Carranza-Torres (2004) for Hoek-Brown rock, perfectly plastic or brittle.
+The rock is Mohr-Coulomb (Salençon 1969) or Hoek-Brown, and perfectly plastic or brittle.
 """
 
 from __future__ import annotations

@@ -145,7 +145,9 @@ def support_pressure(
     )
 
 
-def terzaghi_pressure(*, cover: float, width: float, unit_weight: float, k: float, strength: Strength) -> float:
+def terzaghi_pressure(
+    *, cover: float, width: float, unit_weight: float, k: float, strength: Strength
+) -> float:
     """q = (aγ − c)(1 − exp(−k H tan φ / a)) / (k tan φ), for a long tunnel of half-width a under cover H.
 
     This is Liu et al. (2020), equation 15. A curved envelope gives the greatest q of all its tangents.

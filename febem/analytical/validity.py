@@ -35,7 +35,11 @@ def require_stable_ground(ring: SofteningRing, in_situ: UniformStress) -> None:
 
 
 def doubts(
-    ring: SofteningRing, fit: ConformalMap, in_situ: UniformStress, tensile_strength: float | None, depth: float
+    ring: SofteningRing,
+    fit: ConformalMap,
+    in_situ: UniformStress,
+    tensile_strength: float | None,
+    depth: float,
 ) -> tuple[str, ...]:
     """Each reason not to trust a zone whose greatest `depth` is as given."""
     mean, deviator = inputs.mean_and_deviator(in_situ)
@@ -60,7 +64,8 @@ def doubts(
         "The stress along the tunnel is not the intermediate one, and causes yield "
         "that the method leaves out.": zz - minor > bears(minor) + slack
         or major - (zz + 2 * shear) > bears(zz + 2 * shear) + slack,
-        f"The conformal map misses the wall by {fit.error:.0%} of the opening's radius.": fit.error > _POOR_FIT,
+        f"The conformal map misses the wall by {fit.error:.0%} of the opening's radius.": fit.error
+        > _POOR_FIT,
     }
     return tuple(note for note, applies in found.items() if applies)
 
