@@ -12,6 +12,7 @@ from febem.errors import ModelError
 # An element's nodes lie at ξ = −1, 1 and 0. Row k holds the shape functions' coefficients of ξᵏ.
 NODE_POSITIONS = np.array([-1.0, 1.0, 0.0])
 SHAPE_COEFFICIENTS = np.array([[0.0, 0.0, 1.0], [-0.5, 0.5, 0.0], [0.5, 0.5, -1.0]])
+MASS = np.array([[4.0, -1.0, 2.0], [-1.0, 4.0, 2.0], [2.0, 2.0, 16.0]]) / 15  # ∫ N Nᵀ dξ
 
 
 def shape_values(position: Floats) -> Floats:

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from febem.arrays import Bools, Floats
 from febem.bem.boundary import Boundary, place
 from febem.bem.frame import Frame
-from febem.bem.influence import Influence, Sources, integrate_rows
+from febem.bem.influence import PAIRS_AT_ONCE, Sources, influence
 from febem.bem.on_boundary import TOUCHING, boundary_values, find_feet
 from febem.bem.stress import interior_stress
-from febem.compute import in_parallel
+from febem.bem.traction_space import Basis
+from febem.compute import run_tasks
 from febem.errors import ModelError
 
 # Within this many element lengths the integrals give way to the boundary's own values, because the small
 # jumps in traction and strain between elements make their stress grow as log r beside a node.
 _BLEND = 1e-3
-_PAIRS_AT_ONCE = 4000
 
 
 def field_values(
@@ -46,14 +48,14 @@ def field_values(
     feet = find_feet(frame.curves, local)
     values, gaps = np.zeros((len(points), 5)), np.full(len(points), np.inf)
     sides = np.bincount(feet.points)[feet.points, None]
-    np.add.at(values, feet.points, boundary_values(boundary, frame, displacement, loads, feet) / sides)
+    np.add.at(values, feet.points, boundary_values(frame, displacement, loads, feet) / sides)
     np.minimum.at(gaps, feet.points, feet.gaps)
 
     off = np.flatnonzero(gaps > TOUCHING)
-    moved, inside = _interior_displacement(boundary, frame, displacement, loads, local[off])
+    moved, inside = _interior_displacement(frame, displacement, loads, local[off])
     _refuse(points[off], ~inside & np.isinf(gaps[off]), "outside the boundary element region")
     off = off[inside]
-    stress = interior_stress(boundary, frame, displacement, loads, local[off])
+    stress = interior_stress(frame, displacement, loads, local[off])
     weights = np.minimum((gaps[off, None] - TOUCHING) / _BLEND, 1)
     values[off] += weights * (np.column_stack([moved[inside], stress]) - values[off])
     return values[:, :2].copy(), values[:, 2:].copy()
@@ -65,21 +67,19 @@ def _refuse(points: Floats, wrong: Bools, where: str) -> None:
 
 
 def _interior_displacement(
-    boundary: Boundary, frame: Frame, displacement: Floats, loads: Floats, points: Floats
+    frame: Frame, displacement: Floats, loads: Floats, points: Floats
 ) -> tuple[Floats, Bools]:
     """Somigliana's u = ∫ U t ds − ∫ T u ds, and whether each point is in the region."""
     moved, inside = np.empty_like(points), np.empty(len(points), dtype=bool)
-    step = 1 + _PAIRS_AT_ONCE // len(boundary.elements)
+    basis, step = Basis.independent(len(loads)), 8 + PAIRS_AT_ONCE // len(loads)
 
-    def evaluate(start: int, stop: int) -> None:
-        for first in range(start, stop, step):
-            batch = slice(first, min(first + step, stop))
-            count = batch.stop - first
-            sources = Sources(points[batch], np.full(count, -1), np.zeros(count))
-            rows = Influence.zeros(count, len(boundary.elements), len(boundary.points))
-            integrate_rows(0, count, sources, frame.curves, boundary.elements, frame.green, rows)
-            moved[batch] = (rows.single @ loads.ravel() - rows.double @ displacement.ravel()).reshape(-1, 2)
-            inside[batch] = rows.share_inside(boundary.infinite) > 0.5
+    def evaluate(batch: slice) -> None:
+        count = len(points[batch])
+        rows = influence(frame, basis, Sources(points[batch], np.full(count, -1), np.zeros(count)))
+        # Not BLAS, whose own threads would compete with ours.
+        from_loads = np.einsum("rc,c", rows.single, loads.ravel())
+        moved[batch] = (from_loads - np.einsum("rc,c", rows.double, displacement.ravel())).reshape(-1, 2)
+        inside[batch] = rows.share_inside(frame.boundary.infinite) > 0.5
 
-    in_parallel(evaluate, len(points), grain=step)
+    run_tasks([partial(evaluate, slice(first, first + step)) for first in range(0, len(points), step)])
     return moved, inside

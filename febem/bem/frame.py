@@ -20,6 +20,7 @@ class Frame:
     """
 
     def __init__(self, boundary: Boundary) -> None:
+        self.boundary = boundary
         self.modulus = float(1 / np.trace(boundary.compliance))
         self.medium = Medium(self.modulus * boundary.compliance)
         nodes = boundary.points[boundary.elements]

@@ -22,6 +22,7 @@ from febem.arrays import Floats
 from febem.compute import inner
 
 Complexes = NDArray[np.complex128]
+Images = tuple[complex, complex, complex, complex]
 
 
 class Planes(NamedTuple):
@@ -110,7 +111,7 @@ def log_quotient(w: complex) -> complex:
 
 
 @inner
-def direct_terms(planes: Planes, x: float, y: float) -> tuple[float, complex]:
+def direct_terms(planes: Planes, x: float, y: float) -> tuple[complex, complex]:
     """log|z₁| and the divided difference of log z, at (x, y) from the source.
 
     The coefficient of log z₁ in the displacement is real, and z₂/z₁ is never a negative number,
@@ -118,7 +119,7 @@ def direct_terms(planes: Planes, x: float, y: float) -> tuple[float, complex]:
     """
     z = x + planes.first * y
     ratio = y * _inverse(z)
-    return 0.5 * math.log(squared(z)), ratio * log_quotient((planes.second - planes.first) * ratio)
+    return complex(0.5 * math.log(squared(z))), ratio * log_quotient((planes.second - planes.first) * ratio)
 
 
 @inner
@@ -129,7 +130,7 @@ def direct_slopes(planes: Planes, x: float, y: float, dx: float, dy: float) -> t
 
 
 @inner
-def image_terms(planes: Planes, x: float, y: float, source: float) -> tuple[complex, ...]:
+def image_terms(planes: Planes, x: float, y: float, source: float) -> Images:
     """log i(x + μy − μ̄ source) at μ₁, and its divided differences in μ, in μ̄ and in both.
 
     x counts from the source; y and `source` count from the surface. The argument has a positive real part.
@@ -147,9 +148,7 @@ def image_terms(planes: Planes, x: float, y: float, source: float) -> tuple[comp
 
 
 @inner
-def image_slopes(
-    planes: Planes, x: float, y: float, source: float, dx: float, dy: float
-) -> tuple[complex, ...]:
+def image_slopes(planes: Planes, x: float, y: float, source: float, dx: float, dy: float) -> Images:
     """The derivatives of `image_terms` as the field point moves along (dx, dy)."""
     gap = planes.second - planes.first
     z11 = x + planes.first * y - planes.first.conjugate() * source

@@ -1,15 +1,25 @@
-"""Rows of the matrices G and H: the boundary integrals of the displacement and traction kernels."""
+"""The boundary integrals of the displacement and traction kernels, for unit forces at given points.
+
+Both come from the moments ∫ sᵏ f′ ds of each term f of the Green's function. The traction kernel is f′.
+The logarithm is integrated by parts, ∫ sᵏ f ds = [sᵏ⁺¹ f − ∫ sᵏ⁺¹ f′ ds] / (k + 1), with s = 0 at the
+force: that removes its singularity exactly, and leaves only rational functions at the Gauss points.
+"""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.bem.green import Green, direct_slopes, direct_terms, image_slopes, image_terms
+from febem.bem.frame import Frame
+from febem.bem.green import Complexes, Green, direct_slopes, direct_terms, image_slopes, image_terms
 from febem.bem.quadrature import RULES, Arc, next_panel
+from febem.bem.traction_space import Basis
 from febem.compute import kernel
+
+PAIRS_AT_ONCE = 8000  # of a source and an element, in one task
 
 
 class Sources(NamedTuple):
@@ -21,82 +31,107 @@ class Sources(NamedTuple):
 
 
 class Influence(NamedTuple):
-    """Row 2 × source + axis holds the integrals of that force's field against each shape function."""
+    """Row 2 × source + axis holds the integrals of that force's field against each shape function.
 
-    single: Floats  # G: ∫ U N dξ, in column 6 × element + 2 × local node + axis
-    double: Floats  # H without its free term: ∫ T N ds, in column 2 × node + axis
+    On a source's own element ∫ T N ds is defined only up to a multiple of N there. `total` holds the same
+    multiple, so that the free term from rigid-body motion cancels it.
+    """
+
+    single: Floats  # ∫ U N dξ, in column 2 × traction unknown + axis
+    double: Floats  # ∫ T N ds, in column 2 × node + axis
     total: Floats  # (p, 2, 2): ∫ T ds
-
-    @classmethod
-    def zeros(cls, sources: int, elements: int, nodes: int, border: int = 0) -> Influence:
-        """Room for the rows, and for `border` more equations and unknowns."""
-        rows = 2 * sources + border
-        single, double = np.zeros((rows, 6 * elements + border)), np.zeros((rows, 2 * nodes))
-        return cls(single, double, np.zeros((sources, 2, 2)))
 
     def share_inside(self, infinite: bool) -> Floats:
         """The share of each force that the region takes: 1 inside, ½ on the boundary and 0 outside."""
-        return infinite - np.trace(self.total, axis1=1, axis2=2) / 2
+        return infinite - (self.total[:, 0, 0] + self.total[:, 1, 1]) / 2
+
+
+def influence(frame: Frame, basis: Basis, sources: Sources) -> Influence:
+    """The rows of these sources, on the calling thread."""
+    count, boundary = len(sources.points), frame.boundary
+    single = np.zeros((2 * count, 2 * (basis.unknowns.max() + 1)))
+    rows = Influence(single, np.zeros((2 * count, boundary.points.size)), np.zeros((count, 2, 2)))
+    _integrate(sources, frame.curves, boundary.elements, basis, frame.green, rows, np.empty((6, 7), complex))
+    return rows
 
 
 @kernel
-def integrate_rows(
-    start: int, stop: int, sources: Sources, curves: Floats, elements: Ints, green: Green, rows: Influence
+def _integrate(
+    sources: Sources,
+    curves: Floats,
+    nodes: Ints,
+    basis: Basis,
+    green: Green,
+    rows: Influence,
+    work: Complexes,
 ) -> None:
-    """Add the rows of sources start to stop.
-
-    On a source's own element ∫ T N ds is defined only up to a multiple of N there, which the free term
-    from rigid-body motion cancels.
-    """
+    """Fill the rows. For each term, `work` holds four moments of f′ and then three of f."""
     planes, of_u, of_t, datum = green
     single, double, total = rows
-    for source in range(start, stop):
+    terms = 6 if planes.mirrored else 2
+    for source in range(len(sources.points)):
         source_x, source_y = sources.points[source, 0], sources.points[source, 1]
         height = min(source_y - planes.surface, 0.0)
         for element in range(len(curves)):
             own = element == sources.elements[source]
-            centre = sources.positions[source] if own else 0.0
-            bend_x, bend_y = curves[element, 2, 0], curves[element, 2, 1]
-            arc = Arc(
-                0.0 if own else curves[element, 0, 0] - source_x,
-                curves[element, 1, 0] + 2 * centre * bend_x,
-                bend_x,
-                0.0 if own else curves[element, 0, 1] - source_y,
-                curves[element, 1, 1] + 2 * centre * bend_y,
-                bend_y,
-                height,
-            )
+            xi = sources.positions[source] if own else 0.0
+            x0 = 0.0 if own else curves[element, 0, 0] - source_x
+            y0 = 0.0 if own else curves[element, 0, 1] - source_y
+            x2, y2 = curves[element, 2, 0], curves[element, 2, 1]
+            x1, y1 = curves[element, 1, 0] + 2 * xi * x2, curves[element, 1, 1] + 2 * xi * y2
+            arc = Arc(x0, x1, x2, y0, y1, y2, height)
             # Walk from end to end, or from the source to each end in turn.
             for side in range(2 if own else 1):
-                done, end = 0.0 if own else -1.0, 1.0 - 2 * side - centre
-                left = length = end - done
+                start, end = 0.0 if own else -1.0, 1.0 - 2 * side - xi
+                for term in range(terms):
+                    work[term, 0] = work[term, 1] = work[term, 2] = work[term, 3] = 0j
+                done, left, length = start, end - start, end - start
                 while left != 0.0:
                     longest = left if abs(left) <= 2 * abs(length) else 2 * length
-                    length, first, last = next_panel(planes, arc, done, longest, own and done == 0.0)
+                    length, first, last = next_panel(planes, arc, done, longest)
                     for point in range(first, last):
-                        s, weight = done + length * RULES[point, 0], abs(length) * RULES[point, 1]
-                        x, y = arc.x0 + s * (arc.x1 + s * bend_x), arc.y0 + s * (arc.y1 + s * bend_y)
-                        dx, dy = arc.x1 + 2 * s * bend_x, arc.y1 + 2 * s * bend_y
-                        f0, f1 = direct_terms(planes, x, y)
-                        d0, d1 = direct_slopes(planes, x, y, dx, dy)
-                        images = slopes = (0j, 0j, 0j, 0j)
+                        s, weight = done + length * RULES[point, 0], length * RULES[point, 1]
+                        x, y = x0 + s * (x1 + s * x2), y0 + s * (y1 + s * y2)
+                        dx, dy = weight * (x1 + 2 * s * x2), weight * (y1 + 2 * s * y2)
+                        images = (0j, 0j, 0j, 0j)
                         if planes.mirrored:
-                            images = image_terms(planes, x, y + height, height)
-                            slopes = image_slopes(planes, x, y + height, height, dx, dy)
-                        xi = centre + s
-                        shapes = (0.5 * xi * (xi - 1), 0.5 * xi * (xi + 1), 1 - xi * xi)
-                        for i in range(2):
-                            for j in range(2):
-                                u = datum[j, i] + of_u[0, j, i].real * f0 + (of_u[1, j, i] * f1).real
-                                t = (of_t[0, j, i] * d0 + of_t[1, j, i] * d1).real
-                                if planes.mirrored:
-                                    for k in range(4):
-                                        u += (of_u[k + 2, j, i] * images[k]).real
-                                        t += (of_t[k + 2, j, i] * slopes[k]).real
-                                u, t = weight * u, -weight * t  # T ds = −dφ
-                                total[source, i, j] += t
-                                for a in range(3):
-                                    single[2 * source + i, 6 * element + 2 * a + j] += shapes[a] * u
-                                    double[2 * source + i, 2 * elements[element, a] + j] += shapes[a] * t
-                    done += length
-                    left -= length
+                            images = image_slopes(planes, x, y + height, height, dx, dy)
+                        slopes = direct_slopes(planes, x, y, dx, dy) + images
+                        for term in range(terms):
+                            slope = slopes[term]
+                            for power in range(4):
+                                work[term, power] += slope
+                                slope = complex(s * slope.real, s * slope.imag)
+                    done, left = done + length, left - length
+
+                x, y = x0 + end * (x1 + end * x2), y0 + end * (y1 + end * y2)
+                images = image_terms(planes, x, y + height, height) if planes.mirrored else (0j, 0j, 0j, 0j)
+                values = direct_terms(planes, x, y) + images
+                for term in range(terms):
+                    upper, lower = values[term], values[term] - work[term, 0]
+                    for power in range(1, 4):
+                        upper, lower = upper * end, lower * start
+                        work[term, 3 + power] = (upper - lower - work[term, power]) * (1 / power)
+
+                sign = math.copysign(1.0, end)
+                for i in range(2):
+                    for j in range(2):
+                        u0 = datum[j, i] * (end - start)
+                        u1 = datum[j, i] * (end * end - start * start) / 2
+                        u2 = datum[j, i] * (end * end * end - start * start * start) * (1 / 3)
+                        t0 = t1 = t2 = 0.0
+                        for term in range(terms):
+                            u, t = of_u[term, j, i], of_t[term, j, i]
+                            u0, t0 = u0 + (u * work[term, 4]).real, t0 - (t * work[term, 0]).real
+                            u1, t1 = u1 + (u * work[term, 5]).real, t1 - (t * work[term, 1]).real
+                            u2, t2 = u2 + (u * work[term, 6]).real, t2 - (t * work[term, 2]).real
+                        # From powers of s to powers of ξ, and then to shape functions.
+                        u1, u2 = u1 + xi * u0, u2 + xi * (2 * u1 + xi * u0)
+                        t1, t2 = t1 + xi * t0, t2 + xi * (2 * t1 + xi * t0)
+                        by_u = ((u2 - u1) / 2, (u2 + u1) / 2, u0 - u2)
+                        by_t = ((t2 - t1) / 2, (t2 + t1) / 2, t0 - t2)
+                        total[source, i, j] += sign * t0
+                        for a in range(3):
+                            column, scale = 2 * basis.unknowns[element, a] + j, basis.scales[element, a]
+                            single[2 * source + i, column] += sign * scale * by_u[a]
+                            double[2 * source + i, 2 * nodes[element, a] + j] += sign * by_t[a]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.bem.boundary import Boundary, shape_slopes, shape_values
+from febem.bem.boundary import shape_slopes, shape_values
 from febem.bem.frame import Frame
 
 # Distances, in element lengths.
@@ -54,10 +54,9 @@ def find_feet(curves: Floats, points: Floats) -> Feet:
     return Feet(point[keep], element[keep], position[keep], offsets[keep], (distance / length)[keep])
 
 
-def boundary_values(
-    boundary: Boundary, frame: Frame, displacement: Floats, loads: Floats, feet: Feet
-) -> Floats:
+def boundary_values(frame: Frame, displacement: Floats, loads: Floats, feet: Feet) -> Floats:
     """(n, 5): displacement, carried to the point by its gradient, and stress, compression positive."""
+    boundary = frame.boundary
     shapes, slopes = shape_values(feet.positions), shape_slopes(feet.positions)
     nodal, curves = displacement[boundary.elements[feet.elements]], frame.curves[feet.elements]
     tangent = curves[:, 1] + 2 * feet.positions[:, None] * curves[:, 2]

@@ -9,18 +9,16 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Floats
-from febem.bem.boundary import SHAPE_COEFFICIENTS, Boundary
+from febem.bem.boundary import SHAPE_COEFFICIENTS
 from febem.bem.frame import Frame
 from febem.bem.green import Complexes, Planes, direct_slopes, image_slopes
 from febem.bem.quadrature import RULES, Arc, next_panel
 from febem.compute import in_parallel, kernel
 
 
-def interior_stress(
-    boundary: Boundary, frame: Frame, displacement: Floats, loads: Floats, points: Floats
-) -> Floats:
+def interior_stress(frame: Frame, displacement: Floats, loads: Floats, points: Floats) -> Floats:
     """Stress (p, 3), compression positive, at points off the boundary. Points and loads are the frame's."""
-    medium, planes = frame.medium, frame.green.planes
+    boundary, medium, planes = frame.boundary, frame.medium, frame.green.planes
     strengths = SHAPE_COEFFICIENTS @ loads @ medium.force.T
     movement = SHAPE_COEFFICIENTS @ displacement[boundary.elements] @ medium.dislocation.T
     strengths[:, 0] -= movement[:, 1]
@@ -73,7 +71,7 @@ def _integrate_slopes(
             )
             done, length = -1.0, 2.0
             while done < 1.0:
-                length, first, last = next_panel(planes, arc, done, min(2 * length, 1.0 - done), done > 1.0)
+                length, first, last = next_panel(planes, arc, done, min(2 * length, 1.0 - done))
                 for point in range(first, last):
                     s, weight = done + length * RULES[point, 0], length * RULES[point, 1]
                     x, y = arc.x0 + s * (arc.x1 + s * arc.x2), arc.y0 + s * (arc.y1 + s * arc.y2)
