@@ -11,17 +11,15 @@ from febem.bem.boundary import MASS, place, shape_values
 from febem.bem.frame import Frame
 from febem.bem.influence import PAIRS_AT_ONCE, Sources, influence
 from febem.bem.traction_space import TractionSpace
-from febem.bem.weighting import weighting_points
 from febem.compute import kernel, run_tasks, thread_count
 from febem.errors import ModelError
 
 
-def assemble(frame: Frame, space: TractionSpace) -> tuple[Floats, Floats]:
+def assemble(frame: Frame, space: TractionSpace, sources: Sources, weights: Floats) -> tuple[Floats, Floats]:
     """G and H. A finite region has three more equations, for its balance."""
     boundary, basis = frame.boundary, space.basis
     size = 2 * space.count + (0 if boundary.infinite else 3)
     single, double = np.zeros((size, size)), np.zeros((size, boundary.points.size))
-    sources, weights = weighting_points(frame)
     shapes = shape_values(sources.positions)
     targets, factors = (
         basis.unknowns[sources.elements],
@@ -35,7 +33,7 @@ def assemble(frame: Frame, space: TractionSpace) -> tuple[Floats, Floats]:
     # Neighbours share equations, so threads integrate a wave of batches and one thread adds them up.
     for first in range(0, len(batches), wave):
         current = batches[first : first + wave]
-        tasks = [partial(influence, frame, basis, Sources(*(a[batch] for a in sources))) for batch in current]
+        tasks = [partial(influence, frame, basis, sources.part(batch)) for batch in current]
         for batch, rows in zip(current, run_tasks(tasks), strict=True):
             _add_rows(rows.single, targets[batch], factors[batch], single)
             _add_rows(rows.double, targets[batch], factors[batch], double)

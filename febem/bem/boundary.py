@@ -107,8 +107,12 @@ def _check_elements(boundary: Boundary) -> None:
             " Put its middle node near the middle."
         )
     if boundary.surface is not None:
-        nodes = boundary.points[boundary.elements.ravel()]
-        highest = nodes[nodes[:, 1].argmax()]
+        nodes = boundary.points[boundary.elements]
+        # An element that first rises and then falls has a crest between its ends.
+        rise, fall = tangents[:, 0, 1], -tangents[:, 1, 1]
+        crests = np.divide(rise - fall, rise + fall, out=np.zeros(len(nodes)), where=(rise > 0) & (fall > 0))
+        places = np.vstack([*nodes.swapaxes(0, 1), np.einsum("ea,eai->ei", shape_values(crests), nodes)])
+        highest = places[places[:, 1].argmax()]
         if highest[1] > boundary.surface + boundary.tolerance:
             raise ModelError(
                 f"The far field's boundary reaches {place(highest)}, above the ground surface at"

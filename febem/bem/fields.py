@@ -72,10 +72,10 @@ def _interior_displacement(
     """Somigliana's u = ∫ U t ds − ∫ T u ds, and whether each point is in the region."""
     moved, inside = np.empty_like(points), np.empty(len(points), dtype=bool)
     basis, step = Basis.independent(len(loads)), 8 + PAIRS_AT_ONCE // len(loads)
+    sources = Sources(points, np.full(len(points), -1), np.zeros(len(points)))
 
     def evaluate(batch: slice) -> None:
-        count = len(points[batch])
-        rows = influence(frame, basis, Sources(points[batch], np.full(count, -1), np.zeros(count)))
+        rows = influence(frame, basis, sources.part(batch))
         # Not BLAS, whose own threads would compete with ours.
         from_loads = np.einsum("rc,c", rows.single, loads.ravel())
         moved[batch] = (from_loads - np.einsum("rc,c", rows.double, displacement.ravel())).reshape(-1, 2)

@@ -27,9 +27,11 @@ class Frame:
         self.origin = np.average(nodes[:, 2], axis=0, weights=boundary.jacobians()[:, 2, 0])
         radius = np.linalg.norm(nodes - self.origin, axis=2).max()
         if boundary.surface is not None:
-            # Take in the boundary's image too, as the mapped planes stretch it.
+            # Take in the boundary's image too, as the mapped planes stretch it. Unlike the roots
+            # themselves, their sum and product are smooth through a double root.
             depth = boundary.surface - nodes[..., 1].min()
-            radius += depth * max(abs(root) for root in self.medium.roots)
+            first, second = self.medium.roots
+            radius += depth * (abs(first + second) + abs(first * second) ** 0.5) / 2
         self.length = float(REFERENCE_RATIO * radius)
         self.curves = SHAPE_COEFFICIENTS @ self.local(nodes)
         surface = None if boundary.surface is None else (boundary.surface - self.origin[1]) / self.length

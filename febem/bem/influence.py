@@ -17,7 +17,7 @@ from febem.bem.frame import Frame
 from febem.bem.green import Complexes, Green, direct_slopes, direct_terms, image_slopes, image_terms
 from febem.bem.quadrature import RULES, Arc, next_panel
 from febem.bem.traction_space import Basis
-from febem.compute import kernel
+from febem.compute import inner, kernel
 
 PAIRS_AT_ONCE = 8000  # of a source and an element, in one task
 
@@ -28,6 +28,10 @@ class Sources(NamedTuple):
     points: Floats  # (p, 2)
     elements: Ints  # (p,) the element that each lies on, or −1
     positions: Floats  # (p,) its ξ there
+
+    def part(self, batch: slice) -> Sources:
+        """Some of the sources."""
+        return Sources(self.points[batch], self.elements[batch], self.positions[batch])
 
 
 class Influence(NamedTuple):
@@ -55,6 +59,14 @@ def influence(frame: Frame, basis: Basis, sources: Sources) -> Influence:
     return rows
 
 
+@inner
+def _add_moments(work: Complexes, term: int, s: float, first: complex, second: complex) -> None:
+    for power in range(4):
+        work[term, power] += first
+        work[term + 1, power] += second
+        first, second = complex(s * first.real, s * first.imag), complex(s * second.real, s * second.imag)
+
+
 @kernel
 def _integrate(
     sources: Sources,
@@ -71,7 +83,7 @@ def _integrate(
     terms = 6 if planes.mirrored else 2
     for source in range(len(sources.points)):
         source_x, source_y = sources.points[source, 0], sources.points[source, 1]
-        height = min(source_y - planes.surface, 0.0)
+        height = source_y - planes.surface if source_y < planes.surface else 0.0
         for element in range(len(curves)):
             own = element == sources.elements[source]
             xi = sources.positions[source] if own else 0.0
@@ -93,15 +105,12 @@ def _integrate(
                         s, weight = done + length * RULES[point, 0], length * RULES[point, 1]
                         x, y = x0 + s * (x1 + s * x2), y0 + s * (y1 + s * y2)
                         dx, dy = weight * (x1 + 2 * s * x2), weight * (y1 + 2 * s * y2)
-                        images = (0j, 0j, 0j, 0j)
+                        d0, d1 = direct_slopes(planes, x, y, dx, dy)
+                        _add_moments(work, 0, s, d0, d1)
                         if planes.mirrored:
-                            images = image_slopes(planes, x, y + height, height, dx, dy)
-                        slopes = direct_slopes(planes, x, y, dx, dy) + images
-                        for term in range(terms):
-                            slope = slopes[term]
-                            for power in range(4):
-                                work[term, power] += slope
-                                slope = complex(s * slope.real, s * slope.imag)
+                            d2, d3, d4, d5 = image_slopes(planes, x, y + height, height, dx, dy)
+                            _add_moments(work, 2, s, d2, d3)
+                            _add_moments(work, 4, s, d4, d5)
                     done, left = done + length, left - length
 
                 x, y = x0 + end * (x1 + end * x2), y0 + end * (y1 + end * y2)

@@ -19,13 +19,13 @@ _TOLERANCE = 1e-12
 _SHORTEST = 1e-13
 _ORDERS = (3, 4, 5, 6, 8, 12)
 _COUNT = len(_ORDERS)
-# n points err by π 4⁻ⁿ r¹⁻²ⁿ on a quadratic over (s − r). These r, in half panels, meet the tolerance.
-_CLEARANCES = tuple((math.pi / 4**n / _TOLERANCE) ** (1 / (2 * n - 1)) + 1 / n for n in _ORDERS)
+# n points err by π 4⁻ⁿ r¹⁻²ⁿ on a quadratic over (s − r). These 1/r meet the tolerance.
+_REACHES = np.array([1 / ((math.pi / 4**n / _TOLERANCE) ** (1 / (2 * n - 1)) + 1 / n) for n in _ORDERS])
 
 # The points and weights of every rule on (0, 1), and the row at which each rule starts.
 RULES = np.concatenate([np.column_stack(np.polynomial.legendre.leggauss(n)) for n in _ORDERS]) / 2
 RULES[:, 0] += 0.5
-_FIRST_ROWS = tuple(int(row) for row in np.cumsum((0, *_ORDERS)))
+_FIRST_ROWS = np.cumsum((0, *_ORDERS))
 
 
 class Arc(NamedTuple):
@@ -41,24 +41,22 @@ class Arc(NamedTuple):
 
 
 @inner
-def _nearness(planes: Planes, arc: Arc, s: float) -> float:
-    """An upper bound on 1 / the distance from s to a zero of any mapped distance, bar one at s itself."""
-    x, y = arc.x0 + s * (arc.x1 + s * arc.x2), arc.y0 + s * (arc.y1 + s * arc.y2)
-    straight, curved = 0.0, 0.0
-    for root in (planes.first, planes.second):
-        slope = squared(arc.x1 + 2 * s * arc.x2 + root * (arc.y1 + 2 * s * arc.y2))
-        bend = squared(arc.x2 + root * arc.y2)
-        value = squared(x + root * y)
-        if value == 0.0:
-            straight, value = max(straight, bend / slope), math.inf
-        if planes.mirrored:
-            for other in (planes.first, planes.second):
-                image = squared(x + root * (y + arc.height) - other.conjugate() * arc.height)
-                if 0.0 < image < value:
-                    value = image
-        straight, curved = max(straight, slope / value), max(curved, bend / value)
+def _nearness(root: complex, planes: Planes, arc: Arc, s: float) -> float:
+    """A bound on 1 / the distance from s to a zero in the plane of one root, bar a zero at s itself."""
+    x0, x1, x2, y0, y1, y2, height = arc
+    slope, bend = squared(x1 + 2 * s * x2 + root * (y1 + 2 * s * y2)), squared(x2 + root * y2)
+    z = x0 + s * (x1 + s * x2) + root * (y0 + s * (y1 + s * y2))
+    value = squared(z)
+    if value == 0.0:  # the other zero is at −z′ / (z″/2)
+        value = slope * slope / (bend + 1e-30 * slope)
+    if planes.mirrored:
+        first = squared(z + (root - planes.first.conjugate()) * height)
+        second = squared(z + (root - planes.second.conjugate()) * height)
+        value = first if 0.0 < first < value else value
+        value = second if 0.0 < second < value else value
     # 1/r, where r solves |z| = |z′| r + |z″/2| r².
-    return 0.5 * math.sqrt(straight) + math.sqrt(0.25 * straight + math.sqrt(curved))
+    straight = 0.25 * slope / value
+    return math.sqrt(straight) + math.sqrt(straight + math.sqrt(bend / value))
 
 
 @inner
@@ -70,11 +68,10 @@ def next_panel(planes: Planes, arc: Arc, start: float, longest: float) -> tuple[
     from_point = start == 0.0 and arc.x0 == 0.0 and arc.y0 == 0.0
     length = longest
     while True:
-        if from_point:  # from its end, the panel is twice as long as from its middle
-            reach = abs(length) * _nearness(planes, arc, start)
-        else:
-            reach = 0.5 * abs(length) * _nearness(planes, arc, start + 0.5 * length)
+        s, extent = (start, abs(length)) if from_point else (start + 0.5 * length, 0.5 * abs(length))
+        first, second = _nearness(planes.first, planes, arc, s), _nearness(planes.second, planes, arc, s)
+        reach = extent * (first if first > second else second)
         for rule in range(_COUNT):
-            if reach * _CLEARANCES[rule] <= 1.0 or abs(length) < _SHORTEST:
+            if reach <= _REACHES[rule] or extent < _SHORTEST:
                 return length, _FIRST_ROWS[rule], _FIRST_ROWS[rule + 1]
         length *= 0.5

@@ -33,9 +33,8 @@ def interior_stress(frame: Frame, displacement: Floats, loads: Floats, points: F
         x, y = (points - source).T
         slopes = [*direct_slopes(planes, x, y, 1.0, 0.0)]
         if planes.mirrored:
-            slopes += image_slopes(
-                planes, x, points[:, 1] - planes.surface, source[1] - planes.surface, 1.0, 0.0
-            )
+            heights, height = y + source[1] - planes.surface, source[1] - planes.surface
+            slopes += image_slopes(planes, x, heights, height, 1.0, 0.0)
         sums[:, : len(slopes)] += np.transpose(slopes)[..., None] * (
             excess * medium.dislocation @ displacement[node]
         )
@@ -58,7 +57,7 @@ def _integrate_slopes(
 ) -> None:
     """Add ∫ (∂fₖ/∂x) g dξ to sums (p, 6, 2). `strengths` holds the coefficients of 1, ξ and ξ² in g."""
     for target in range(start, stop):
-        height = min(points[target, 1] - planes.surface, 0.0)
+        height = points[target, 1] - planes.surface
         for element in range(len(curves)):
             arc = Arc(
                 curves[element, 0, 0] - points[target, 0],
@@ -71,7 +70,8 @@ def _integrate_slopes(
             )
             done, length = -1.0, 2.0
             while done < 1.0:
-                length, first, last = next_panel(planes, arc, done, min(2 * length, 1.0 - done))
+                longest = 2 * length if done + 2 * length < 1.0 else 1.0 - done
+                length, first, last = next_panel(planes, arc, done, longest)
                 for point in range(first, last):
                     s, weight = done + length * RULES[point, 0], length * RULES[point, 1]
                     x, y = arc.x0 + s * (arc.x1 + s * arc.x2), arc.y0 + s * (arc.y1 + s * arc.y2)

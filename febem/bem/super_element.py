@@ -10,6 +10,7 @@ from febem.bem.assembly import assemble
 from febem.bem.boundary import MASS, Boundary
 from febem.bem.frame import Frame
 from febem.bem.traction_space import TractionSpace
+from febem.bem.weighting import points_needed, weighting_points
 from febem.compute import kernel
 from febem.errors import ModelError
 
@@ -23,9 +24,11 @@ class SuperElement:
 
     def __init__(self, boundary: Boundary) -> None:
         self.boundary = boundary
-        frame, space = Frame(boundary), TractionSpace(boundary)
+        frame = Frame(boundary)
+        needed = points_needed(frame)
+        space = TractionSpace(boundary, needed)
         # G is freed before the stiffness takes its room.
-        self._loads, rows = _solve(*assemble(frame, space))
+        self._loads, rows = _solve(*assemble(frame, space, *weighting_points(frame, needed)))
         self._rows = rows[2 * space.basis.unknowns[..., None] + np.arange(2)]
         self._scales = frame.modulus * space.basis.scales
         self.stiffness: Floats = np.zeros((boundary.points.size, boundary.points.size))

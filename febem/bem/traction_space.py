@@ -19,6 +19,8 @@ _SMOOTH = 1e-3
 # unknowns only along straight sides, and only if it is large.
 _STRAIGHT = 1e-9
 _LARGE = 200
+# Tractions also part beside an element so near to others that it needs this many weighting points.
+_CROWDED = 8
 
 
 class Basis(NamedTuple):
@@ -36,7 +38,7 @@ class Basis(NamedTuple):
 class TractionSpace:
     """basis: the unknowns. count: the number of their pairs."""
 
-    def __init__(self, boundary: Boundary) -> None:
+    def __init__(self, boundary: Boundary, needed: Floats) -> None:
         elements, jacobians = boundary.elements, boundary.jacobians()[..., 0]
         before, after = _joins(boundary)
         directions = boundary.tangents() @ [1, 1j]
@@ -44,6 +46,7 @@ class TractionSpace:
         freedom = np.ones(len(kinks))
         if boundary.infinite or len(elements) > _LARGE:
             freedom = kinks / (_SMOOTH if boundary.infinite else _STRAIGHT) - 1
+            freedom = np.maximum(freedom, np.maximum(needed[before], needed[after]) / _CROWDED - 1)
 
         slots, scales = Basis.independent(len(elements))
         ratios = np.sqrt(jacobians[after, 0] / jacobians[before, 1])

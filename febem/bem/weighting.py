@@ -20,13 +20,14 @@ from febem.compute import kernel
 
 _ORDERS = np.array([3, 4, 6, 8, 12, 16, 24, 32, 48, 64])
 _POINTS_PER_DECAY = 3.2
+_FEW = 64  # up to this many elements, a fourth point costs next to nothing
 _HANDOVER = 0.05  # the next rule fades in over this share of a rule's order, so that no result jumps
 
 
-def weighting_points(frame: Frame) -> tuple[Sources, Floats]:
-    """The points, and the weight in ξ of each."""
+def points_needed(frame: Frame) -> Floats:
+    """How many points each element needs, as a real number that varies continuously."""
     planes, nodes = frame.green.planes, frame.local(frame.boundary.points[frame.boundary.elements])
-    roots = np.array([planes.first, planes.second])[:, None, None]
+    roots = _steady_roots(planes.first, planes.second)[:, None, None]
     mapped = nodes[..., 0] + roots * (nodes[..., 1] - planes.surface)
     others = mapped.reshape(2, -1)
     if planes.mirrored:
@@ -37,7 +38,21 @@ def weighting_points(frame: Frame) -> tuple[Sources, Floats]:
     axes = np.clip(axes.min(axis=0), 1, 2)
     _shrink_ellipses(mapped, others, axes)
 
-    needed = _POINTS_PER_DECAY / np.maximum(np.arccosh(np.maximum(axes, 1)), 1e-3)
+    return _POINTS_PER_DECAY / np.maximum(np.arccosh(np.maximum(axes, 1)), 1e-3)
+
+
+def _steady_roots(first: complex, second: complex) -> Complexes:
+    """The roots, drawn together where they nearly meet, for there they move as a square root does."""
+    in_disc = np.array([(root - 1j) / (root + 1j) for root in (first, second)])  # where rotation is a turn
+    apart = abs((first - second) / (first - second.conjugate())) ** 4
+    in_disc += (in_disc.mean() - in_disc) / (1 + apart / 0.05**4)
+    return 1j * (1 + in_disc) / (1 - in_disc)
+
+
+def weighting_points(frame: Frame, needed: Floats) -> tuple[Sources, Floats]:
+    """The points, and the weight in ξ of each."""
+    if len(needed) <= _FEW:
+        needed = np.maximum(needed, 4)
     passed = np.clip((needed[:, None] / _ORDERS[:-1] - 1) / _HANDOVER, 0, 1)
     shares = -np.diff(passed, axis=1, prepend=1, append=0)
     parts = []
@@ -67,11 +82,12 @@ def _shrink_ellipses(mapped: Complexes, others: Complexes, axes: Floats) -> None
         for element in range(len(axes)):
             start, end = mapped[plane, element, 0], mapped[plane, element, 1]
             chord = squared(end - start)
+            own = 1e-8 * chord
             for index in range(others.shape[1]):
                 other = others[plane, index]
                 before = squared(other - start)
                 if before < 2.25 * chord:
                     after, middle = squared(other - end), squared(other - mapped[plane, element, 2])
-                    if min(before, after, middle) > 1e-8 * chord:
+                    if before > own and after > own and middle > own:
                         axis = math.sqrt(before / chord) + math.sqrt(after / chord)
-                        axes[element] = min(axes[element], axis)
+                        axes[element] = axis if axis < axes[element] else axes[element]
