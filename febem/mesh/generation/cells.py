@@ -1,0 +1,135 @@
+"""Curved cells: middle nodes on the true lines, subdivision, and the test of their shape."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.mesh.generation.faces import Tangled
+
+_CORNERS = {3: np.array([(0.0, 0), (1, 0), (0, 1)]), 4: np.array([(-1.0, -1), (1, -1), (1, 1), (-1, 1)])}
+# By the parent's nodes; 8 is a quad's centre.
+_CHILDREN = {
+    3: np.array([(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]),
+    4: np.array([(0, 4, 8, 7), (4, 1, 5, 8), (8, 5, 2, 6), (7, 8, 6, 3)]),
+}
+_FLATTEST = np.sin(np.radians(20))  # a quad's corner must be this far from straight
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Quads and triangles, anticlockwise, and the sides that lie on the drawing's lines."""
+
+    points: Floats
+    blocks: tuple[Ints, Ints]  # quads, triangles
+    faces: tuple[Ints, Ints]  # of each cell
+    sides: Ints  # (sides, 2)
+    traces: Floats  # (sides, 2^k + 1, 2): evenly spaced points of the true line along each
+    chains: Ints  # (sides,)
+
+
+def without_flat_quads(cells: Cells) -> Cells:
+    """Cut in two each linear quad that has a nearly straight corner."""
+    quads, triangles = cells.blocks
+    sides = np.roll(cells.points[quads], -1, axis=1) - cells.points[quads]
+    turns = np.angle((sides @ np.array([1, 1j])) / (np.roll(sides, 1, axis=1) @ np.array([1, 1j])))
+    flat = turns.min(axis=1) < _FLATTEST
+    order = (np.argmin(turns[flat], axis=1)[:, None] + np.array([0, 1, 2, 2, 3, 0])) % 4
+    halves = np.take_along_axis(quads[flat], order, axis=1).reshape(-1, 3)
+    blocks = (quads[~flat], np.concatenate([triangles, halves]))
+    faces = (cells.faces[0][~flat], np.concatenate([cells.faces[1], cells.faces[0][flat].repeat(2)]))
+    return Cells(cells.points, blocks, faces, cells.sides, cells.traces, cells.chains)
+
+
+def curved(cells: Cells, middles: list[Floats] | None = None) -> Cells:
+    """Add middle nodes: on the true line, or else at `middles` (by block), or else half way."""
+    count = len(cells.points)
+    ends = np.concatenate(
+        [np.stack([b, np.roll(b, -1, axis=1)], axis=2).reshape(-1, 2) for b in cells.blocks]
+    )
+    keys, first, side = np.unique(
+        ends.min(axis=1) * count + ends.max(axis=1), return_index=True, return_inverse=True
+    )
+    if middles is None:
+        added = cells.points[ends[first]].mean(axis=1)
+    else:
+        added = np.concatenate([block.reshape(-1, 2) for block in middles])[first]
+    wanted = cells.sides.min(axis=1) * count + cells.sides.max(axis=1)
+    drawn = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    uses = np.bincount(side)
+    uses[drawn] = np.maximum(uses[drawn], 2)
+    for lost in np.flatnonzero(keys[drawn] != wanted)[:1]:
+        raise Tangled(cells.traces[lost, 0])
+    for unpaired in np.flatnonzero(uses != 2)[:1]:
+        raise Tangled(added[unpaired])
+    added[drawn] = cells.traces[:, cells.traces.shape[1] // 2]
+    quads, triangles = cells.blocks
+    blocks = (
+        np.hstack([quads, count + side[: quads.size].reshape(-1, 4)]),
+        np.hstack([triangles, count + side[quads.size :].reshape(-1, 3)]),
+    )
+    sides = np.column_stack([cells.sides, count + drawn])
+    return Cells(
+        np.concatenate([cells.points, added]), blocks, cells.faces, sides, cells.traces, cells.chains
+    )
+
+
+def subdivided(cells: Cells) -> Cells:
+    """Cut each curved cell into four."""
+    quads, triangles = cells.blocks
+    centers = _shape(4, np.zeros((1, 2)))[0] @ cells.points[quads]
+    with_centers = np.column_stack([quads, len(cells.points) + np.arange(len(quads))])
+    blocks = (with_centers[:, _CHILDREN[4]].reshape(-1, 4), triangles[:, _CHILDREN[3]].reshape(-1, 3))
+    middles = []
+    for corners, block in zip((4, 3), cells.blocks, strict=True):
+        children = np.concatenate([_nodes(corners), [(0, 0)]])[_CHILDREN[corners]]
+        places = (children + np.roll(children, -1, axis=1)).reshape(-1, 2) / 2
+        middles.append(_shape(corners, places) @ cells.points[block])
+    half = cells.traces.shape[1] // 2
+    linear = Cells(
+        np.concatenate([cells.points, centers]),
+        blocks,
+        (cells.faces[0].repeat(4), cells.faces[1].repeat(4)),
+        np.concatenate([cells.sides[:, [0, 2]], cells.sides[:, [2, 1]]]),
+        np.concatenate([cells.traces[:, : half + 1], cells.traces[:, half:]]),
+        np.tile(cells.chains, 2),
+    )
+    return curved(linear, middles)
+
+
+def check_shapes(cells: Cells) -> None:
+    """Raise Tangled unless each curved cell's Jacobian is positive, and nowhere tiny beside its largest."""
+    for corners, block in zip((4, 3), cells.blocks, strict=True):
+        for bad in np.flatnonzero(_is_distorted(corners, cells.points[block]))[:1]:
+            raise Tangled(cells.points[block[bad]].mean(axis=0))
+
+
+def _is_distorted(corners: int, nodes: Floats) -> Bools:
+    places = np.concatenate([_nodes(corners), _CORNERS[corners].mean(axis=0, keepdims=True)])
+    nodes = nodes - nodes[:, :1]
+    # Central differences are exact for these polynomials.
+    along, across = (
+        (_shape(corners, places + step) - _shape(corners, places - step)) @ nodes for step in np.eye(2)
+    )
+    jacobians = along[..., 0] * across[..., 1] - along[..., 1] * across[..., 0]
+    return jacobians.min(axis=1) <= 0.02 * np.abs(jacobians).max(axis=1)
+
+
+@cache
+def _nodes(corners: int) -> Floats:
+    return np.concatenate(
+        [_CORNERS[corners], (_CORNERS[corners] + np.roll(_CORNERS[corners], -1, axis=0)) / 2]
+    )
+
+
+def _shape(corners: int, places: Floats) -> Floats:
+    """(places, nodes): the shape functions of the 6-node triangle or the 8-node quad."""
+
+    def monomials(at: Floats) -> Floats:
+        x, y = at.T
+        return np.column_stack([x**0, x, y, x * x, x * y, y * y, x * x * y, x * y * y])[:, : 2 * corners]
+
+    return monomials(places) @ np.linalg.inv(monomials(_nodes(corners)))

@@ -1,0 +1,138 @@
+"""From shapes to a grid: draw, size, place nodes, fill, curve."""
+
+from __future__ import annotations
+
+import logging
+
+import numpy as np
+
+from febem.arrays import Floats
+from febem.errors import ModelError
+from febem.mesh.building import build_grid
+from febem.mesh.generation.cells import Cells, check_shapes, curved, subdivided, without_flat_quads
+from febem.mesh.generation.chains import Chain, chains_of, place_nodes, small_features
+from febem.mesh.generation.domain import outer_boundary
+from febem.mesh.generation.drawing import Drawing, draw
+from febem.mesh.generation.faces import Tangled
+from febem.mesh.generation.field import SizeField
+from febem.mesh.generation.filling import METHODS, fill
+from febem.mesh.generation.layout import Layout, layout_of
+from febem.mesh.generation.memory import check_memory
+from febem.mesh.generation.network import Owner
+from febem.mesh.generation.sizing import Sizing, sizing_of
+from febem.mesh.grid import Grid
+from febem.model import Description
+from febem.model.pieces import encloses, traced
+
+logger = logging.getLogger(__name__)
+
+# If no method gives valid cells, try again with another snapping tolerance and finer cells.
+_ATTEMPTS = ((1.0, 1.0), (0.4, 0.9), (1.7, 0.8), (0.1, 0.6))
+# Larger meshes are made coarse and then subdivided, which is far faster and gives squarer cells.
+_MOST_GRADED, _MOST_UNIFORM = 4000, 20_000
+
+
+def generate_grid(description: Description, enlargement: float = 1.0) -> Grid:
+    """An unsplit mesh with a region for each opening and zone, and a line for each fault.
+
+    `enlargement` multiplies the default extent, and the depth of finely meshed rock where it can yield.
+    """
+    layout = layout_of(description)
+    boundary = outer_boundary(layout, enlargement)
+    places = []
+    for snapping, refinement in _ATTEMPTS:
+        try:
+            drawing = draw(layout, boundary, snapping * layout.tolerance)
+            sizing = sizing_of(layout, drawing, enlargement)
+            ground = traced(boundary)
+            count = _estimate(sizing, ground)
+            check_memory(count, description.mesh.memory_limit)
+            chains = chains_of(drawing)
+            cells = _mesh(drawing, chains, sizing, ground, _subdivisions(sizing, count), refinement)
+        except Tangled as failure:
+            logger.debug("no valid mesh with %g times the snapping tolerance", snapping)
+            places += [] if failure.place is None else [f" near {layout.place(failure.place)}"]
+        else:
+            _report_snaps(layout, drawing)
+            return _grid(description, layout, drawing, chains, cells)
+    raise ModelError(
+        f"mesh: the shapes could not be meshed{''.join(places[:1])}. Where lines almost coincide, make "
+        "them meet exactly or move them apart; or try another mesh.size."
+    )
+
+
+def _estimate(sizing: Sizing, ground: Floats) -> float:
+    """The number of cells, ∫ dA / size², at a cost that does not grow with it."""
+    tiles = sizing.default.tiles(ground, 3.0)
+    tiles = tiles[encloses(ground, tiles.mean(axis=1))]
+    return float((((tiles[:, 1, 0] - tiles[:, 0, 0]) / sizing.field()(tiles.mean(axis=1))) ** 2).sum())
+
+
+def _subdivisions(sizing: Sizing, count: float) -> int:
+    levels = 0
+    most = _MOST_GRADED if sizing.is_graded else _MOST_UNIFORM
+    while count > most * 4**levels and sizing.scale * 2 ** (levels + 1) < 1.3:
+        levels += 1
+    return levels
+
+
+def _mesh(
+    drawing: Drawing, chains: list[Chain], sizing: Sizing, ground: Floats, levels: int, refinement: float
+) -> Cells:
+    sizes = sizing.field(refinement * 2**levels)
+    features = small_features(chains, sizes)
+    sizes = sizes.joined(features)
+    place_nodes(chains, sizes)
+    tiles = SizeField(sizes.table, np.inf).tiles(ground, 2.0)
+    corners, repeats = np.unique(tiles.reshape(-1, 2) @ np.array([1, 1j]), return_inverse=True)
+    at_corners = sizes(np.column_stack([corners.real, corners.imag]))[repeats].reshape(-1, 4)
+    faces = [face for face, label in enumerate(drawing.labels) if label]
+    for method in METHODS:
+        try:
+            cells = curved(
+                without_flat_quads(fill(chains, faces, tiles, at_corners, method, 2 ** (levels + 1)))
+            )
+            check_shapes(cells)
+            for _ in range(levels):
+                cells = subdivided(cells)
+                check_shapes(cells)
+            return cells
+        except Tangled as failure:
+            logger.debug("no valid mesh by %s, near %s", method, failure.place)
+            if method == METHODS[-1]:
+                raise
+    raise AssertionError
+
+
+def _report_snaps(layout: Layout, drawing: Drawing) -> None:
+    largest = {snap.owner: snap for snap in sorted(drawing.snaps, key=lambda snap: snap.distance)}
+    moves = [
+        f"{owner.table}.{owner.name} by {snap.distance * layout.unit:.2g} at {layout.place(snap.place)}"
+        for owner, snap in sorted(largest.items())
+    ]
+    if moves:
+        logger.warning("Lines that nearly met were moved to meet, to avoid slivers: %s.", "; ".join(moves))
+
+
+def _grid(
+    description: Description, layout: Layout, drawing: Drawing, chains: list[Chain], cells: Cells
+) -> Grid:
+    points = cells.points * layout.unit + layout.origin
+    if layout.surface is not None:
+        points[np.abs(cells.points[:, 1] - layout.surface) < 1e-4 * drawing.tolerance, 1] = (
+            description.ground.surface
+        )
+    faces = np.concatenate(cells.faces)
+    regions = {
+        name: np.flatnonzero(np.array([Owner(table, name) in label for label in drawing.labels])[faces])
+        for table, shapes in (("openings", layout.openings), ("zones", layout.zones))
+        for name, _ in shapes
+    }
+    # Where snapping has pinched two faults together, one of them carries the stretch.
+    carriers = np.array(
+        [min(chain.edges[0].owners, default=Owner("", "")).name for chain in chains], dtype=object
+    )
+    lines = {name: cells.sides[(carriers == name)[cells.chains]] for name, _ in layout.faults}
+    return build_grid(
+        points, [block for block in cells.blocks if len(block)], regions, lines, "generated mesh"
+    )
