@@ -1,9 +1,12 @@
-"""The two ways a run can fail."""
+"""The two ways a run can fail, and its warnings."""
 
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -30,3 +33,26 @@ def suggestion(name: str, known: Iterable[str]) -> str:
         return "None are defined."
     listed = ", ".join(f'"{candidate}"' for candidate in names[:20])
     return f"Choose from {listed}{', ...' if len(names) > 20 else ''}."
+
+
+_warnings: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+
+def warn(message: str) -> None:
+    """Log a warning for the user, once a run, and keep it for the run's results whatever the log level."""
+    given = _warnings.get()
+    if given is None or message not in given:
+        logging.getLogger("febem").warning(message)
+        if given is not None:
+            given.append(message)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """The list of what this thread warns of inside the block."""
+    given: list[str] = []
+    token = _warnings.set(given)
+    try:
+        yield given
+    finally:
+        _warnings.reset(token)

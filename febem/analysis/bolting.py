@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from febem.analysis.boundaries import wall_sides, within_arc
 from febem.analysis.places import place
 from febem.analysis.site import Site
 from febem.arrays import Bools, Floats, Ints
-from febem.errors import ModelError
+from febem.errors import ModelError, warn
 from febem.fem.bolt import Segments
 from febem.fem.locate import shape_values
 from febem.fem.sides import frames
@@ -18,7 +17,6 @@ from febem.fem.solid import cell_areas
 from febem.mesh import chains
 from febem.model import Bolts
 
-log = logging.getLogger(__name__)
 
 _SAMPLES_A_SIDE = 64
 _SAMPLES_A_BOLT = 200
@@ -47,7 +45,7 @@ def place_bolts(site: Site, bolts: Bolts, active: Bools, path: str) -> Segments:
         )
     if not embedded.all():
         where = place(site.grid, ends[~embedded][0].mean(axis=0))
-        log.warning(f"{path}: bolts pass through an opening near {where}. Those lengths are left out.")
+        warn(f"{path}: bolts pass through an opening near {where}. Those lengths are left out.")
     return Segments(*(values[embedded] for values in segments))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +13,9 @@ from febem.analysis.snapshot import SafetySearch, Snapshot
 from febem.analysis.stage import StageProblem
 from febem.analysis.state import State
 from febem.arrays import Floats
-from febem.errors import ModelError
+from febem.errors import ModelError, warn
 from febem.model import Description, Safety
 
-log = logging.getLogger(__name__)
 
 _FIRST_RISE = 0.1
 _LEAST_FACTOR = 1 / 32
@@ -69,7 +67,7 @@ def find_safety(analysis: Analysis, last: Snapshot, settings: Safety) -> SafetyS
                 break
     criterion = _criterion(analysis, last, stands, fails)
     if criterion != _COLLAPSE:
-        log.warning(f"The factor of safety is not bracketed. {criterion}")
+        warn(f"The factor of safety is not bracketed. {criterion}")
         fails = None
     longest = np.linalg.norm(mechanism, axis=1).max()
     last = replace(last, name=f"{last.name}, strength / {stands:.3g}")

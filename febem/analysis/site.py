@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from functools import cached_property
 
 import numpy as np
@@ -14,14 +13,13 @@ from febem.analysis.meshing import fault_sides
 from febem.analysis.places import side_place
 from febem.analysis.regions import cell_materials, material_number, region_cells
 from febem.arrays import Bools, Floats, Ints
-from febem.errors import ModelError
+from febem.errors import ModelError, warn
 from febem.fem.fault import fault_traction
 from febem.fem.locate import Locator
 from febem.materials import FaultLaws, RockLaws
 from febem.mesh import Grid
 from febem.model import DepthStress, Description
 
-log = logging.getLogger(__name__)
 
 
 class Laws:
@@ -106,7 +104,7 @@ class Site:
         cut |= {model.regions[zone] for zone in model.zones.keys() & model.regions if not self.grid.regions[zone].size}
         for name in sorted(cut):
             if model.materials[name] != model.materials[model.ground.material]:
-                log.warning(
+                warn(
                     f'The layer or region of "{name}" is cut off by the far field, which is one material: '
                     f'beyond the mesh all ground is as stiff as "{model.ground.material}". '
                     "Enlarge the mesh (mesh.extent) to see whether that matters."

@@ -1,0 +1,77 @@
+"""The model, with what can be done with it."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from febem.analysis.meshing import make_grid
+from febem.analysis.run import Analysis
+from febem.api.result import Result
+from febem.api.runner import solve
+from febem.compute import using_threads
+from febem.errors import ConvergenceError, ModelError, suggestion
+from febem.linalg import to_sparse
+from febem.model import Description, Safety
+from febem.model.model_file import read_model_file, write_model_file
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from febem.results.result import SafetyResult
+
+
+class Model(Description):
+    """An excavation problem. Its keywords are the tables of a model file."""
+
+    def solve(
+        self,
+        *,
+        out: str | os.PathLike[str] | None = None,
+        resume: bool = False,
+        progress: bool = False,
+        threads: int | None = None,
+    ) -> Result:
+        """Solve every stage.
+
+        With `out`, stages go to that results folder as they finish and leave memory; `resume` then keeps
+        those that it already holds. Raises ModelError for bad input, and ConvergenceError on collapse.
+        """
+        # Validating again catches whatever was put into the model's dictionaries since it was made.
+        model = self.replace() if threads is None else self.with_values({"solver.threads": threads})
+        return solve(model, out=out, resume=resume, show_progress=progress)
+
+    def factor_of_safety(self, *, tolerance: float = 0.01, limit: float = 10.0, progress: bool = False) -> SafetyResult:
+        """The last stage's factor of safety by strength reduction; below 1 if the ground collapses."""
+        try:
+            safety = self.replace(safety=Safety(tolerance=tolerance, limit=limit)).solve(progress=progress).safety
+        except ConvergenceError as error:
+            if error.result.safety is None:
+                raise
+            safety = error.result.safety
+        assert safety is not None
+        return safety
+
+    def stiffness_matrix(self, stage: int | str = -1) -> csr_array:
+        """A stage's elastic stiffness, boundary elements included, before restraints.
+
+        Row 2 i + axis belongs to node i of `result.grid.points`, and is empty once that node is dug away.
+        Liners add rows for their rotations.
+        """
+        names = [each.name or "" for each in self.schedule]
+        if isinstance(stage, str) and stage not in names:
+            raise ModelError(f'No stage is called "{stage}". {suggestion(stage, names)}')
+        number = names.index(stage) if isinstance(stage, str) else range(len(names))[stage]
+        with using_threads(self.solver.threads):
+            system = Analysis(self, make_grid(self)).problem(number).system
+            return to_sparse(system.size, system.blocks)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model file."""
+        write_model_file(self, path)
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read a model file."""
+    return Model.from_dict(read_model_file(path), folder=Path(path).expanduser().parent, source=str(path))

@@ -1,0 +1,29 @@
+"""The progress bar."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from febem.analysis.run import Progress
+from febem.model import Description
+
+
+@contextmanager
+def progress_bar(model: Description, shown: bool) -> Iterator[Progress]:
+    """A callback that moves a bar over the stages, on standard error."""
+    if not shown:
+        yield lambda stage, share: None
+        return
+    from tqdm.auto import tqdm
+
+    names = [stage.name for stage in model.schedule]
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(total=len(names), desc="meshing", bar_format=layout, leave=False, file=sys.stderr) as bar:
+
+        def advance(stage: int, share: float) -> None:
+            bar.n = min(stage + share, len(names))
+            bar.set_description_str(names[stage] if stage < len(names) else "factor of safety")
+
+        yield advance

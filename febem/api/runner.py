@@ -1,0 +1,118 @@
+"""A whole run: meshing, stages, a larger mesh if yield outgrows it, and writing."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from febem.analysis.bolting import BeyondMeshError
+from febem.analysis.diagnostics import yield_at_far_field
+from febem.analysis.meshing import make_grid
+from febem.analysis.run import Analysis, Progress
+from febem.analysis.safety import check_has_strength, find_safety
+from febem.api.progress import progress_bar
+from febem.api.result import Result
+from febem.compute import using_threads
+from febem.errors import ConvergenceError, ModelError, collecting_warnings, warn
+from febem.mesh import Grid
+from febem.model import Description
+from febem.model.plausibility import warn_of_unit_slips
+from febem.results import ResultsFolder, StageResult
+
+Mesher = Callable[[Description, float], Grid]
+
+_MOST_ENLARGEMENT = 8
+
+
+def solve(
+    model: Description,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    show_progress: bool = False,
+    mesher: Mesher = make_grid,
+) -> Result:
+    """See `Model.solve`. A `mesher` may hand back grids that it has kept."""
+    if resume and out is None:
+        raise ModelError("resume needs out, the results folder to go on from.")
+    if model.safety:
+        check_has_strength(model)
+    folder = None if out is None else ResultsFolder(out)
+    with using_threads(model.solver.threads), collecting_warnings() as warnings:
+        warn_of_unit_slips(model)
+        with progress_bar(model, show_progress) as progress:
+            run = _Run(model, mesher, folder, warnings, progress)
+            run.start(resume)
+            while not run.solve_stages():
+                run.enlargement *= 2
+                run.start(resume=False)
+            analysis, safety = run.analysis, None
+            if model.safety:
+                progress(len(model.schedule), 0.0)
+                safety = find_safety(analysis, run.stages[-1].snapshot, model.safety)
+        if analysis.collapse:
+            warnings.append(analysis.collapse)
+        result = Result(model, analysis.site.grid, run.stages, warnings, safety)
+        if folder:
+            folder.finish(result, result._extra_files(model.output.report))
+    if analysis.collapse:
+        raise ConvergenceError(analysis.collapse, result)
+    return result
+
+
+class _Run:
+    """The stages on one mesh; `start` again for the next."""
+
+    def __init__(
+        self, model: Description, mesher: Mesher, folder: ResultsFolder | None, warnings: list[str], progress: Progress
+    ) -> None:
+        self._model, self._mesher, self._folder = model, mesher, folder
+        self._warnings, self._progress = warnings, progress
+        self._sound = len(warnings)  # how many warnings hold on any mesh
+        self.enlargement = 1.0
+        self.stages: list[StageResult] = []
+
+    @property
+    def _can_enlarge(self) -> bool:
+        mesh = self._model.mesh
+        chosen = mesh.is_given or mesh.extent is not None or mesh.outline is not None
+        return self._model.has_far_field and not chosen and self.enlargement < _MOST_ENLARGEMENT
+
+    def start(self, resume: bool) -> None:
+        found = self._folder.resumable(self._model) if self._folder and resume else None
+        if found and self._folder:
+            grid, self.stages = found
+            last = self.stages[-1].snapshot
+            self.enlargement = float(last.restart["enlargement"][0])
+            for message in self._folder.warnings:
+                warn(message)
+            self.analysis = Analysis(self._model, grid)
+            self.analysis.resume(len(self.stages), last)
+            return
+        while True:
+            del self._warnings[self._sound :]
+            try:
+                self.analysis, self.stages = Analysis(self._model, self._mesher(self._model, self.enlargement)), []
+                break
+            except BeyondMeshError:
+                if not self._can_enlarge:
+                    raise
+                self.enlargement *= 2
+        if self._folder:
+            self._folder.begin(self._model, self.analysis.site.grid)
+
+    def solve_stages(self) -> bool:
+        """False if yield reached the far field, and a larger mesh should be tried."""
+        analysis, site = self.analysis, self.analysis.site
+        for snapshot in analysis.snapshots(self._progress):
+            if snapshot.converged and self._can_enlarge and len(yield_at_far_field(site, snapshot)):
+                return False
+            for message in analysis.cautions.values():
+                warn(message)
+            snapshot = replace(snapshot, restart=snapshot.restart | {"enlargement": np.array([self.enlargement])})
+            stage = StageResult(self._model, site.grid, snapshot)
+            self.stages.append(self._folder.add(stage, self._warnings) if self._folder else stage)
+        return True

@@ -1,0 +1,72 @@
+"""Arguments, and how failures become exit codes."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import logging
+import sys
+from collections.abc import Sequence
+
+from febem.cli import run
+from febem.errors import ConvergenceError, ModelError
+from febem.version import __version__
+
+SYSTEM_FAILURE, BAD_INPUT, NO_EQUILIBRIUM, INTERRUPTED = 1, 2, 3, 130
+
+_COMMANDS = (run,)
+_COMPILING = "Compiling kernels for this machine. This takes up to a minute, once."
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit code."""
+    options = _parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # names in any script, on any console
+    warnings = logging.StreamHandler(sys.stderr)
+    warnings.setLevel(logging.WARNING)
+    warnings.setFormatter(logging.Formatter("warning: %(message)s"))
+    logging.getLogger("febem").addHandler(warnings)
+    try:
+        from febem.compute import on_first_compile
+
+        with on_first_compile(lambda: print(_COMPILING, file=sys.stderr, flush=True)):
+            options.execute(options)
+    except ModelError as error:
+        message = str(error)
+        named = str(options.model) in message
+        return _fail(message if named else f"{options.model}: {message}", BAD_INPUT)
+    except ConvergenceError as error:
+        return _fail(str(error), NO_EQUILIBRIUM)
+    except KeyboardInterrupt:
+        return _fail("interrupted. What was finished is kept.", INTERRUPTED)
+    except OSError as error:
+        return _fail(f"{error}. What was finished is kept.", SYSTEM_FAILURE)
+    except MemoryError:
+        return _fail("out of memory. Use a coarser mesh. What was finished is kept.", SYSTEM_FAILURE)
+    finally:
+        logging.getLogger("febem").removeHandler(warnings)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="febem",
+        description="Excavations in rock by coupled finite and boundary elements.",
+        epilog="Exit codes: 0 solved, 2 bad input, 3 no equilibrium (what was solved is still written).",
+    )
+    parser.add_argument("--version", action="version", version=f"febem {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in _COMMANDS:
+        name = command.__name__.rpartition(".")[2]
+        subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
+        subparser.add_argument("model", metavar="MODEL.toml", help="the model file")
+        command.add_arguments(subparser)
+        subparser.set_defaults(execute=command.execute)
+    return parser
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return code

@@ -1,0 +1,63 @@
+"""Solve a model and write its results folder."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from febem.cli.tables import print_table
+from febem.errors import ConvergenceError
+
+if TYPE_CHECKING:
+    from febem.api import Result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The command's options."""
+    parser.add_argument("--out", metavar="FOLDER", help="the results folder (default: MODEL-results, here)")
+    parser.add_argument("--resume", action="store_true", help="go on after the folder's last finished stage")
+    parser.add_argument("--threads", type=int, metavar="N", help="threads to use (default: one a core)")
+    parser.add_argument("--no-report", action="store_true", help="do not write report.html")
+
+
+def execute(options: argparse.Namespace) -> None:
+    """Run the command."""
+    from febem.api import load
+
+    model = load(options.model)
+    if options.no_report:
+        model = model.with_values({"output.report": False})
+    folder = Path(options.out or f"{Path(options.model).stem}-results")
+    try:
+        result = model.solve(out=folder, resume=options.resume, progress=sys.stderr.isatty(), threads=options.threads)
+    except ConvergenceError as error:
+        _print_result(error.result, folder)
+        raise
+    _print_result(result, folder)
+
+
+def _print_result(result: Result, folder: Path) -> None:
+    stages = result.summary()["stages"]
+    print(f"{result.model.title or 'Model'}: {result.dofs:,} unknowns")
+    print_table(
+        ["stage", "load", "iterations", "seconds", "yielded area"],
+        [
+            [stage.name, f"{100 * stage.share:.4g} %", stage.iterations, round(stage.seconds, 2), stage.yielded_area]
+            for stage in result.stages
+        ],
+    )
+    keys = ["ux", "uy", "sxx", "syy", "szz", "sxy"]
+    print_table(
+        ["probe", *keys],
+        [[name, *((values or {}).get(key) for key in keys)] for name, values in stages[-1]["probes"].items()],
+    )
+    for name, values in stages[-1]["supports"].items():
+        labels = [key.replace("_", " ") for key in values]
+        print_table(["support", *labels], [[name, *values.values()]])
+    if result.safety:
+        stands, fails = result.safety.bracket
+        bracket = f"between {stands:.3f} and {fails:.3f}" if fails else f"at least {stands:.3f}"
+        print(f"\nFactor of safety: {bracket}")
+    print(f"\nResults are in {folder}. Open {folder / 'result.pvd'} in ParaView.")
