@@ -16,9 +16,34 @@ if TYPE_CHECKING:
     from febem import analytical, study
     from febem.api import Model, Result, load, read_result
     from febem.model import (
-        Baker, Bolts, Circle, DepthStress, Displacement, DruckerPrager, Dxf, Ellipse, Fault, Ground, HoekBrown,
-        Horseshoe, JointSet, Layer, Liner, Material, Mesh, MohrCoulomb, Output, Polygon, Rectangle, Residual,
-        Restraint, Safety, SelfWeight, Solver, Stage, UniformStress,
+        Baker,
+        Bolts,
+        Circle,
+        DepthStress,
+        Displacement,
+        DruckerPrager,
+        Dxf,
+        Ellipse,
+        Fault,
+        Ground,
+        HoekBrown,
+        Horseshoe,
+        JointSet,
+        Layer,
+        Liner,
+        Material,
+        Mesh,
+        MohrCoulomb,
+        Output,
+        Polygon,
+        Rectangle,
+        Residual,
+        Restraint,
+        Safety,
+        SelfWeight,
+        Solver,
+        Stage,
+        UniformStress,
     )  # fmt: skip
 
 __all__ = [

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-
 import numpy as np
 
 from febem.analysis.boundaries import wall_sides, within_arc
@@ -16,7 +15,6 @@ from febem.fem.sides import frames
 from febem.fem.solid import cell_areas
 from febem.mesh import chains
 from febem.model import Bolts
-
 
 _SAMPLES_A_SIDE = 64
 _SAMPLES_A_BOLT = 200
@@ -83,7 +81,11 @@ def _pattern(site: Site, bolts: Bolts, active: Bools, path: str) -> Floats:
 def _sampled(site: Site, chain: Ints) -> tuple[Floats, Floats, Floats]:
     """Close points along a wall, their normals into the rock, and the length that each stands for."""
     frame = frames(site.grid, chain, (2 * np.arange(_SAMPLES_A_SIDE) + 1) / _SAMPLES_A_SIDE - 1)
-    return frame.position.reshape(-1, 2), frame.normal.reshape(-1, 2), frame.jacobian.ravel() * 2 / _SAMPLES_A_SIDE
+    return (
+        frame.position.reshape(-1, 2),
+        frame.normal.reshape(-1, 2),
+        frame.jacobian.ravel() * 2 / _SAMPLES_A_SIDE,
+    )
 
 
 def _crown(ring: Floats) -> int:
@@ -110,11 +112,15 @@ def _divide(site: Site, line: Floats, grouted: bool, path: str) -> Floats:
             "Shorten it, keep it off that part of the wall with arc, or enlarge the mesh (mesh.extent)."
         )
     if site.in_boundary_region[cells[1:-1]].any():
-        raise ModelError(f"{path}: a bolt enters a boundary element region. Leave that rock to finite elements.")
+        raise ModelError(
+            f"{path}: a bolt enters a boundary element region. Leave that rock to finite elements."
+        )
     if not grouted:
         return line[None]
     density = np.linalg.norm(line[1] - line[0]) / np.sqrt(cell_areas(site.grid, cells))
     crossed = np.concatenate([[0], np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(shares))])
     count = max(round(_SEGMENTS_A_CELL * crossed[-1]), 4)
-    joints = line[0] + np.interp(np.linspace(0, crossed[-1], count + 1), crossed, shares)[:, None] * (line[1] - line[0])
+    joints = line[0] + np.interp(np.linspace(0, crossed[-1], count + 1), crossed, shares)[:, None] * (
+        line[1] - line[0]
+    )
     return np.stack([joints[:-1], joints[1:]], axis=1)

@@ -41,7 +41,9 @@ class BoundaryRegion:
         return cls._bounded_by(grid.side_nodes(rim), model, grid, cells, material)
 
     @classmethod
-    def _bounded_by(cls, edges: Ints, model: Description, grid: Grid, cells: Ints, material: int) -> BoundaryRegion:
+    def _bounded_by(
+        cls, edges: Ints, model: Description, grid: Grid, cells: Ints, material: int
+    ) -> BoundaryRegion:
         nodes, elements = np.unique(edges, return_inverse=True)
         infinite = len(cells) == 0
         boundary = Boundary(

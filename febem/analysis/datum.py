@@ -28,10 +28,18 @@ def datum_points(site: Site, layouts: list[Layout]) -> Floats:
         if cell < 0 and (above or _is_enclosed(site, point[0])):
             raise ModelError("ground.datum: it lies in the air or in an excavation. Move it into the ground.")
         return point
-    if held or not len(site.interface) or model.ground.surface is None or not isinstance(model.in_situ, DepthStress):
+    if (
+        held
+        or not len(site.interface)
+        or model.ground.surface is None
+        or not isinstance(model.in_situ, DepthStress)
+    ):
         return np.empty((0, 2))
     nodes = np.concatenate(
-        [grid.cells[~layouts[-1].original].ravel(), *(grid.side_nodes(each.pressed).ravel() for each in layouts)]
+        [
+            grid.cells[~layouts[-1].original].ravel(),
+            *(grid.side_nodes(each.pressed).ravel() for each in layouts),
+        ]
     )
     x, y = grid.points[nodes[nodes >= 0]].T if len(nodes) else grid.points.T
     reach = _REACH * max(np.ptp(x), model.ground.surface - y.min())
@@ -41,7 +49,9 @@ def datum_points(site: Site, layouts: list[Layout]) -> Floats:
     return np.array([[middle - reach, model.ground.surface], [middle + reach, model.ground.surface]])
 
 
-def find_datum(site: Site, layout: Layout, points: Floats, displacement: Floats, far: BoundaryState | None) -> Datum:
+def find_datum(
+    site: Site, layout: Layout, points: Floats, displacement: Floats, far: BoundaryState | None
+) -> Datum:
     """The shift that brings the points' mean displacement to zero."""
     if len(points) == 0 or far is None:
         return Datum(points, np.zeros(2))
@@ -56,6 +66,8 @@ def find_datum(site: Site, layout: Layout, points: Floats, displacement: Floats,
 
 def _is_enclosed(site: Site, point: Floats) -> bool:
     """Whether a ray straight down crosses the interface an odd number of times."""
-    (x0, y0), (x1, y1) = (site.grid.points[site.grid.side_nodes(site.interface)[:, :2]] - point).transpose(1, 2, 0)
+    (x0, y0), (x1, y1) = (site.grid.points[site.grid.side_nodes(site.interface)[:, :2]] - point).transpose(
+        1, 2, 0
+    )
     crossing = (x0 <= 0) != (x1 <= 0)
     return bool(((y0 * x1 - y1 * x0) * (x1 - x0) < 0)[crossing].sum() % 2)

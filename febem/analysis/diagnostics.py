@@ -34,7 +34,9 @@ def check_in_situ_strength(site: Site) -> None:
             )
     if laws.faults.yields.any():
         traction = site.initial_traction.reshape(-1, 2)
-        factor = laws.faults.strength_factor(np.repeat(site.fault_numbers, 3).astype(np.int32), traction, None)
+        factor = laws.faults.strength_factor(
+            np.repeat(site.fault_numbers, 3).astype(np.int32), traction, None
+        )
         worst = int(factor.argmin())
         if factor[worst] < _ADMISSIBLE:
             name = list(model.faults)[site.fault_numbers[worst // 3]]
@@ -95,7 +97,8 @@ def _largest_strain(site: Site, snapshot: Snapshot) -> tuple[float, int]:
     nodes = grid.cells.take(cells, axis=0)
     strain = np.maximum(
         *(
-            np.abs(moved[nodes[:, a]] - moved[nodes[:, b]]) / np.abs(position[nodes[:, a]] - position[nodes[:, b]])
+            np.abs(moved[nodes[:, a]] - moved[nodes[:, b]])
+            / np.abs(position[nodes[:, a]] - position[nodes[:, b]])
             for a, b in ((0, 5), (1, 6))
         )
     )

@@ -67,7 +67,11 @@ class InSituStress:
         model, surface = self._model, self._model.ground.surface
         assert surface is not None
         layers = [
-            (math.inf if zone.top is None else zone.top, -math.inf if zone.bottom is None else zone.bottom, name)
+            (
+                math.inf if zone.top is None else zone.top,
+                -math.inf if zone.bottom is None else zone.bottom,
+                name,
+            )
             for name, zone in model.zones.items()
             if isinstance(zone, Layer)
         ]

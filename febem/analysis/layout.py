@@ -79,7 +79,9 @@ def _dig_and_fill(site: Site, before: Layout, stage: Stage, path: str) -> Layout
         cells = region_cells(grid, name, f"{path}.fill")
         cells = cells[material[cells] < 0]
         if len(cells) == 0:
-            raise ModelError(f'{path}.fill: "{name}" is not empty. Excavate it in this stage or an earlier one.')
+            raise ModelError(
+                f'{path}.fill: "{name}" is not empty. Excavate it in this stage or an earlier one.'
+            )
         material[cells] = material_number(site.model, filling)
         placed.append(cells)
     if (material < 0).all():
@@ -92,7 +94,9 @@ def _dig_and_fill(site: Site, before: Layout, stage: Stage, path: str) -> Layout
         )
     for name, region in zip(site.model.ground.boundary_element_regions, site.boundary_regions, strict=False):
         if original[region.cells].any() and not original[region.cells].all():
-            raise ModelError(f'{path}.excavate: this cuts into the boundary element region "{name}". Shrink it.')
+            raise ModelError(
+                f'{path}.excavate: this cuts into the boundary element region "{name}". Shrink it.'
+            )
     return Layout(stage, material, original, dug, np.concatenate(placed))
 
 
@@ -107,7 +111,9 @@ class _Conditions:
     def applied(self, layout: Layout, path: str) -> Layout:
         grid, active = self._site.grid, layout.active
         for name, pressure in layout.stage.pressures.items():
-            self._refuse_interface(wall_sides(grid, name, active, f"{path}.pressures"), f"{path}.pressures.{name}")
+            self._refuse_interface(
+                wall_sides(grid, name, active, f"{path}.pressures"), f"{path}.pressures.{name}"
+            )
             for axis in (0, 1):
                 self._movements.pop((name, axis), None)
             self._pressures.pop(name, None)

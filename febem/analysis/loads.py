@@ -33,7 +33,9 @@ def balanced_forces(site: Site, layout: Layout, rock: RockMass, on: Bools, size:
     _add_in_situ_traction(site, bared[(on & layout.original)[bared // 4]], -1, forces)
 
     cells = rock.solids.cells
-    weighs = np.where(layout.original[cells], isinstance(site.model.in_situ, SelfWeight), site.model.fill_has_weight)
+    weighs = np.where(
+        layout.original[cells], isinstance(site.model.in_situ, SelfWeight), site.model.fill_has_weight
+    )
     if weighs.any():
         rock.solids.add_weight(site.unit_weights[layout.material[cells]] * weighs, forces)
     return forces

@@ -30,8 +30,14 @@ def check_held(site: Site, active: Bools, fixed: Ints, when: str) -> None:
         settled = [label for label in loose if label in anchored or freedoms[label] is None]
         if not settled:
             label, freedom = next(iter(freedoms.items()))
-            whole = "the model" if count == 1 else f"the rock at {place(grid, grid.centers[labels == label][0])}"
-            fix = "Add restraints, or close the mesh with the far field." if count == 1 else "Excavate or hold it."
+            whole = (
+                "the model" if count == 1 else f"the rock at {place(grid, grid.centers[labels == label][0])}"
+            )
+            fix = (
+                "Add restraints, or close the mesh with the far field."
+                if count == 1
+                else "Excavate or hold it."
+            )
             raise ModelError(f"In {when}, {whole} is free to move as a rigid body: it can {freedom}. {fix}")
         for label in settled:
             nodes = loose.pop(label)

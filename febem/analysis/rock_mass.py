@@ -41,7 +41,9 @@ class GroundState(NamedTuple):
 class RockMass:
     """The layout's ground, or just the part `dug` from it, in a given state."""
 
-    def __init__(self, site: Site, layout: Layout, state: GroundState, laws: Laws, dug: Bools | None = None) -> None:
+    def __init__(
+        self, site: Site, layout: Layout, state: GroundState, laws: Laws, dug: Bools | None = None
+    ) -> None:
         self._site, self._layout, self._state, self._laws = site, layout, state, laws
         present = layout.active if dug is None else dug
         placed = np.zeros(len(present), bool)
@@ -81,7 +83,9 @@ class RockMass:
         faults = self._state.faults
         if self.faults:
             faults = _merged(faults, self._fault_elements, self.faults.history)
-        return GroundState(displacement, _merged(self._state.cells, self.solids.cells, self.solids.history), faults)
+        return GroundState(
+            displacement, _merged(self._state.cells, self.solids.cells, self.solids.history), faults
+        )
 
     def fault_states(self, displacement: Floats) -> dict[str, FaultState]:
         """What is left of each fault."""
@@ -89,7 +93,11 @@ class RockMass:
             return {}
         site, grid = self._site, self._site.grid
         elements = self._fault_elements[self._unwelded]
-        history = subset(self.faults.history, self._unwelded) if self.faults else subset(self._state.faults, elements)
+        history = (
+            subset(self.faults.history, self._unwelded)
+            if self.faults
+            else subset(self._state.faults, elements)
+        )
         sides, numbers = site.fault_sides[elements], site.fault_numbers[elements]
         left, right = facing_nodes(grid, sides)
         jump = in_fault_axes(grid, sides, displacement[right] - displacement[left])
@@ -101,7 +109,15 @@ class RockMass:
             history["stress"].reshape(-1, 2),
             history["state"].reshape(-1, self._laws.faults.state_size),
         ).reshape(-1, 3)
-        columns = (sides, history["stress"], jump[..., 1], -jump[..., 0], factor, history["yielding"], history["yielded"])
+        columns = (
+            sides,
+            history["stress"],
+            jump[..., 1],
+            -jump[..., 0],
+            factor,
+            history["yielding"],
+            history["yielded"],
+        )
         return {
             name: FaultState(*(column[numbers == number] for column in columns))
             for number, name in enumerate(site.model.faults)
@@ -113,7 +129,9 @@ class RockMass:
         site, laws = self._site, self._laws.faults
         sides, numbers = site.fault_sides[self._fault_elements], site.fault_numbers[self._fault_elements]
         young = self._laws.rock.stiffness[self._layout.material[site.fault_cells[self._fault_elements]], 2, 2]
-        weld = young.min(axis=1, keepdims=True) / (_WELD_THICKNESS * frames(site.grid, sides, np.zeros(1)).jacobian)
+        weld = young.min(axis=1, keepdims=True) / (
+            _WELD_THICKNESS * frames(site.grid, sides, np.zeros(1)).jacobian
+        )
         stiffness = np.where(self._unwelded[:, None], laws.stiffness[numbers], weld)
         return Lines(
             fault_kinematics(site.grid, sides, stiffness),

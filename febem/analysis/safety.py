@@ -16,7 +16,6 @@ from febem.arrays import Floats
 from febem.errors import ModelError, warn
 from febem.model import Description, Safety
 
-
 _FIRST_RISE = 0.1
 _LEAST_FACTOR = 1 / 32
 _COLLAPSE = (
@@ -74,7 +73,9 @@ def find_safety(analysis: Analysis, last: Snapshot, settings: Safety) -> SafetyS
     return SafetySearch(stands, fails, criterion, np.array(curve), mechanism / (longest or 1), last)
 
 
-def _weakened(analysis: Analysis, state: State, factor: float) -> tuple[tuple[State, Snapshot] | None, Floats]:
+def _weakened(
+    analysis: Analysis, state: State, factor: float
+) -> tuple[tuple[State, Snapshot] | None, Floats]:
     """The equilibrium under a reduced strength, if there is one, and the last movement in seeking it."""
     site, layout = analysis.site, analysis.layouts[-1].repeated()
     problem = StageProblem(site, layout, state, layout, Laws(site.model, factor))
@@ -89,7 +90,11 @@ def _criterion(analysis: Analysis, last: Snapshot, stands: float, fails: float |
             f"The ground stands at {stands:.3g}, but only as far as the mesh can tell: yield has reached the "
             "elastic far field, which cannot fail. Enlarge the mesh (mesh.extent) to search further."
         )
-    return _COLLAPSE if fails is not None else f"The ground still stands at {stands:.3g}, the limit of the search."
+    return (
+        _COLLAPSE
+        if fails is not None
+        else f"The ground still stands at {stands:.3g}, the limit of the search."
+    )
 
 
 def _largest(snapshot: Snapshot) -> float:

@@ -21,7 +21,6 @@ from febem.mesh import Grid
 from febem.model import DepthStress, Description
 
 
-
 class Laws:
     """The rock's and the faults' laws, with all strength divided by `reduction`."""
 
@@ -58,7 +57,9 @@ class Site:
     @cached_property
     def initial_traction(self) -> Floats:
         """(fault elements, 3, 2)"""
-        stress = self.in_situ.along(self.fault_sides, self.grid.points[self.grid.side_nodes(self.fault_sides)])
+        stress = self.in_situ.along(
+            self.fault_sides, self.grid.points[self.grid.side_nodes(self.fault_sides)]
+        )
         return fault_traction(self.grid, self.fault_sides, stress)
 
     @cached_property
@@ -100,8 +101,14 @@ class Site:
 
     def _warn_of_cut_layers(self, ground: int) -> None:
         model = self.model
-        cut = {list(model.materials)[number] for number in self.material[self.interface // 4] if number != ground}
-        cut |= {model.regions[zone] for zone in model.zones.keys() & model.regions if not self.grid.regions[zone].size}
+        cut = {
+            list(model.materials)[number] for number in self.material[self.interface // 4] if number != ground
+        }
+        cut |= {
+            model.regions[zone]
+            for zone in model.zones.keys() & model.regions
+            if not self.grid.regions[zone].size
+        }
         for name in sorted(cut):
             if model.materials[name] != model.materials[model.ground.material]:
                 warn(

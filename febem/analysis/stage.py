@@ -119,7 +119,9 @@ def _with_fill_in_place(site: Site, layout: Layout, displacement: Floats) -> Flo
     grid, cells = site.grid, layout.placed
     standing = layout.active.copy()
     standing[cells] = False
-    walls = np.intersect1d(grid.origins[grid.cells[standing][grid.cells[standing] >= 0]], grid.origins[grid.cells[cells]])
+    walls = np.intersect1d(
+        grid.origins[grid.cells[standing][grid.cells[standing] >= 0]], grid.origins[grid.cells[cells]]
+    )
     # Faults' twin nodes count as wall too, which holds every piece of the fill.
     held = np.flatnonzero(np.isin(grid.origins, walls) | (np.bincount(grid.origins)[grid.origins] > 1))
     held = np.union1d(2 * held[:, None] + [0, 1], layout.fixed)

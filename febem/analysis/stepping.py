@@ -32,7 +32,9 @@ class _Checkpoint(NamedTuple):
 class Stepper:
     """Leaves the system committed at `share` of the load, having `moved`. `travel` is the movement before."""
 
-    def __init__(self, newton: Newton, tolerance: float, travel: float, report: Callable[[float], None]) -> None:
+    def __init__(
+        self, newton: Newton, tolerance: float, travel: float, report: Callable[[float], None]
+    ) -> None:
         self._newton, self._system = newton, newton.system
         self._tolerance, self._travel, self._report = tolerance, travel, report
         self._viscosity = 0.0
@@ -106,7 +108,9 @@ class Stepper:
         errors: list[float] = []
         for _ in range(_MOST_SWEEPS):
             # A sweep need only be accurate beside the error that relaxing has yet to remove.
-            sweep_tolerance = max(tolerance / 2, 0.1 * errors[-1] if errors else 0) if viscosity else tolerance
+            sweep_tolerance = (
+                max(tolerance / 2, 0.1 * errors[-1] if errors else 0) if viscosity else tolerance
+            )
             trial, converged = newton.solve(share, guess, viscosity, sweep_tolerance)
             if not converged:
                 viscosity = max(3 * viscosity, _FIRST_VISCOSITY)

@@ -32,7 +32,9 @@ class SupportSystem:
             history = None if kept is None else {key: values[kept] for key, values in before[name].items()}
             if isinstance(elements, Segments):
                 assert isinstance(support, Bolts)
-                history = history or virgin_history(np.full((len(elements.bolt), 1, 1), support.pretension), 1)
+                history = history or virgin_history(
+                    np.full((len(elements.bolt), 1, 1), support.pretension), 1
+                )
                 law = BoltLaw(support) if support.yield_load or support.anchorage == "end" else None
                 self.families[name] = Lines(bolt_kinematics(grid, elements, support), history, law)
             else:
@@ -47,7 +49,9 @@ class SupportSystem:
     def liner_states(self) -> dict[str, LinerState]:
         """Thrust, shear and moment at the nodes."""
         return {
-            name: LinerState(sides, *np.moveaxis(at_beam_nodes(self.families[name].history["stress"]), -1, 0).copy())
+            name: LinerState(
+                sides, *np.moveaxis(at_beam_nodes(self.families[name].history["stress"]), -1, 0).copy()
+            )
             for name, sides in self._liners.items()
         }
 

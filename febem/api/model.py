@@ -42,10 +42,14 @@ class Model(Description):
         model = self.replace() if threads is None else self.with_values({"solver.threads": threads})
         return solve(model, out=out, resume=resume, show_progress=progress)
 
-    def factor_of_safety(self, *, tolerance: float = 0.01, limit: float = 10.0, progress: bool = False) -> SafetyResult:
+    def factor_of_safety(
+        self, *, tolerance: float = 0.01, limit: float = 10.0, progress: bool = False
+    ) -> SafetyResult:
         """The last stage's factor of safety by strength reduction; below 1 if the ground collapses."""
         try:
-            safety = self.replace(safety=Safety(tolerance=tolerance, limit=limit)).solve(progress=progress).safety
+            safety = (
+                self.replace(safety=Safety(tolerance=tolerance, limit=limit)).solve(progress=progress).safety
+            )
         except ConvergenceError as error:
             if error.result.safety is None:
                 raise

@@ -67,7 +67,12 @@ class _Run:
     """The stages on one mesh; `start` again for the next."""
 
     def __init__(
-        self, model: Description, mesher: Mesher, folder: ResultsFolder | None, warnings: list[str], progress: Progress
+        self,
+        model: Description,
+        mesher: Mesher,
+        folder: ResultsFolder | None,
+        warnings: list[str],
+        progress: Progress,
     ) -> None:
         self._model, self._mesher, self._folder = model, mesher, folder
         self._warnings, self._progress = warnings, progress
@@ -95,7 +100,10 @@ class _Run:
         while True:
             del self._warnings[self._sound :]
             try:
-                self.analysis, self.stages = Analysis(self._model, self._mesher(self._model, self.enlargement)), []
+                self.analysis, self.stages = (
+                    Analysis(self._model, self._mesher(self._model, self.enlargement)),
+                    [],
+                )
                 break
             except BeyondMeshError:
                 if not self._can_enlarge:
@@ -112,7 +120,9 @@ class _Run:
                 return False
             for message in analysis.cautions.values():
                 warn(message)
-            snapshot = replace(snapshot, restart=snapshot.restart | {"enlargement": np.array([self.enlargement])})
+            snapshot = replace(
+                snapshot, restart=snapshot.restart | {"enlargement": np.array([self.enlargement])}
+            )
             stage = StageResult(self._model, site.grid, snapshot)
             self.stages.append(self._folder.add(stage, self._warnings) if self._folder else stage)
         return True

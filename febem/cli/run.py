@@ -31,7 +31,9 @@ def execute(options: argparse.Namespace) -> None:
         model = model.with_values({"output.report": False})
     folder = Path(options.out or f"{Path(options.model).stem}-results")
     try:
-        result = model.solve(out=folder, resume=options.resume, progress=sys.stderr.isatty(), threads=options.threads)
+        result = model.solve(
+            out=folder, resume=options.resume, progress=sys.stderr.isatty(), threads=options.threads
+        )
     except ConvergenceError as error:
         _print_result(error.result, folder)
         raise
@@ -44,7 +46,13 @@ def _print_result(result: Result, folder: Path) -> None:
     print_table(
         ["stage", "load", "iterations", "seconds", "yielded area"],
         [
-            [stage.name, f"{100 * stage.share:.4g} %", stage.iterations, round(stage.seconds, 2), stage.yielded_area]
+            [
+                stage.name,
+                f"{100 * stage.share:.4g} %",
+                stage.iterations,
+                round(stage.seconds, 2),
+                stage.yielded_area,
+            ]
             for stage in result.stages
         ],
     )

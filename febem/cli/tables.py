@@ -15,7 +15,11 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
     print()
     for line in lines:
         cells = zip(line, widths, is_text, strict=True)
-        print("  ".join(cell.ljust(width) if text else cell.rjust(width) for cell, width, text in cells).rstrip())
+        print(
+            "  ".join(
+                cell.ljust(width) if text else cell.rjust(width) for cell, width, text in cells
+            ).rstrip()
+        )
 
 
 def _shown(value: object) -> str:

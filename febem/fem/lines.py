@@ -56,7 +56,9 @@ class Lines(StressPoints):
 
 
 @kernel
-def _write_trial_stress(start: int, stop: int, lines: Kinematics, u: Floats, old: Floats, stress: Floats) -> None:
+def _write_trial_stress(
+    start: int, stop: int, lines: Kinematics, u: Floats, old: Floats, stress: Floats
+) -> None:
     unknowns, _, operator, _, stiffness = lines
     for line in range(start, stop):
         for point in range(operator.shape[1]):

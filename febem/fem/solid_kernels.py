@@ -77,11 +77,18 @@ def write_trial_stress(start: int, stop: int, cells: Cells, u: Floats, old: Floa
                 dr, ds = AT_GAUSS_POINTS[kind, g, 1, a], AT_GAUSS_POINTS[kind, g, 2, a]
                 ur, us = ur + dr * local[0, a], us + ds * local[0, a]
                 vr, vs = vr + dr * local[1, a], vs + ds * local[1, a]
-            rx, sx, ry, sy = mapping[cell, g, 0], mapping[cell, g, 1], mapping[cell, g, 2], mapping[cell, g, 3]
+            rx, sx, ry, sy = (
+                mapping[cell, g, 0],
+                mapping[cell, g, 1],
+                mapping[cell, g, 2],
+                mapping[cell, g, 3],
+            )
             xx, yy, xy = ur * rx + us * sx, vr * ry + vs * sy, ur * ry + us * sy + vr * rx + vs * sx
             for i in range(4):
                 stress[cell, g, i] = old[cell, g, i] - (
-                    stiffness[material, i, 0] * xx + stiffness[material, i, 1] * yy + stiffness[material, i, 3] * xy
+                    stiffness[material, i, 0] * xx
+                    + stiffness[material, i, 1] * yy
+                    + stiffness[material, i, 3] * xy
                 )
 
 
@@ -95,7 +102,12 @@ def write_forces(start: int, stop: int, nodes: Ints, mapping: Floats, stress: Fl
             total[0, a] = total[1, a] = 0.0
         for g in range(4):
             area = mapping[cell, g, 4]
-            rx, sx, ry, sy = mapping[cell, g, 0], mapping[cell, g, 1], mapping[cell, g, 2], mapping[cell, g, 3]
+            rx, sx, ry, sy = (
+                mapping[cell, g, 0],
+                mapping[cell, g, 1],
+                mapping[cell, g, 2],
+                mapping[cell, g, 3],
+            )
             xx, yy, xy = area * stress[cell, g, 0], area * stress[cell, g, 1], area * stress[cell, g, 3]
             xr, xs, yr, ys = xx * rx + xy * ry, xx * sx + xy * sy, xy * rx + yy * ry, xy * sx + yy * sy
             for a in range(8):
@@ -124,7 +136,11 @@ def write_matrices(
                 slopes[g, 1, a] = dr * mapping[cell, g, 2] + ds * mapping[cell, g, 3]
             for i in range(3):
                 row, area = _IN_PLANE[i], mapping[cell, g, 4]
-                xx, yy, xy = stiffness[material, row, 0], stiffness[material, row, 1], stiffness[material, row, 3]
+                xx, yy, xy = (
+                    stiffness[material, row, 0],
+                    stiffness[material, row, 1],
+                    stiffness[material, row, 3],
+                )
                 if mode[cell, g]:
                     xx = tangent[cell, g, i, 0] + TANGENT_FLOOR * xx
                     yy = tangent[cell, g, i, 1] + TANGENT_FLOOR * yy
