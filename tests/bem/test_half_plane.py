@@ -56,12 +56,12 @@ def test_jeffery_under_cover_of_a_thousandth_of_the_radius():
 )
 def test_line_forces_converge_at_third_order(shape, compliance, field):
     errors = []
-    for count in (8, 32):
+    for count in (32, 64):
         boundary = Boundary(*shape(count), compliance, True, 0.0)
         state = solve(boundary, field)
         errors.append(error_but_for_translation(state[0], field(boundary.points)[0]))
-    assert errors[0] < 3e-3
-    assert errors[1] < errors[0] / 4**2.8
+    assert errors[0] < 5e-5
+    assert errors[1] < errors[0] / 2**2.8
     moved, stress = field_values(boundary, *state, SURFACE)
     assert error_but_for_translation(moved, field(SURFACE)[0]) < 1e-5
     assert error(stress, field(SURFACE)[1]) < 1e-4
