@@ -8,6 +8,6 @@ from febem.mesh.topology import BOX_EDGES, box_sides, chains, free_sides, orient
 from febem.mesh.tracing import sides_along
 
 __all__ = [
-    "ABSENT", "BOX_EDGES", "FREE", "Grid", "box_sides", "build_grid", "chains", "free_sides", "grid_from_gmsh",
-    "oriented", "outer_sides", "parts", "read_grid", "sides_along", "split",
+    "ABSENT", "BOX_EDGES", "FREE", "Grid", "box_sides", "build_grid", "chains", "free_sides",
+    "grid_from_gmsh", "oriented", "outer_sides", "parts", "read_grid", "sides_along", "split",
 ]  # fmt: skip

@@ -26,7 +26,8 @@ def indices(raw: RawMesh, given: Any, what: str, kind: str, count: int) -> Ints:
     if low < 0 or high >= count:
         hint = " They seem to count from 1: subtract 1." if low > 0 and high == count else ""
         raise raw.error(
-            f"{what}: there is no {kind} {low if low < 0 else high}; {kind}s count from 0 to {count - 1}.{hint}"
+            f"{what}: there is no {kind} {low if low < 0 else high}; "
+            f"{kind}s count from 0 to {count - 1}.{hint}"
         )
     return values
 
@@ -78,8 +79,8 @@ def in_plane(raw: RawMesh, points: Floats, cells: Ints) -> Floats:
     is_used[cells] = True
     for node in np.flatnonzero(is_used[:-1] & ~np.isfinite(points).all(axis=1))[:1]:
         raise raw.error(
-            f"a node of {raw.element(np.argwhere(cells == node)[0, 0])} is at {tuple(points[node].tolist())}. "
-            "Coordinates must be finite numbers, not NaN or infinity."
+            f"a node of {raw.element(np.argwhere(cells == node)[0, 0])} is at "
+            f"{tuple(points[node].tolist())}. Coordinates must be finite numbers, not NaN or infinity."
         )
     spans = np.ptp(points[is_used[:-1]], axis=0)
     if len(spans) == 2 or spans[2] <= 1e-6 * spans.max():
@@ -105,7 +106,7 @@ def _columns(points: Floats, first: int, second: int) -> Floats:
 
 def region_cells(raw: RawMesh, count: int) -> dict[str, Ints]:
     """Each region's cells, sorted. A region may also be a mask."""
-    regions = {}
+    regions: dict[str, Ints] = {}
     for name, given in raw.regions.items():
         if getattr(given, "dtype", None) == np.bool_ and given.shape == (count,):
             given = np.flatnonzero(given)

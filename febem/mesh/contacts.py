@@ -38,8 +38,9 @@ def check_contacts(raw: RawMesh, grid: Grid) -> list[str]:
             )
         i = np.argmin(is_matched)
         raise raw.error(
-            f"{raw.element(cells[i])} touches its neighbours without sharing nodes at {place_text(middle[i])}: "
-            f"their sides do not match (hanging nodes), so no force would pass. {_JOIN}"
+            f"{raw.element(cells[i])} touches its neighbours without sharing nodes at "
+            f"{place_text(middle[i])}: their sides do not match (hanging nodes), so no force would pass. "
+            f"{_JOIN}"
         )
     labels, _ = parts(grid, np.ones(len(grid.cells), bool))
     for i in np.flatnonzero(labels[cells] != labels[opposite])[:1]:

@@ -98,7 +98,7 @@ def chains(grid: Grid, sides: Ints) -> list[tuple[Ints, bool]]:
     is_head = np.ones(len(sides) + 1, bool)
     is_head[following] = False
     waiting: list[int | None] = following.tolist()
-    found = []
+    found: list[tuple[Ints, bool]] = []
     for head in [*np.flatnonzero(is_head[:-1]).tolist(), *range(len(sides))]:
         if waiting[head] is None:
             continue

@@ -74,7 +74,9 @@ def _moduli(model: Description) -> Iterator[str]:
     for name, rock in _rocks(model).items():
         path = f"materials.{name}"
         if rock.young <= stress:
-            yield f"{path}.young: {rock.young:g} is not above the stress, {stress:g}. Is it in GPa? {_ONE_UNIT}"
+            yield (
+                f"{path}.young: {rock.young:g} is not above the stress, {stress:g}. Is it in GPa? {_ONE_UNIT}"
+            )
             continue
         if name == model.ground.material and 0 < stress < rock.young / 5e5 and not model.has_gravity:
             yield (
@@ -113,7 +115,10 @@ def _weights(model: Description) -> Iterator[str]:
         is_soft = rock.young < 400 * weight or rock.young < 30 * _overburden(model)
         has_weak_ucs = isinstance(rock.strength, HoekBrown) and rock.strength.ucs < 15 * weight
         if in_kilonewtons and (is_soft or has_weak_ucs):
-            yield f"{start} looks like kN/m³, but the modulus, {rock.young:g}, like MPa. If so, write {weight / 1000:g}."
+            yield (
+                f"{start} looks like kN/m³, but the modulus, {rock.young:g}, like MPa. "
+                f"If so, write {weight / 1000:g}."
+            )
         elif in_meganewtons and _stress(model) < rock.young < 200 * weight:
             yield f"{start} looks like MN/m³, but the modulus, {rock.young:g}, like GPa. {_ONE_UNIT}"
         elif (in_kilonewtons or in_meganewtons) and rock.young > 2e7 * weight:
@@ -176,7 +181,9 @@ def _supports(model: Description) -> Iterator[str]:
         if isinstance(support, Bolts):
             length = support.length or min(math.dist(*line) for line in support.lines)
             if support.diameter > length / 5:
-                yield f"{path}.diameter: {support.diameter:g} is huge for a length of {length:g}. Is it in mm?"
+                yield (
+                    f"{path}.diameter: {support.diameter:g} is huge for a length of {length:g}. Is it in mm?"
+                )
         elif support.thickness > width / 2:
             yield f"{path}.thickness: {support.thickness:g} would fill the opening. Is it in mm or cm?"
 
@@ -185,14 +192,14 @@ def _unused(model: Description) -> Iterator[str]:
     stages = model.schedule
     for name in model.supports:
         if not any(name in stage.install for stage in stages):
-            yield f'supports.{name}: no stage installs it, so it has no effect. Add install = ["{name}"] to one.'
+            yield f"supports.{name}: no stage installs it, so it does nothing. Add it to a stage's install."
     named = {*model.regions, *model.ground.boundary_element_regions}
     named |= {name for stage in stages for name in (*stage.excavate, *stage.fill)}
     if not model.mesh.is_given:
         for name in (name for name in model.openings if name not in named):
-            yield f'openings.{name}: no stage excavates it, so it stays rock. Add excavate = ["{name}"] to one.'
+            yield f"openings.{name}: no stage excavates it, so it stays rock. Add it to a stage's excavate."
     used = {*_rocks(model), *(fault.material for fault in model.faults.values())}
     used |= {material for stage in stages for material in stage.fill.values()}
     if model.study is None:
         for name in (name for name in model.materials if name not in used):
-            yield f'materials.{name}: nothing is made of it. To use it, add REGION = "{name}" under [regions].'
+            yield f'materials.{name}: nothing is made of it. Add REGION = "{name}" under [regions].'

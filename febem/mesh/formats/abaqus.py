@@ -61,7 +61,7 @@ class _Reader:
     def _nodes(self, scope: _Scope, card: Card, placing: Card | None) -> None:
         if card.options.get("SYSTEM", "R").upper() != "R":
             raise card.error("only rectangular coordinates can be read. Export the mesh with those.")
-        table = np.array([[float(word or 0) for word in (*row, 0, 0)[:4]] for row in card.rows()])
+        table = np.array([[float(word or 0) for word in [*row, "", ""][:4]] for row in card.rows()])
         places = len(self.points) + np.arange(len(table))
         self.points = np.concatenate([self.points, _placed(table[:, 1:], placing)])
         scope.labels["node"].append(table[:, 0].astype(np.int64))

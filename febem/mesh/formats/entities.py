@@ -40,7 +40,7 @@ def from_blocks(
 ) -> RawMesh:
     """`names` go by dimension and group number. A negative number is the same group, reversed."""
     blocks = [block for block in blocks if _USABLE[block.kind][0] and len(block.numbers)]
-    empty = np.empty(0, np.int64)
+    empty: Ints = np.empty(0, np.int64)
     nodes = positions(tags, np.concatenate([empty, *(block.nodes.ravel() for block in blocks)]), source)
     cells, numbers, count, start = [], [empty], 0, 0
     members: dict[int, dict[int, list[Ints]]] = {1: defaultdict(list), 2: defaultdict(list)}

@@ -79,5 +79,6 @@ def _mesh(gmsh: Any, source: str, sets_order: bool, memory_limit: float | None) 
             ("Discrete", "Partition")
         ):
             raise ModelError(
-                f"{source}: Gmsh left surface {tag} without elements. Check that its curves close and do not cross."
+                f"{source}: Gmsh left surface {tag} without elements. "
+                "Check that its curves close and do not cross."
             )

@@ -29,8 +29,8 @@ _SOLIDS = ("tetra", "hexahedron", "wedge", "pyramid", "polyhedron", "voxel")
 # The cell data that numbers the regions, by its letters alone; the first that is present is taken.
 _GROUP_DATA = (
     "gmshphysical", "materialids", "materialid", "material", "materials", "matid", "regionids", "regionid",
-    "region", "cellentityids", "celltags", "meditref", "nastranref", "avsucdmaterial", "netgenindex", "su2tag",
-    "ugridref",
+    "region", "cellentityids", "celltags", "meditref", "nastranref", "avsucdmaterial", "netgenindex",
+    "su2tag", "ugridref",
 )  # fmt: skip
 
 

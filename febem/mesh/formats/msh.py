@@ -94,7 +94,7 @@ def read_msh(content: bytes, source: str) -> RawMesh:
     tags, points = zip((np.empty(0, np.int64), np.empty((0, 3))), *nodes, strict=True)
     raw = from_blocks(source, np.concatenate(tags), np.concatenate(points), blocks, names)
     unsaved = [str(tag) for dimension, tag in groups if dimension == 2 and (dimension, tag) not in meshed]
-    if unsaved and "PartitionedEntities" not in seen:
+    if unsaved and any(map(len, groups.values())) and "PartitionedEntities" not in seen:
         raw.notes.append(
             f"surface {', '.join(unsaved[:10])} of its geometry is missing from the file, and is taken as "
             "empty space. Gmsh saves only grouped elements: if it is rock, add it to a Physical Surface."
@@ -195,7 +195,8 @@ def _old_elements(body: bytes, types: dict[str, str] | None, version: float, sou
             kind, run, tags = listed[at : at + 3]
             at, skip = at + 3, 1
         else:
-            kind, run, tags, skip = listed[at + 1], 1, *((listed[at + 2], 3) if version >= 2 else (3, 2))
+            kind, run = listed[at + 1], 1
+            tags, skip = (listed[at + 2], 3) if version >= 2 else (3, 2)
         width = skip + tags + node_count(kind, source)
         if tags < 0 or not 0 <= run * width <= len(listed) - at:
             raise ValueError
