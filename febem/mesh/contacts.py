@@ -18,7 +18,9 @@ def check_contacts(raw: RawMesh, grid: Grid) -> list[str]:
     sides = free_sides(grid)
     places = side_places(grid, sides)
     outward = -1j * (places[:, 1] - places[:, 0])
-    touching = np.flatnonzero(winding_numbers(places, places[:, 2] + _STEP * outward))
+    beside = places[:, 2] + _STEP * outward * [[1], [-1]]
+    outside, inside = winding_numbers(places, beside.ravel()).reshape(2, -1)
+    touching = np.flatnonzero((outside != 0) | (inside > 1))
     if not len(touching):
         return []
     from scipy.spatial import KDTree
@@ -27,7 +29,7 @@ def check_contacts(raw: RawMesh, grid: Grid) -> list[str]:
     distance, nearest = KDTree(np.c_[places[:, :2].real, places[:, :2].imag]).query(
         np.c_[end.real, start.real, end.imag, start.imag]
     )
-    is_matched = distance <= 10 * _STEP * np.abs(end - start)
+    is_matched = (distance <= 10 * _STEP * np.abs(end - start)) & (outside[touching] != 0)
     cells, opposite = sides[touching] // 4, sides[nearest] // 4
     if not is_matched.all():
         is_deep = ~is_matched & (winding_numbers(places, middle - 0.1 * outward[touching]) > 1)

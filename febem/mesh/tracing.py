@@ -39,11 +39,14 @@ def sides_along(grid: Grid, points: Floats | Sequence[tuple[float, float]]) -> I
     if line[0] == line[-1] and len(sides):
         gap_starts[0] = max(0, gap_starts[-1] - stations[-1])
         gap_ends[-1] = min(stations[-1], gap_ends[0] + stations[-1])
-    is_gap = gap_ends > gap_starts
-    shares = np.r_[1e-6, np.linspace(0, 1, 200)[1:-1], 1 - 1e-6]
-    trials = (gap_starts[is_gap, None] + (gap_ends - gap_starts)[is_gap, None] * shares).ravel()
-    samples = np.interp(trials, stations, line)
-    strays = samples[winding_numbers(side_places(grid, free_sides(grid)), samples) > 0]
+    # The line may leave the sides only outside the mesh, which is looked for as finely as its boundary goes.
+    boundary = side_places(grid, free_sides(grid))
+    shares = np.r_[1e-6, np.linspace(0, 1, 50)[1:-1], 1 - 1e-6]
+    trials = (gap_starts[:, None] + (gap_ends - gap_starts)[:, None] * shares).ravel()
+    trials = np.sort(np.r_[trials, _projected(boundary[:, 2], line, stations, np.inf)[1]])
+    gap = (gap_starts.searchsorted(trials) - 1).clip(0)
+    samples = np.interp(trials[(gap_starts[gap] < trials) & (trials < gap_ends[gap])], stations, line)
+    strays = samples[winding_numbers(boundary, samples) > 0]
     if len(strays):
         raise ModelError(
             f"the points do not follow the mesh's edges near {place_text(strays[0])}. The line must run "

@@ -21,6 +21,7 @@ _WORDINGS = {
     "tuple_type": "expected a list, not {input}. A list is [a, b]; a list of tables has [[double brackets]].",
     "string_type": "expected text in quotes, not {input}.",
     "string_too_short": "a name cannot be empty.",
+    "too_short": "cannot be empty.",
     "literal_error": "must be {expected}, not {input}.",
 }
 

@@ -80,6 +80,10 @@ def as_json(description: Description) -> dict[str, Any]:
     return dict(_plain(description, written))
 
 
+def _is_default(value: Any, default: Any) -> bool:
+    return not (isinstance(value, Mesh) and value.is_given) and bool(value == default)
+
+
 def _plain(value: Any, written: Callable[[Any], Any]) -> Any:
     """Dictionaries and lists, without the keys that have their defaults."""
     if isinstance(value, Mesh) and value.is_given and value.file is None:
@@ -89,7 +93,7 @@ def _plain(value: Any, written: Callable[[Any], Any]) -> Any:
         return {
             key: _plain(item, written)
             for key, item in sorted(value, key=lambda pair: pair[0] not in _KINDS)
-            if key in _KINDS or item != fields[key].get_default(call_default_factory=True)
+            if key in _KINDS or not _is_default(item, fields[key].get_default(call_default_factory=True))
         }
     if isinstance(value, Mapping):
         return {str(key): _plain(item, written) for key, item in value.items()}

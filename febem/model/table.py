@@ -6,6 +6,7 @@ import math
 import numbers
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
@@ -35,7 +36,10 @@ def _number(value: Any) -> float:
         raise ValueError(f'"{value}" is text. Write a number, with a decimal point and no quotes or units.')
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"expected a number, not {value!r}.")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError("must be a finite number.") from None
 
 
 def _number_or_infinity(value: Any) -> float:
@@ -67,16 +71,20 @@ def _point(value: Any) -> Any:
 
 
 def _one_or_more(value: Any) -> Any:
-    return (value,) if isinstance(value, str | int) else _sequence(value)
+    return (value,) if isinstance(value, str | numbers.Integral) else _sequence(value)
 
 
 def _path(value: Any) -> Any:
+    if isinstance(value, str) and not value.strip():
+        raise ValueError("a file's name cannot be empty.")
     return value.replace("\\", "/") if isinstance(value, str) else value
 
 
 def _anchored(path: Path, info: ValidationInfo) -> Path:
     folder = (info.context or {}).get("folder", "")
-    return (Path(folder) / path.expanduser()).absolute()
+    with suppress(RuntimeError):  # "~tunnel.msh" is a file, not someone's home
+        path = path.expanduser()
+    return (Path(folder) / path).absolute()
 
 
 def keyword(value: Any) -> Any:
@@ -141,6 +149,8 @@ class Table(BaseModel, metaclass=_RaisesModelError):
                 raise ValueError(f'unknown key "{key}". {suggestion(str(key), cls.model_fields)}')
             if field in matched:
                 raise ValueError(f'the key "{field}" is given twice, in different spellings. Keep one.')
+            if isinstance(value, Mapping) and len(set(map(_name, value))) < len(value):
+                raise ValueError(f"{field}: a name is given twice, in spellings that look alike. Keep one.")
             matched[field] = value
         return matched
 

@@ -57,7 +57,7 @@ def wide_encoding(content: bytes) -> str | None:
             return encoding
     head = content[:64]
     for zeros, letters, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
-        if head[zeros::2].count(0) > len(head) / 8 and head[letters::2].count(0) < len(head) / 16:
+        if head[zeros::2].count(0) > max(1, len(head) / 8) and head[letters::2].count(0) < len(head) / 16:
             return encoding
     return None
 

@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 _TOKENS = re.compile(
     r"""
       (?P<comment>\#[^\n]*)
-    | (?P<path>(?<![\w.-])(?:[\w-]+\.)*(?i:file)[ \t]*=[ \t]*"(?!"")(?:[^"\n])*")
+    | (?P<path>(?<![\w-])(?i:file|"file"|'file')[ \t]*=[ \t]*(?:"{3}[^"\n]*"{3}|"(?!"")[^"\n]*"))
     | (?P<text>"{3}(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*')
     | (?P<curly>[“”„«][^“”"»\n]*[“”"»]|[‘’‚][^‘’'\n]*[‘’'])
     | (?P<space>[\u00a0\u2000-\u200b\u202f\u3000\ufeff])
@@ -70,7 +70,9 @@ def _mended(match: re.Match[str]) -> str:
     token = match.group()
     if match.lastgroup == "path":
         # A path never holds a tab, so "meshes\tunnel.geo" means a folder. Escaped letters stay escapes.
-        if not re.search(r"\\(?!u[0-9a-fA-F]{4})", token.replace("\\\\", "")):
+        if not re.search(r"\\(?!u[0-9a-fA-F]{4})", token.replace("\\\\", "")) and not re.search(
+            r'"\\\\\w', token
+        ):
             return token
         return token.replace('"\\\\', '"//').replace("\\\\", "/").replace("\\", "/")
     if match.lastgroup == "curly":

@@ -1,4 +1,3 @@
-import codecs
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -185,7 +184,7 @@ def test_an_option_file_beside_the_mesh_is_not_run(tmp_path, name):
 
 def test_missing_and_empty_files(tmp_path):
     (tmp_path / "meshes").mkdir()
-    (tmp_path / "meshes/Tunnel.msh").write_bytes(codecs.BOM_UTF8[:0])
+    (tmp_path / "meshes/Tunnel.msh").write_bytes(b"")
     for name, message in {
         "meshes/tunnel.geo": 'Did you mean "Tunnel.msh"',
         "mesh/Tunnel.msh": r'Did you mean "meshes.Tunnel.msh"',
@@ -245,7 +244,6 @@ def test_a_script_finds_the_files_beside_it(tmp_path, line):
         (SQUARES.replace("{1, 7, 5, 6}", "{1, 7, 5}"), "Gmsh"),
         ("Point(1) = {0, 0, 0};", "no surface"),
         (DISC + "Extrude {0, 0, 1} { Surface{1}; }", "3D mesh"),
-        (SQUARES + 'Physical Surface("ore") = {9};', "ore|9"),
         ('Include "other.geo";', "other.geo: there is no such file"),
     ],
 )
@@ -253,6 +251,11 @@ def test_a_faulty_script_is_explained_and_spoils_nothing(tmp_path, script, messa
     with pytest.raises(ModelError, match=message):
         read(tmp_path / "a.geo", script)
     assert_squares(read(tmp_path / "a.geo", SQUARES + GROUPS))
+
+
+def test_gmshs_warnings_are_passed_on(tmp_path, caplog):
+    read(tmp_path / "a.geo", SQUARES + 'Physical Surface("ore") = {1, 2, 9};')
+    assert caplog.text.count("unknown surface 9") == 1
 
 
 def test_one_scripts_variables_do_not_reach_the_next(tmp_path):

@@ -39,7 +39,7 @@ CIRCLE = {"shape": "circle", "center": (0, 0), "radius": 1}
         ({"ground": {"material": "Rock"}}, 'ground.material: unknown material "Rock". Did you mean "rock"'),
         ({"in_situ": {"xx": 1}}, "in_situ.yy: this key is required"),
         ({"in_situ": {"k": 1}}, "needs ground.surface"),
-        ({"in_situ": {"k": 1, "xx": 1}}, "in_situ: .*either"),
+        ({"in_situ": {"k": 1, "xx": 1}}, 'in_situ: unknown key "xx"'),
         ({"in_situ": {"k": 1}, "ground": {"material": "rock", "surface": 0}}, "unit_weight"),
         ({"openings": {"a": CIRCLE | {"center": [0, 5, 0]}}}, "openings.a.center: a point is two numbers"),
         ({"openings": {"a": CIRCLE | {"shape": "circel"}}}, 'Did you mean "circle"'),

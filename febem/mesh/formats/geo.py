@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -36,14 +38,12 @@ def read_geo(path: Path, memory_limit: float | None = None) -> RawMesh:
     """Run a script and mesh its surfaces, at second order unless it says otherwise."""
     with tempfile.TemporaryDirectory() as folder, gmsh_session(str(path)) as gmsh:
         script = Script(path, Path(folder))
-        try:
-            gmsh.parser.clear()
+        gmsh.parser.clear()
+        with _relayed(gmsh, path, script):
             gmsh.merge(script.main)
+        with _relayed(gmsh, path, script):
             _mesh(gmsh, str(path), script.sets_order, memory_limit)
-        except Exception as error:
-            if type(error) is not Exception:  # Gmsh raises nothing more specific
-                raise
-            raise ModelError(f"{path}: Gmsh cannot mesh it: {script.restored(str(error))}") from None
+        _require_elements(gmsh, str(path))
         raw = from_gmsh(gmsh, str(path))
         raw.points = raw.points * gmsh.option.getNumber("Mesh.ScalingFactor")  # as saving would
         loose = [
@@ -57,6 +57,28 @@ def read_geo(path: Path, memory_limit: float | None = None) -> RawMesh:
             "to be empty, Delete it.", path, ", ".join(loose[:10]),
         )  # fmt: skip
     return raw
+
+
+@contextmanager
+def _relayed(gmsh: Any, path: Path, script: Script) -> Iterator[None]:
+    """Raise Gmsh's first error after the block, and log its first warnings.
+
+    An exception out of its parser would leave the rest of the script to be read before the next one.
+    """
+    gmsh.option.setNumber("General.AbortOnError", 0)
+    gmsh.logger.start()
+    earlier = len(gmsh.logger.get())  # not 0 if the caller's own log is running
+    try:
+        yield
+        said = [script.restored(line).partition(": ") for line in gmsh.logger.get()[earlier:]]
+    finally:
+        if not earlier:
+            gmsh.logger.stop()
+    for level, _, text in said:
+        if level == "Error":
+            raise ModelError(f"{path}: Gmsh cannot mesh it: {text}")
+    for text in list(dict.fromkeys(text for level, _, text in said if level == "Warning"))[:3]:
+        logger.warning("%s: Gmsh says: %s", path, text)
 
 
 def _mesh(gmsh: Any, source: str, sets_order: bool, memory_limit: float | None) -> None:
@@ -74,8 +96,11 @@ def _mesh(gmsh: Any, source: str, sets_order: bool, memory_limit: float | None) 
     found = max((mesh.getElementProperties(kind)[2] for kind in mesh.getElementTypes(2)), default=order)
     if found > 2 or found < order:
         mesh.setOrder(2)
-    for _, tag in surfaces:
-        if not len(mesh.getElementTypes(2, tag)) and not gmsh.model.getType(2, tag).startswith(
+
+
+def _require_elements(gmsh: Any, source: str) -> None:
+    for _, tag in gmsh.model.getEntities(2):
+        if not len(gmsh.model.mesh.getElementTypes(2, tag)) and not gmsh.model.getType(2, tag).startswith(
             ("Discrete", "Partition")
         ):
             raise ModelError(
