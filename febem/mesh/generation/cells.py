@@ -16,7 +16,6 @@ _CHILDREN = {
     3: np.array([(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]),
     4: np.array([(0, 4, 8, 7), (4, 1, 5, 8), (8, 5, 2, 6), (7, 8, 6, 3)]),
 }
-_FLATTEST = np.sin(np.radians(20))  # a quad's corner must be this far from straight
 
 
 @dataclass(frozen=True)
@@ -29,19 +28,6 @@ class Cells:
     sides: Ints  # (sides, 2)
     traces: Floats  # (sides, 2^k + 1, 2): evenly spaced points of the true line along each
     chains: Ints  # (sides,)
-
-
-def without_flat_quads(cells: Cells) -> Cells:
-    """Cut in two each linear quad that has a nearly straight corner."""
-    quads, triangles = cells.blocks
-    sides = np.roll(cells.points[quads], -1, axis=1) - cells.points[quads]
-    turns = np.angle((sides @ np.array([1, 1j])) / (np.roll(sides, 1, axis=1) @ np.array([1, 1j])))
-    flat = turns.min(axis=1) < _FLATTEST
-    order = (np.argmin(turns[flat], axis=1)[:, None] + np.array([0, 1, 2, 2, 3, 0])) % 4
-    halves = np.take_along_axis(quads[flat], order, axis=1).reshape(-1, 3)
-    blocks = (quads[~flat], np.concatenate([triangles, halves]))
-    faces = (cells.faces[0][~flat], np.concatenate([cells.faces[1], cells.faces[0][flat].repeat(2)]))
-    return Cells(cells.points, blocks, faces, cells.sides, cells.traces, cells.chains)
 
 
 def curved(cells: Cells, middles: list[Floats] | None = None) -> Cells:

@@ -9,7 +9,7 @@ import numpy as np
 from febem.arrays import Floats
 from febem.errors import ModelError
 from febem.mesh.building import build_grid
-from febem.mesh.generation.cells import Cells, check_shapes, curved, subdivided, without_flat_quads
+from febem.mesh.generation.cells import Cells, check_shapes, curved, subdivided
 from febem.mesh.generation.chains import Chain, chains_of, place_nodes, small_features
 from febem.mesh.generation.domain import outer_boundary
 from febem.mesh.generation.drawing import Drawing, draw
@@ -19,6 +19,7 @@ from febem.mesh.generation.filling import METHODS, fill
 from febem.mesh.generation.layout import Layout, layout_of
 from febem.mesh.generation.memory import check_memory
 from febem.mesh.generation.network import Owner
+from febem.mesh.generation.pairing import repaired
 from febem.mesh.generation.sizing import Sizing, sizing_of
 from febem.mesh.grid import Grid
 from febem.model import Description
@@ -89,9 +90,7 @@ def _mesh(
     faces = [face for face, label in enumerate(drawing.labels) if label]
     for method in METHODS:
         try:
-            cells = curved(
-                without_flat_quads(fill(chains, faces, tiles, at_corners, method, 2 ** (levels + 1)))
-            )
+            cells = curved(repaired(fill(chains, faces, tiles, at_corners, method, 2 ** (levels + 1))))
             check_shapes(cells)
             for _ in range(levels):
                 cells = subdivided(cells)
