@@ -33,6 +33,8 @@ def fill(
     # Rounding hides the round-off of the user's units, which would otherwise decide Gmsh's ties.
     shortest = np.linalg.norm(traces[:, 0] - traces[:, -1], axis=1).min()
     quantum = 2.0 ** math.floor(math.log2(shortest / 2000))
+    largest = float(f"{sizes.max():.6g}")
+    sizes = largest * np.exp2(np.round(np.log2(sizes / largest) * 64) / 64)
     failure = None
     with gmsh_session("meshing") as gmsh:
         _draw(
@@ -42,7 +44,7 @@ def fill(
             np.array([c.faces for c in chains])[owners],
             faces,
         )
-        _set_sizes(gmsh, tiles, np.exp2(np.round(np.log2(sizes) * 64) / 64), method)
+        _set_sizes(gmsh, tiles, sizes, method)
         try:
             gmsh.model.mesh.generate(2)
         except Exception as error:  # Gmsh raises nothing more specific

@@ -132,6 +132,8 @@ def _grid(
         [min(chain.edges[0].owners, default=Owner("", "")).name for chain in chains], dtype=object
     )
     lines = {name: cells.sides[(carriers == name)[cells.chains]] for name, _ in layout.faults}
-    return build_grid(
-        points, [block for block in cells.blocks if len(block)], regions, lines, "generated mesh"
-    )
+    blocks = [block for block in cells.blocks if len(block)]
+    grid = build_grid(points, blocks, None, lines, "generated mesh")
+    # Unlike a region in a file, a zone beyond the mesh may be empty.
+    grid.regions.update({name: members.astype(np.int32) for name, members in regions.items()})
+    return grid

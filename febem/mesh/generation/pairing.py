@@ -11,7 +11,7 @@ from febem.arrays import Floats, Ints
 from febem.mesh.generation.cells import Cells
 
 # Of a corner from a right angle.
-_DOUBTFUL = math.radians(42)
+_DOUBTFUL = math.radians(30)
 _WORST = math.radians(65)
 
 
@@ -19,7 +19,8 @@ def repaired(cells: Cells) -> Cells:
     """Cut the skewed linear quads in two, then pair up all triangles afresh, squarest first."""
     quads, triangles = cells.blocks
     angles = _angles(cells.points, quads)
-    skewed = np.abs(angles - math.pi / 2).max(axis=1) > _DOUBTFUL
+    spans_a_gap = np.isin(quads, cells.sides).all(axis=1)
+    skewed = np.abs(angles - math.pi / 2).max(axis=1) > np.where(spans_a_gap, _DOUBTFUL, _WORST)
     order = (np.argmax(angles[skewed], axis=1)[:, None] + np.array([0, 1, 2, 2, 3, 0])) % 4
     triangles = np.concatenate([triangles, np.take_along_axis(quads[skewed], order, axis=1).reshape(-1, 3)])
     faces = np.concatenate([cells.faces[1], cells.faces[0][skewed].repeat(2)])
