@@ -69,7 +69,7 @@ def cone_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> tuple[Trip
 def _rim_return(constants: Triple, limit: float, nu: float, trial: Triple) -> tuple[Triple, Square]:
     """To the ellipse where the cut-off meets the cone: σ1, σ2 = −limit + m (1 ± w), with w from 0 to 1.
 
-    The cut-off's flow is along σ3 alone, so w makes the other two plastic strains follow the cone's potential.
+    The cut-off's flow is along σ3 alone, so w makes the other two plastic strains follow the potential.
     """
     alpha, k, beta = constants
     by_difference, by_sum = (1.0 + nu, -1.0 - nu, 0.0), (1.0 - nu, 1.0 - nu, -2.0 * nu)

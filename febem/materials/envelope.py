@@ -148,9 +148,11 @@ def meet(envelope: Envelope, on_plane: bool, a: float, b: float, c: float) -> Tr
             high = u
         else:
             break
+        # Both x and y are nearly powers of u, which gives Halley's correction, or a long step.
         if abs(step) < 0.2 or value <= 0.0:
-            u *= 1.0 + step
-        else:  # the curve is nearly a power of u
+            bend = (a * run * run / x if x > 0.0 else a * run) + b * rise * rise / y
+            u *= 1.0 + step / max(1.0 + 0.5 * step * (bend / rate - 1.0), 0.5)
+        else:
             u *= (target / value) ** (value / rate)
         if not low < u < high:
             u = 4.0 * low if high == math.inf else math.sqrt(max(low, 1e-6 * high) * high)

@@ -31,7 +31,7 @@ def rock_factor(law: Law, history: float, principal: Triple, noise: float) -> fl
         total, shear = invariants(principal)
         strength = k + alpha * total
     else:
-        strength, shear = meet(envelope, False, 2.0, 1.0, major + minor)[1], major - minor
+        strength, shear = meet(envelope, False, 2.0, 1.0, major + minor + noise)[1], major - minor
     return _least(envelope, strength, shear, -minor, noise)
 
 

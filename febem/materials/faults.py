@@ -7,9 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.compute import kernel
 from febem.materials.factor import CAP, plane_factor
-from febem.materials.lanes import BLOCK, in_lanes
+from febem.materials.lanes import BLOCK, in_lanes, lean_kernel
 from febem.materials.law import TOLERANCE, has_law, is_symmetric, make_law, pack, read_law, well_inside
 from febem.materials.plane import BONDED, CONTACT, GAP, SLIP, next_state, plane_return
 from febem.model import Plane
@@ -42,7 +41,7 @@ class FaultLaws:
         mode: Ints,
         viscosity: float = 0.0,
     ) -> None:
-        """Return the trial `traction` in place, as `RockLaws.update` does. An open point's mode is TENSION."""
+        """Return the trial `traction` in place, as `RockLaws.update` does. An open point is in TENSION."""
         np.copyto(state, old_state)
         mode.fill(0)
         if self.yields.any():
@@ -59,7 +58,7 @@ class FaultLaws:
         return factor
 
 
-@kernel
+@lean_kernel
 def _update(
     first: int,
     stride: int,
@@ -98,7 +97,7 @@ def _update(
                 tangent[p, i, i] += viscosity * moduli[i]
 
 
-@kernel
+@lean_kernel
 def _factors(table: Floats, law: Ints, traction: Floats, state: Floats, factor: Floats) -> None:
     # A traction that should be zero holds the round-off of the stress that it was resolved from.
     largest = 1e-200

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from febem.compute import kernel
 from febem.materials.intact import intact_return
-from febem.materials.lanes import BLOCK
+from febem.materials.lanes import BLOCK, lean_kernel
 from febem.materials.law import has_law, read_law, well_inside
 from febem.materials.mass import MODULI, STIFFNESS, Masses, square
 from febem.materials.points import Points, distance, extremes, round_off, store
 
 
-@kernel
+@lean_kernel
 def update_isotropic(first: int, stride: int, masses: Masses, points: Points, viscosity: float) -> None:
     laws, _, elastic, _ = masses
-    material, stress, state, tangent, mode = points
+    material, stress, state, tangent, mode, _ = points
     for start in range(first, len(material), stride):
         for p in range(start, min(start + BLOCK, len(material))):
             m = np.int64(material[p])

@@ -16,15 +16,13 @@ from febem.model import JointSet, Material
 
 # The rows of `Masses.elastic`: three matrices, then (λ, G, whether the joints add any compliance).
 STIFFNESS, INTACT, SPRINGS, MODULI = 0, 3, 6, 9
-# The rows of `Masses.planes`: the tractions from stress, then the mass's moduli against each.
-NORMAL, TANGENTIAL, RESISTANCE = range(3)
 
 
 class Masses(NamedTuple):
     """Rows of `laws` and `planes` are the m rocks, then the joint sets that have a strength."""
 
     laws: Floats
-    planes: Floats  # (rows, 3, 3)
+    planes: Floats  # (rows, 3, 3): normal and shear traction from stress, then the mass's moduli for both
     elastic: Floats  # (m, 10, 3)
     sets: Ints  # (m + 1,): material i has the joint sets in rows sets[i] to sets[i + 1]
 

@@ -53,7 +53,7 @@ def _cracked(envelope: Envelope, contact: float) -> Envelope:
 
 @inner
 def plane_law(law: Law, contact: float) -> Law:
-    """A plane that has opened has no tensile strength, and no cohesion until it closes. If brittle, it broke."""
+    """Once opened, a plane has no tensile strength, and no cohesion until it closes; if brittle, it broke."""
     if contact == BONDED:
         return law
     peak = law.residual if law.span == 0.0 else law.peak

@@ -20,6 +20,7 @@ class Points(NamedTuple):
     state: Floats  # the old state on entry
     tangent: Floats
     mode: Ints
+    scratch: Floats  # for each thread and joint set
 
 
 @inner
@@ -33,13 +34,15 @@ def extremes(stress: Triple, zz: float) -> tuple[float, float]:
 @inner
 def round_off(stress: Triple, zz: float, shear_modulus: float) -> float:
     """The largest change of this stress that is not yield."""
-    return TOLERANCE * (max(abs(stress[0]), abs(stress[1]), abs(stress[2]), abs(zz)) + 1e-6 * shear_modulus)
+    return TOLERANCE * (
+        max(max(abs(stress[0]), abs(stress[1])), max(abs(stress[2]), abs(zz))) + 1e-6 * shear_modulus
+    )
 
 
 @inner
 def distance(response: Response, trial: Triple, zz: float) -> float:
     xx, yy, xy = response.stress
-    return max(abs(xx - trial[0]), abs(yy - trial[1]), abs(xy - trial[2]), abs(response.zz - zz))
+    return max(max(abs(xx - trial[0]), abs(yy - trial[1])), max(abs(xy - trial[2]), abs(response.zz - zz)))
 
 
 @inner

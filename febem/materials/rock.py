@@ -7,17 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.compute import in_parallel, kernel
+from febem.compute import in_parallel, thread_count
 from febem.materials.elastic import stiffness
 from febem.materials.factor import CAP, plane_factor, rock_factor
 from febem.materials.intact import circle
 from febem.materials.isotropic import update_isotropic
 from febem.materials.jointed import update_jointed
-from febem.materials.lanes import in_lanes
+from febem.materials.lanes import in_lanes, lean_kernel
 from febem.materials.law import has_law, is_symmetric, read_law
-from febem.materials.mass import MODULI, NORMAL, TANGENTIAL, Masses, describe_masses, triple
+from febem.materials.mass import MODULI, Masses, describe_masses, square
 from febem.materials.points import FIRST_SET, Points, round_off
-from febem.materials.triples import dot
+from febem.materials.series import ROWS
+from febem.materials.triples import times
 from febem.model import Material
 
 
@@ -55,11 +56,13 @@ class RockLaws:
         mode.fill(0)
         if self.yields.any():
             update, grain = (update_jointed, 1024) if self._jointed else (update_isotropic, 8192)
-            points = Points(material, stress, state, tangent, mode)
+            # A spare set keeps the threads off each other's cache lines.
+            scratch = np.zeros((thread_count(), self.state_size // 3 + 1, ROWS, 3))
+            points = Points(material, stress, state, tangent, mode, scratch)
             in_lanes(update, len(material), grain, self._masses, points, float(viscosity))
 
     def strength_factor(self, material: Ints, stress: Floats, state: Floats | None = None) -> Floats:
-        """(p,): the least over the rock and its joint sets; 1 on the limit, less outside it, and at most 100."""
+        """(p,): the least over the rock and its joint sets; 1 on the limit, less outside, at most 100."""
         factor = np.full(len(material), CAP)
         if self.yields.any():
             state = np.zeros((len(material), self.state_size)) if state is None else state
@@ -69,7 +72,7 @@ class RockLaws:
         return factor
 
 
-@kernel
+@lean_kernel
 def _factors(
     start: int, stop: int, masses: Masses, material: Ints, stress: Floats, state: Floats, factor: Floats
 ) -> None:
@@ -89,6 +92,5 @@ def _factors(
         for row in range(sets[m], sets[m + 1]):
             at = FIRST_SET + 3 * (row - sets[m])
             old = (state[p, at], state[p, at + 1], state[p, at + 2])
-            normal = dot(triple(planes, row, NORMAL), in_plane)
-            shear = dot(triple(planes, row, TANGENTIAL), in_plane)
+            normal, shear, _ = times(square(planes, row, 0), in_plane)
             factor[p] = min(factor[p], plane_factor(read_law(laws, row), old, normal, shear, noise))
