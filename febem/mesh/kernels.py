@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import inner, kernel
 
 # As in the grid; Numba's cache does not watch constants from other files.
 _FREE, _ABSENT = -1, -2
 SOUND, TURNED, FLAT, FOLDED = 0, 1, 2, 3
-_GAUSS = 3**-0.5
+# Gauss points, corners and middles, on the unit triangle and square.
+_TRIANGLE = np.array([(1, 1), (4, 1), (1, 4), (0, 0), (6, 0), (0, 6), (3, 0), (3, 3), (0, 3)]) / 6
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+_SQUARE = (np.r_[_CORNERS / 3**0.5, _CORNERS, (_CORNERS + np.roll(_CORNERS, 1, axis=0)) / 2] + 1) / 2
 
 
 @inner
@@ -44,43 +49,34 @@ def _slopes(shape: tuple[float, ...], triangle: bool, u: float, v: float) -> tup
 
 @kernel
 def orient(start: int, stop: int, points: Floats, cells: Ints, states: Ints) -> None:
-    """Turn clockwise cells, and judge each by its Jacobian at the Gauss points and the corners."""
+    """Turn clockwise cells, and judge each by its Jacobian at the Gauss points and the nodes."""
     for cell in range(start, stop):
         x, y = _shape(points, cells, cell, 0), _shape(points, cells, cell, 1)
         triangle = cells[cell, 3] < 0
         corners = 3 if triangle else 4
-        low, high, total, corner_low, corner_high, shortest, longest = (
-            1e300,
-            -1e300,
-            0.0,
-            0.0,
-            0.0,
-            1e300,
-            0.0,
-        )
+        shortest, longest, bulge = 1e300, 0.0, 0.0
         for k in range(corners):
-            u = 1.0 if k == 1 or (k == 2 and not triangle) else 0.0
-            v = 1.0 if k >= 2 else 0.0
-            xu, xv = _slopes(x, triangle, u, v)
-            yu, yv = _slopes(y, triangle, u, v)
-            jacobian = xu * yv - xv * yu
-            corner_low = jacobian if jacobian < corner_low else corner_low
-            corner_high = jacobian if jacobian > corner_high else corner_high
-            shrink, shift = (0.5, 1 / 6) if triangle else (_GAUSS, 0.5 - 0.5 * _GAUSS)
-            xu, xv = _slopes(x, triangle, shift + shrink * u, shift + shrink * v)
-            yu, yv = _slopes(y, triangle, shift + shrink * u, shift + shrink * v)
-            jacobian = xu * yv - xv * yu
-            low = jacobian if jacobian < low else low
-            high = jacobian if jacobian > high else high
-            total += jacobian
             a, b = cells[cell, k], cells[cell, k + 1 if k + 1 < corners else 0]
             dx, dy = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1]
             square = dx * dx + dy * dy
             shortest = square if square < shortest else shortest
             longest = square if square > longest else longest
+            bulge += x[3 + k] * x[3 + k] + y[3 + k] * y[3 + k]
+        low, high, total, node_low, node_high = 1e300, -1e300, 0.0, 0.0, 0.0
+        samples = _TRIANGLE if triangle else _SQUARE
+        for k in range(corners * (3 if bulge > 1e-6 * shortest else 2)):
+            xu, xv = _slopes(x, triangle, samples[k, 0], samples[k, 1])
+            yu, yv = _slopes(y, triangle, samples[k, 0], samples[k, 1])
+            jacobian = xu * yv - xv * yu
+            if k < corners:
+                low = jacobian if jacobian < low else low
+                high = jacobian if jacobian > high else high
+                total += jacobian
+            node_low = jacobian if jacobian < node_low else node_low
+            node_high = jacobian if jacobian > node_high else node_high
         states[cell] = SOUND
         if total < 0:
-            low, high, total, corner_low = -high, -low, -total, -corner_high
+            low, high, total, node_low = -high, -low, -total, -node_high
             last = corners - 1
             cells[cell, 1], cells[cell, last] = cells[cell, last], cells[cell, 1]
             cells[cell, 4], cells[cell, 4 + last] = cells[cell, 4 + last], cells[cell, 4]
@@ -89,7 +85,7 @@ def orient(start: int, stop: int, points: Floats, cells: Ints, states: Ints) -> 
             states[cell] = TURNED
         if not (high > 1e-10 * longest and shortest > 1e-20 * longest):
             states[cell] = FLAT
-        elif low <= 1e-9 * total or corner_low < -1e-4 * total:  # a corner of 180° is allowed
+        elif low <= 1e-9 * total or node_low < -1e-4 * total:  # a corner of 180° is allowed
             states[cell] = FOLDED
 
 

@@ -80,19 +80,16 @@ def decode(content: bytes, source: str) -> str:
 
 
 def _from_code_page(content: bytes, source: str) -> str:
-    lines = []
-    sample = ""
-    # Line by line, since a UTF-8 file may have been added to in another editor.
-    for line in content.splitlines(keepends=True):
-        try:
-            lines.append(line.decode())
-        except UnicodeDecodeError:
-            lines.append("".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in line))
-            sample = sample or lines[-1].strip()[:60]
+    # Byte by byte, since a UTF-8 file may have been added to in another editor.
+    text = content.decode(errors="surrogateescape")
+    letters = {
+        0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+    }
+    sample = next(line for line in text.splitlines() if line.translate(letters) != line)
     logger.warning(
         "%s: this is not UTF-8, so it was read as Windows-1252 (Western European), which gives %r. "
         "If that is garbled, save the file as UTF-8.",
         source,
-        sample,
+        sample.translate(letters).strip()[:60],
     )
-    return "".join(lines)
+    return text.translate(letters)

@@ -14,6 +14,7 @@ logger = logging.getLogger(__name__)
 _TOKENS = re.compile(
     r"""
       (?P<comment>\#[^\n]*)
+    | (?P<fence>(?<![^\n])```\w*)
     | (?P<path>(?<![\w-])(?i:file|"file"|'file')[ \t]*=[ \t]*(?:"{3}[^"\n]*"{3}|"(?!"")[^"\n]*"))
     | (?P<text>"{3}(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*')
     | (?P<curly>[“”„«][^“”"»\n]*[“”"»]|[‘’‚][^‘’'\n]*[‘’'])
@@ -77,8 +78,8 @@ def _mended(match: re.Match[str]) -> str:
         return token.replace('"\\\\', '"//').replace("\\\\", "/").replace("\\", "/")
     if match.lastgroup == "curly":
         return '"{}"'.format(token[1:-1].replace("\\", "\\\\").replace('"', '\\"'))
-    if match.lastgroup in ("space", "minus"):
-        return " " if match.lastgroup == "space" else "-"
+    if match.lastgroup in ("space", "fence", "minus"):
+        return "-" if match.lastgroup == "minus" else " "
     if match.lastgroup != "word" or (token.isascii() and token.lower().lstrip("+-") not in _CONSTANTS):
         return token
     line = match.string[match.string.rfind("\n", 0, match.start()) + 1 : match.start()]

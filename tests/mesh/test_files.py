@@ -242,6 +242,7 @@ def test_a_script_finds_the_files_beside_it(tmp_path, line):
         (DISC + 'Save\n"a.msh";\nPoint(9) = {0, 0 0};', r"a\.geo, line 4: syntax error"),
         (DISC + "Point(9) = {0, 0, depth};", "depth"),
         (SQUARES.replace("{1, 7, 5, 6}", "{1, 7, 5}"), "Gmsh"),
+        (DISC + "Größe\u00a0= 1;", "line 2: syntax error.*ASCII"),
         ("Point(1) = {0, 0, 0};", "no surface"),
         (DISC + "Extrude {0, 0, 1} { Surface{1}; }", "3D mesh"),
         ('Include "other.geo";', "other.geo: there is no such file"),
@@ -251,6 +252,14 @@ def test_a_faulty_script_is_explained_and_spoils_nothing(tmp_path, script, messa
     with pytest.raises(ModelError, match=message):
         read(tmp_path / "a.geo", script)
     assert_squares(read(tmp_path / "a.geo", SQUARES + GROUPS))
+
+
+@pytest.mark.parametrize(
+    "script", [DISC + "Mesh.MeshSizeMax = 1e-5;", SQUARES.replace("0.6", "1e-5")], ids="ab"
+)
+def test_a_script_too_fine_for_any_machine_is_refused_before_meshing(tmp_path, script):
+    with pytest.raises(ModelError, match=r"a\.geo: .* about [23]\d(,000){3} cells.*memory_limit"):
+        read(tmp_path / "a.geo", script)
 
 
 def test_gmshs_warnings_are_passed_on(tmp_path, caplog):
@@ -300,6 +309,18 @@ def test_material_ids_through_meshio(tmp_path, capfd, name, key):
     content = (tmp_path / name).read_bytes()
     with pytest.raises(ModelError, match="truncated"):
         read(tmp_path / name, content[: len(content) // 2])
+
+
+@pytest.mark.parametrize("name", ["a.msh", "a.mdpa", "a.ply", "a.off", "a.dat"])
+def test_other_formats_when_whole_and_when_cut_short(tmp_path, capfd, name):
+    points, cells = block(3, 1, 3)
+    meshio.Mesh(np.c_[points, 0 * points[:, 0]], [("triangle", cells)]).write(tmp_path / name)
+    capfd.readouterr()
+    assert area(read(tmp_path / name)) == 3
+    content = (tmp_path / name).read_bytes()
+    for end in range(4, len(content) * 2 // 3, 7):
+        with pytest.raises(ModelError):
+            read(tmp_path / name, content[:end])
 
 
 @pytest.mark.parametrize("order", [1, 2])

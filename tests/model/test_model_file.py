@@ -66,6 +66,8 @@ def test_backslashes_in_paths(read, form, typed, meant):
         ("a = True\nb = [FALSE, Inf]\nTrue = 1", {"a": True, "b": [False, math.inf], "True": 1}),
         ("[materials.岩石]\nграни́т = { grès = 1 }", {"materials": {"岩石": {"грани́т": {"grès": 1}}}}),
         ("a = “rock”\nb = „x“\nc = ‘y’", {"a": "rock", "b": "x", "c": "y"}),
+        ("```toml\na = 1\n```", {"a": 1}),
+        ('a = "äî '.encode() + b'\xeb"', {"a": "äî ë"}),
         ("a\u00a0=\u00a0[−5, 1e−3]", {"a": [-5, 1e-3]}),
         ('a = "True “as” is\\t−1" # it\'s “so', {"a": "True “as” is\t−1"}),
         ("a = '''\nfile = \"x\\ty\" True'''", {"a": 'file = "x\\ty" True'}),

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import codecs
 import io
+import itertools
 import warnings
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from typing import IO, Any
 
 from febem.errors import ModelError
 from febem.mesh.formats.abaqus import read_abaqus
@@ -18,6 +20,8 @@ from febem.model.text import decode, read_bytes, wide_encoding
 
 _OUTLINES = (".dxf", ".dwg")
 _GEOMETRY = (".step", ".stp", ".iges", ".igs", ".brep", ".geo_unrolled")
+# These readers of meshio's wait for ever at the end of a truncated file. True if they read text.
+_ENDLESS = {"ansys": False, "mdpa": False, "ply": False, "off": True, "tecplot": True}
 
 
 def read_file(path: Path, memory_limit: float | None = None) -> RawMesh:
@@ -29,7 +33,7 @@ def read_file(path: Path, memory_limit: float | None = None) -> RawMesh:
         content = decode(content, source).encode()
     start = content[:4096].removeprefix(codecs.BOM_UTF8).lstrip()
     if start.startswith((b"$MeshFormat", b"$NOD", b"$Comments")):
-        return read_msh(content, source)
+        return read_msh(content if b"\n" in start else content.replace(b"\r", b"\n"), source)
     if suffix == ".geo":
         return read_geo(path, memory_limit)
     if suffix == ".inp":
@@ -69,7 +73,11 @@ def _through_meshio(path: Path) -> RawMesh:
     said = io.StringIO()
     try:
         with redirect_stdout(said), redirect_stderr(said), warnings.catch_warnings(action="ignore"):
-            mesh = reader_map[kinds[0]](str(path))
+            if kinds[0] in _ENDLESS:
+                with _open_finite(path, _ENDLESS[kinds[0]]) as file:
+                    mesh = reader_map[kinds[0]](file)
+            else:
+                mesh = reader_map[kinds[0]](str(path))
     except ImportError as error:
         raise ModelError(f"{path}: this format needs another package: pip install {error.name}") from None
     except (Exception, SystemExit) as error:
@@ -84,3 +92,21 @@ def _through_meshio(path: Path) -> RawMesh:
     if remarks:
         raw.notes.append(f"meshio says: {remarks}")
     return raw
+
+
+def _open_finite(path: Path, is_text: bool) -> IO[Any]:
+    """A file that raises EOFError once it has been read at its end many times."""
+    file = path.open(errors="replace") if is_text else path.open("rb")
+    misses = itertools.count()
+
+    def guarded(method: Any) -> Any:
+        def read(*size: int) -> Any:
+            content = method(*size)
+            if not content and next(misses) > 100:
+                raise EOFError
+            return content
+
+        return read
+
+    vars(file).update(read=guarded(file.read), readline=guarded(file.readline))
+    return file

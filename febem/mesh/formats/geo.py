@@ -19,6 +19,8 @@ from febem.mesh.raw import RawMesh, unusable_cells
 
 logger = logging.getLogger(__name__)
 
+_FEW_CELLS = 1000
+
 
 def from_gmsh(gmsh: Any, source: str) -> RawMesh:
     """Every meshed surface, grouped or not, and the grouped curves."""
@@ -42,7 +44,7 @@ def read_geo(path: Path, memory_limit: float | None = None) -> RawMesh:
         with _relayed(gmsh, path, script):
             gmsh.merge(script.main)
         with _relayed(gmsh, path, script):
-            _mesh(gmsh, str(path), script.sets_order, memory_limit)
+            _mesh(gmsh, str(path), script, memory_limit)
         _require_elements(gmsh, str(path))
         raw = from_gmsh(gmsh, str(path))
         raw.points = raw.points * gmsh.option.getNumber("Mesh.ScalingFactor")  # as saving would
@@ -71,6 +73,9 @@ def _relayed(gmsh: Any, path: Path, script: Script) -> Iterator[None]:
     try:
         yield
         said = [script.restored(line).partition(": ") for line in gmsh.logger.get()[earlier:]]
+    except UnicodeDecodeError as error:  # a syntax error quotes one byte of a letter
+        text = script.restored(error.object.decode(errors="replace")).removeprefix("Error: ")
+        said = [("Error", "", f"{text}. Outside quotes and comments, use plain ASCII.")]
     finally:
         if not earlier:
             gmsh.logger.stop()
@@ -81,21 +86,46 @@ def _relayed(gmsh: Any, path: Path, script: Script) -> Iterator[None]:
         logger.warning("%s: Gmsh says: %s", path, text)
 
 
-def _mesh(gmsh: Any, source: str, sets_order: bool, memory_limit: float | None) -> None:
+def _mesh(gmsh: Any, source: str, script: Script, memory_limit: float | None) -> None:
     mesh, surfaces = gmsh.model.mesh, gmsh.model.getEntities(2)
     if gmsh.model.getEntities(3):
         raise unusable_cells(source, "volume", True)
     if not surfaces:
         raise ModelError(f"{source}: the script defines no surface. Add a Plane Surface for each region.")
-    order = min(int(gmsh.option.getNumber("Mesh.ElementOrder")), 2) if sets_order else 2
+    order = min(int(gmsh.option.getNumber("Mesh.ElementOrder")), 2) if script.sets_order else 2
     # A script may mesh by itself, and then refine or recombine.
     if not all(len(mesh.getElementTypes(*surface)) for surface in surfaces):
+        if not script.is_structured:
+            _check_size(gmsh, source, memory_limit)
         gmsh.option.setNumber("Mesh.ElementOrder", order)
         gmsh.option.setNumber("Mesh.SecondOrderIncomplete", 1)
         mesh.generate(2)
     found = max((mesh.getElementProperties(kind)[2] for kind in mesh.getElementTypes(2)), default=order)
     if found > 2 or found < order:
         mesh.setOrder(2)
+
+
+def _check_size(gmsh: Any, source: str, memory_limit: float | None) -> None:
+    """Refuse a mesh too large to solve, by the fewest cells that the script's sizes allow."""
+    model, option, cells = gmsh.model, gmsh.option.getNumber, 0.0
+    follows_points = option("Mesh.MeshSizeFromPoints") and option("Mesh.MeshSizeExtendFromBoundary")
+    for surface in model.getEntities(2):
+        sizes = model.mesh.getSizes(model.getBoundary([surface], combined=False, recursive=True))
+        size = max(sizes) if follows_points and len(sizes) and min(sizes) > 0 else np.inf
+        size = max(min(size, option("Mesh.MeshSizeMax")), option("Mesh.MeshSizeMin"))
+        spans = np.sort(np.ptp(np.reshape(model.getBoundingBox(*surface), (2, 3)), axis=0))
+        in_box = spans[1] * spans[2] / max(size * option("Mesh.MeshSizeFactor"), 1e-100) ** 2
+        if in_box > _FEW_CELLS:
+            low, high = model.getParametrizationBounds(*surface)
+            samples = np.random.default_rng(0).uniform(low, high, (400, 2))
+            cells += in_box * model.isInside(*surface, samples.ravel(), parametric=True) / len(samples)
+    if cells:
+        from febem.mesh.generation.memory import check_memory
+
+        try:
+            check_memory(cells, memory_limit)
+        except ModelError as error:
+            raise ModelError(f"{source}: {str(error).removeprefix('mesh.size: ')}") from None
 
 
 def _require_elements(gmsh: Any, source: str) -> None:

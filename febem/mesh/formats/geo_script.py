@@ -15,20 +15,21 @@ _STATEMENTS = re.compile(
     | (?P<dropped>\b(?:Save|Print|Draw|Sleep)\b(?!\s*[=.\[]){_REST}
         | \bGeneral\.(?:Terminal|AbortOnError|Verbosity|LogFileName)\s*={_REST})
     | (?P<solid>\bMesh\s+3\s*;)
+    | (?P<space>\u00a0)
     | (?P<folder>\bCurrentDir(?:ectory)?\b)
     | \b(?P<verb>Include|Merge)\b\s*(?P<file>(?:"[^"\n]*"|[^;"])+?)\s*;
     | \b(?P<function>ShapeFromFile|ListFromFile|FileExists)\s*\((?P<argument>"[^"\n]*"|\s*\w+\s*)\)
     """,
     re.VERBOSE | re.DOTALL,
 )
-_ORDER = re.compile(r'//[^\n]*|/\*.*?\*/|"[^"\n]*"|\b(SetOrder|Mesh\.ElementOrder)\b', re.DOTALL)
+_WORDS = re.compile(r'//[^\n]*|/\*.*?\*/|"[^"\n]*"|([\w.]+)', re.DOTALL)
 
 
 class Script:
     """The copies of a script and of those that it includes, in UTF-8 and with their lines in place."""
 
     def __init__(self, path: Path, folder: Path) -> None:
-        self.folder, self.sets_order = folder, False
+        self.folder, self.sets_order, self.is_structured = folder, False, False
         self.copies: dict[Path, str] = {}
         self.main = self._copied(path)
 
@@ -43,7 +44,9 @@ class Script:
             copy = self.folder / f"{len(self.copies)}.geo"
             self.copies[path] = copy.as_posix()
             text = decode(read_bytes(path), str(path))
-            self.sets_order |= any(_ORDER.findall(text))
+            words = set(_WORDS.findall(text))
+            self.sets_order |= bool(words & {"SetOrder", "Mesh.ElementOrder"})
+            self.is_structured |= bool(words & {"Transfinite", "Layers"})  # which override sizes
             # Gmsh drops a last line that does not end.
             copy.write_bytes(
                 (_STATEMENTS.sub(lambda found: self._edited(found, path.parent), text) + "\n").encode()
@@ -58,7 +61,9 @@ class Script:
         elif found["function"]:
             edited = f"{found['function']}({self._located(found['argument'], home, False)})"
         elif found.lastgroup:
-            edited = {"quit": "Abort;", "dropped": "", "solid": "Mesh 2;", "folder": folder}[found.lastgroup]
+            edited = {"quit": "Abort;", "dropped": "", "space": " ", "solid": "Mesh 2;", "folder": folder}[
+                found.lastgroup
+            ]
         else:
             return found.group()
         return edited + "\n" * (found.group().count("\n") - edited.count("\n"))
