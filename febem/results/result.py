@@ -56,6 +56,12 @@ class SafetyResult:
         """(grid nodes, 2): the movement at failure, scaled to a largest length of 1."""
         return self.search.mechanism
 
+    def plot(self, field: str = "mechanism", ax: Any = None, **options: Any) -> Any:
+        """Draw the "mechanism" or the "curve" with Matplotlib; see `febem.results.plots.plot_safety`."""
+        from febem.results.plots import plot_safety
+
+        return plot_safety(self, field, ax, **options)
+
 
 class Result:
     """The solved `stages` of a `model`, its `warnings`, and its factor of `safety` if one was asked for.

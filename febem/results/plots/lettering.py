@@ -1,0 +1,44 @@
+"""Users' names in Matplotlib: never mathematics, and in whichever installed fonts have their letters."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from matplotlib import font_manager, rcParams
+from matplotlib.ft2font import FT2Font
+
+
+def lettered(artist: Any, text: str) -> Any:
+    """Put `text` into a Text artist. A letter that no font has is spelt as its escape, such as \\u96a7."""
+    families, letters = list(rcParams["font.family"]), []
+    default = _letters(str(font_manager.findfont(font_manager.FontProperties())))
+    for letter in text:
+        if letter != "\n" and not (letter.isprintable() and ord(letter) in default):
+            family = _family_with(letter) if letter.isprintable() else None
+            if family is None:
+                letter = " " if letter.isspace() else letter.encode("unicode_escape").decode()
+            elif family not in families:
+                families.append(family)
+        letters.append(letter)
+    artist.set(text="".join(letters), parse_math=False, usetex=False, fontfamily=families)
+    return artist
+
+
+@cache
+def _letters(path: str) -> frozenset[int]:
+    with suppress(OSError, RuntimeError):
+        return frozenset(FT2Font(path).get_charmap())
+    return frozenset()
+
+
+@cache
+def _family_with(letter: str) -> str | None:
+    for font in font_manager.fontManager.ttflist:
+        regular = font.style == "normal" and font.weight in (400, "normal", "regular")
+        if regular and "Last Resort" not in font.name and ord(letter) in _letters(font.fname):
+            chosen = font_manager.findfont(font_manager.FontProperties(family=[font.name]))
+            if ord(letter) in _letters(str(chosen)):
+                return font.name
+    return None
