@@ -12,7 +12,7 @@ ASSEMBLY = """*Heading
 *Node
  1, 0., 0.
  2, 1., 0.
- 3, 2., 0.
+ 3, 2., , 0.
 ** a comment among the data
  14, 0., 1.
  15, 1., 1.

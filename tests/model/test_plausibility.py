@@ -33,7 +33,8 @@ def fault(**keys):
 HOEK_BROWN = {"model": "hoek-brown", "ucs": 100, "mb": 2.515, "s": 0.003865}
 SOUND = {
     "jointed tunnel": {},
-    "in pascals": deep(8e9, stress=(1e7, 5e6), joint_sets=joints(normal=1e10)) | supported(LINER | {"young": 25e9}),
+    "in pascals": deep(8e9, stress=(1e7, 5e6), joint_sets=joints(normal=1e10))
+    | supported(LINER | {"young": 25e9}),
     "in gigapascals": deep(8, stress=(0.01, 0.005)) | supported(LINER | {"young": 25}),
     "kirsch": deep(1000, 0, (1, 0)),
     "unit stress": deep(200000, stress=(1, 1)),

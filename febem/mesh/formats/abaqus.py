@@ -61,7 +61,11 @@ class _Reader:
     def _nodes(self, scope: _Scope, card: Card, placing: Card | None) -> None:
         if card.options.get("SYSTEM", "R").upper() != "R":
             raise card.error("only rectangular coordinates can be read. Export the mesh with those.")
-        table = np.array([[float(word or 0) for word in [*row, "", ""][:4]] for row in card.rows()])
+        try:
+            table = np.loadtxt(card.lines, delimiter=",", comments=None, ndmin=2)
+            table = np.pad(table, ((0, 0), (0, 3)))[:, :4]
+        except ValueError:  # rows of different lengths, or with blank fields
+            table = np.array([[float(word or 0) for word in [*row, "", "", ""][:4]] for row in card.rows()])
         places = len(self.points) + np.arange(len(table))
         self.points = np.concatenate([self.points, _placed(table[:, 1:], placing)])
         scope.labels["node"].append(table[:, 0].astype(np.int64))
@@ -79,7 +83,9 @@ class _Reader:
             corners = 3 if width in (3, 6) else 4
         else:
             raise unusable_cells(self.source, kind, "C3D" in kind or kind.startswith("SC"))
-        table = np.array(card.words(), dtype=np.int64).reshape(-1, 1 + width)
+        table = np.array(" ".join(card.lines).replace(",", " ").split(), dtype=np.int64).reshape(
+            -1, 1 + width
+        )
         rows = np.full((len(table), 9), -1)
         if corners:
             rows[:, :width] = self._find(scope, "node", table[:, 1:])
