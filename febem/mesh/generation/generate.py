@@ -20,6 +20,7 @@ from febem.mesh.generation.layout import Layout, layout_of
 from febem.mesh.generation.memory import check_memory
 from febem.mesh.generation.network import Owner
 from febem.mesh.generation.pairing import repaired
+from febem.mesh.generation.polar import is_lone_circle, polar_grid
 from febem.mesh.generation.sizing import Sizing, sizing_of
 from febem.mesh.grid import Grid
 from febem.model import Description
@@ -39,6 +40,8 @@ def generate_grid(description: Description, enlargement: float = 1.0) -> Grid:
     `enlargement` multiplies the default extent, and the depth of finely meshed rock where it can yield.
     """
     layout = layout_of(description)
+    if is_lone_circle(layout):
+        return polar_grid(layout, enlargement, description.mesh.memory_limit)
     boundary = outer_boundary(layout, enlargement)
     places = []
     for snapping, refinement in _ATTEMPTS:

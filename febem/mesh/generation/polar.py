@@ -1,0 +1,94 @@
+"""A lone circular opening in deep ground gets a mesh of rings and rays.
+
+With dilation below friction, yielding rock is unstable: on an irregular mesh it forms shear bands that
+the mesh has seeded. Rings seed none, so the axisymmetric solution comes out where there is one.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.mesh.building import build_grid
+from febem.mesh.generation.layout import Layout
+from febem.mesh.generation.memory import check_memory
+from febem.mesh.grid import Grid
+from febem.model.pieces import Arc
+
+_ELASTIC_RAYS, _YIELDING_RAYS = 80, 96
+_ELASTIC_EXTENT, _YIELDING_EXTENT = 2.6, 3.5
+_ELASTIC_DEPTH, _YIELDING_DEPTH = 0.7, 0.42  # of a cell, over its width
+_INWARD_GROWTH = 1.4
+
+
+def is_lone_circle(layout: Layout) -> bool:
+    """Whether nothing but one circle is to be meshed."""
+    if len(layout.openings) != 1 or layout.zones or layout.faults or layout.surface is not None:
+        return False
+    return layout.far_field and all(
+        isinstance(piece, Arc) and np.allclose([*piece.center, *piece.radii], [0, 0, 1, 1], rtol=0, atol=1e-7)
+        for piece in layout.openings[0][1]
+    )
+
+
+def polar_grid(layout: Layout, enlargement: float, memory_limit: float | None) -> Grid:
+    """Quads in the rock, and triangles that coarsen inwards in the opening."""
+    rays = _YIELDING_RAYS if layout.yields else _ELASTIC_RAYS
+    rays = max(4 * math.ceil(math.tau / layout.size / 4 - 1e-9), 8) if layout.size else rays
+    fine = (_YIELDING_EXTENT if layout.yields else _ELASTIC_EXTENT) * enlargement
+    bolted = 1.5 * max([1 + layout.bolt_length, *(math.hypot(*end) for end in layout.bolt_ends)])
+    extent = layout.extent or max(fine, bolted)
+    step = (_YIELDING_DEPTH if layout.yields else _ELASTIC_DEPTH) * math.tau / rays
+    check_memory(rays * math.log(extent) / step, memory_limit)
+    radii = _radii(step, fine, extent)
+
+    rock = radii[:, None] * np.exp(1j * math.tau * np.arange(rays) / rays)
+    ids = np.arange(rock.size).reshape(rock.shape)
+    ahead = np.roll(ids, -1, axis=1)
+    quads = np.stack([ids[:-1], ids[1:], ahead[1:], ahead[:-1]], axis=-1).reshape(-1, 4)
+    core, triangles = _core(ids[0], rock.size)
+    places = np.concatenate([rock.ravel(), core])
+    opening = {layout.openings[0][0]: len(quads) + np.arange(len(triangles))}
+    grid = build_grid(np.column_stack([places.real, places.imag]), [quads, triangles], opening, {}, "generated mesh")
+
+    on_rings = grid.cells[: len(quads), [5, 7]]
+    radius = np.linalg.norm(grid.points[grid.cells[: len(quads), [1, 0]]], axis=-1, keepdims=True)
+    points = grid.points.copy()
+    points[on_rings] *= radius / np.linalg.norm(points[on_rings], axis=-1, keepdims=True)
+    return Grid(points * layout.unit + layout.origin, grid.cells, grid.twins, grid.origins, grid.regions, {})
+
+
+def _radii(step: float, fine: float, extent: float) -> Floats:
+    """Even steps in the logarithm as far as `fine`, and three times as long beyond."""
+    near, far = math.log(min(fine, extent)), math.log(extent)
+    length = near + (far - near) / 3
+    even = np.linspace(0, length, max(math.ceil(length / step), 2) + 1)
+    return np.exp(even + 2 * np.maximum(even - near, 0))
+
+
+def _core(wall: Ints, first: int) -> tuple[np.ndarray, Ints]:
+    """New points, numbered from `first`, and the triangles between ever coarser rings of them."""
+    outer, radius, size = wall, 1.0, math.tau / len(wall)
+    points, triangles = [], []
+    while len(outer) > 1:
+        size = min(size * _INWARD_GROWTH, 0.35)
+        radius -= 0.8 * size
+        count = min(max(round(math.tau * radius / size), 6), len(outer)) if radius > 0.2 else 1
+        points.append((radius if count > 1 else 0) * np.exp(1j * math.tau * np.arange(count) / count))
+        inner = first + np.arange(count)
+        triangles.append(_stitched(outer, inner))
+        outer, first = inner, first + count
+    return np.concatenate(points), np.concatenate(triangles)
+
+
+def _stitched(outer: Ints, inner: Ints) -> Ints:
+    """Each side of either ring is joined to the node of the other that faces its middle."""
+    many, few = len(outer), len(inner)
+    # In whole numbers, so that a tie is broken the same way from both rings.
+    outer_middles, inner_middles = (2 * np.arange(many) + 1) * few, (2 * np.arange(few) + 1) * many
+    inward = inner[np.searchsorted(inner_middles, outer_middles, "left") % few]
+    outward = outer[np.searchsorted(outer_middles, inner_middles, "right") % many]
+    fan = np.column_stack([outer, np.roll(outer, -1), inward])
+    return fan if few == 1 else np.vstack([fan, np.column_stack([np.roll(inner, -1), inner, outward])])
