@@ -14,7 +14,7 @@ from febem.linalg import SingularMatrix
 from febem.materials import FAILED
 
 _MOST_ITERATIONS = 30
-_PATIENCE = 6  # iterations without a new least residual
+_PATIENCE = 4  # iterations without a new least residual
 _LINE_SEARCHES = 4
 
 
@@ -58,10 +58,15 @@ class Newton:
             return Trial(increment, forces, math.inf, scale, True)
         return Trial(increment, forces, 0.0 if norm <= noise else norm / scale, scale, flags != 0)
 
-    def solve(self, share: float, guess: Floats, viscosity: float, tolerance: float) -> tuple[Trial, bool]:
-        """The last trial, and whether its error is within the tolerance."""
+    def is_balanced(self, tolerance: float) -> bool:
+        """Whether the stage changes the load by too little to move anything."""
+        return norm(self.loading.change) <= max(tolerance * self.loading.scale, self.loading.noise)
+
+    def solve(self, share: float, guess: Floats, viscosity: float, tolerance: float, reduction: float) -> tuple[Trial, bool]:
+        """The last trial, and whether its error met the tolerance, or fell to `reduction` of the first."""
         trial = self.trial(share, guess, viscosity)
         least, stalled = trial.error, 0
+        tolerance = max(tolerance, reduction * trial.error)
         for _ in range(_MOST_ITERATIONS):
             if trial.error == math.inf:
                 break

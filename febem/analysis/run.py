@@ -80,10 +80,11 @@ class Analysis:
         except SingularMatrix as error:
             raise ModelError(self._singular_message(name, error.unknown)) from None
         self.state, snapshot = problem.outcome(stepper, self.datum_points)
-        if not carried:
+        if not carried and stepper.failure:
+            what = "the ground collapses" if stepper.failure.ran_away else "the iterations find none, least of all"
             self.collapse = (
-                f'No equilibrium in stage "{name}" beyond {100 * stepper.share:.1f} % of its load: the ground '
-                f"collapses near {self.place_of_largest(stepper.mechanism)}. Support it, release less, "
+                f'No equilibrium in stage "{name}" beyond {100 * stepper.share:.1f} % of its load: {what} '
+                f"near {self.place_of_largest(stepper.failure.last)}. Support it, release less, "
                 "or check the strength."
             )
         log.info("%s: %d iterations in %.2f s", name, snapshot.iterations, snapshot.seconds)

@@ -26,8 +26,7 @@ _COLLAPSE = (
 
 def check_has_strength(model: Description) -> None:
     """Refuse a model that no reduction could make fail."""
-    rock = [each for material in model.materials.values() for each in (material, *material.joint_sets)]
-    if model.solver.elastic or not any(each.strength for each in [*rock, *model.faults.values()]):
+    if model.solver.elastic or not model.parts_with_strength:
         raise ModelError("safety: there is no strength to reduce. Give one, and leave solver.elastic off.")
 
 
@@ -81,7 +80,7 @@ def _weakened(
     problem = StageProblem(site, layout, state, layout, Laws(site.model, factor))
     stepper = problem.stepper()
     outcome = problem.outcome(stepper, analysis.datum_points) if stepper.hold() else None
-    return outcome, stepper.mechanism[: site.grid.points.size].reshape(-1, 2)
+    return outcome, (stepper.failure.last if stepper.failure else stepper.moved)[: site.grid.points.size].reshape(-1, 2)
 
 
 def _criterion(analysis: Analysis, last: Snapshot, stands: float, fails: float | None) -> str:

@@ -18,7 +18,7 @@ from febem.fem.fault import fault_traction
 from febem.fem.locate import Locator
 from febem.materials import FaultLaws, RockLaws
 from febem.mesh import Grid
-from febem.model import DepthStress, Description
+from febem.model import DepthStress, Description, Material
 
 
 class Laws:
@@ -27,6 +27,10 @@ class Laws:
     def __init__(self, model: Description, reduction: float = 1.0) -> None:
         self.rock = RockLaws(list(model.materials.values()), reduction)
         self.faults = FaultLaws([model.fault_plane(name) for name in model.faults], reduction)
+        parts = model.parts_with_strength
+        self.brittle = any(part.residual and part.residual.strain == 0 for part in parts)
+        # A plane also softens when it opens, by losing its tensile strength.
+        self.softens = any(part.residual or not isinstance(part, Material) for part in parts) or bool(model.faults)
 
 
 class Site:

@@ -44,7 +44,8 @@ class StageProblem:
         self._rock = RockMass(site, layout, state.ground, laws)
         self._supports = SupportSystem(site, layout, state.supports)
         families = [*self._rock.families, *self._supports.families.values()]
-        self.system = System(families, site.grid.points.size + self._supports.rotations, layout.fixed)
+        size = site.grid.points.size + self._supports.rotations
+        self.system = System(families, size, layout.fixed, laws.softens, laws.brittle)
 
     def stepper(self, report: Callable[[float], None] = lambda share: None) -> Stepper:
         """What carries the stage's load on."""

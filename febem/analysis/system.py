@@ -13,17 +13,19 @@ from febem.linalg import Block, Solver, multiply
 
 
 class System:
-    """`size` unknowns, of which the `fixed` ones, and those that no element uses, are not solved for."""
+    """`size` unknowns, of which the `fixed` ones, and those that no element uses, are not solved for.
 
-    def __init__(self, families: Sequence[Elements], size: int, fixed: Ints) -> None:
+    If it `softens`, a committed state may have lost strength; if `brittle`, all at once.
+    """
+
+    def __init__(self, families: Sequence[Elements], size: int, fixed: Ints, softens: bool = False, brittle: bool = False) -> None:
         self.families = [family for family in families if len(family.unknowns)]
-        self.size = size
+        self.size, self.softens, self._brittle = size, softens, brittle
         self.can_yield = any(family.can_yield for family in self.families)
         used = np.zeros(size + 1, bool)
         for family in self.families:
             used[family.unknowns] = True
-        self.used = used[:-1]
-        self.free = self.used.copy()
+        self.free = used[:-1]
         self.free[fixed] = False
 
     @cached_property
@@ -75,6 +77,10 @@ class System:
         """Accept the last trial state."""
         for family in self.families:
             family.commit()
+
+    def note_breakage(self) -> bool:
+        """Commit only which brittle points broke in the last trial. Whether any did."""
+        return self._brittle and sum(family.note_breakage() for family in self.families) > 0
 
     def begin_step(self) -> None:
         """Forget which points yielded in the load step before."""

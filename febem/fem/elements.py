@@ -14,6 +14,8 @@ from febem.materials import FAILED
 # A point with no stiffness left, such as an open fault, keeps this share so that the matrix stays regular.
 TANGENT_FLOOR = 1e-8
 
+_TRACE = 1e-20  # any plastic strain at all leaves a brittle point broken
+
 History = dict[str, np.ndarray[Any, Any]]
 
 
@@ -42,6 +44,10 @@ class Elements(ABC):
     def update_tangent(self) -> Bools | None:
         """Bring `matrices` up to the last trial state. Returns which changed; None if none did."""
         return None
+
+    def note_breakage(self) -> bool:
+        """Commit only that points broke in the last trial, not how far they flowed. Whether any did."""
+        return False
 
     def begin_step(self) -> None:  # noqa: B027
         """Forget which points yielded in the load step before."""
@@ -120,6 +126,16 @@ class StressPoints(Elements):
             return None
         self._write_matrices(changed.nonzero()[0])
         return changed
+
+    def note_breakage(self) -> bool:
+        history = self.history
+        broke = (history["state"] == 0) & (self._state > 0) if self.can_yield else np.False_
+        if not broke.any():
+            return False
+        history["state"] = np.where(broke, _TRACE * self._state, history["state"])
+        for flags in ("yielding", "yielded"):
+            history[flags] = history[flags] | self._mode
+        return True
 
     def begin_step(self) -> None:
         self.history["yielding"] = np.zeros_like(self._mode)
