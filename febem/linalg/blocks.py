@@ -10,7 +10,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel, run_tasks, thread_count
-from febem.linalg.pointers import pointer, shift
+from febem.linalg.pointers import READ_AHEAD, pointer, prefetch, shift
 from febem.linalg.vectors import LANES, lane_sum, load, minus_product, spread
 
 if TYPE_CHECKING:
@@ -60,22 +60,23 @@ def _add_product(
     local = pointer(work)
     for element in range(len(unknowns)):
         ids, matrix = shift(pointer(unknowns), element * width), shift(pointer(matrices), element * width**2)
-        whole = not magnitudes and width % LANES == 0
+        vectors = 0 if magnitudes else width  # as far as the first slot without an unknown
         for j in range(width):
             if ids[j] >= len(x):
                 return False
-            local[j] = x[ids[j]] if ids[j] >= 0 else 0.0
-            whole &= ids[j] >= 0
+            if ids[j] >= 0:
+                local[j] = pointer(x)[ids[j]]
+            else:
+                vectors = min(vectors, j)
         for i in range(width):
             if ids[i] < 0:
                 continue
-            row, total, j = shift(matrix, i * width), 0.0, 0
-            if whole:
-                sums = spread(0.0)
-                while j < width:
-                    sums = minus_product(sums, load(row, j), load(local, j))
-                    j += LANES
-                total = -lane_sum(sums)
+            row, sums, j = shift(matrix, i * width), spread(0.0), 0
+            while j + LANES <= vectors:
+                prefetch(shift(row, j + READ_AHEAD))
+                sums = minus_product(sums, load(row, j), load(local, j))
+                j += LANES
+            total = -lane_sum(sums)
             while j < width:
                 if ids[j] >= 0:
                     total += abs(row[j] * local[j]) if magnitudes else row[j] * local[j]

@@ -11,13 +11,16 @@ from febem.compute import inner
 from febem.linalg.pointers import Pointer, shift
 from febem.linalg.vectors import (
     LANES,
+    TALL_TILE,
     TILE_COLUMNS,
     between,
     load,
     minus_product,
+    plus,
     spread,
     store,
     subtract_multiple,
+    subtract_tall_tile,
     subtract_tile,
     times,
 )
@@ -35,7 +38,8 @@ def _subtract_product(
     if depth == 0:
         return
     down, across = (stride, 1) if symmetric else (1, stride)
-    band = (_CACHED_ENTRIES // depth + LANES) & -LANES
+    strides = stride, down, across
+    band = (_CACHED_ENTRIES // (depth * TALL_TILE) + 1) * TALL_TILE
     top = rows[0]
     while top < rows[1]:
         bottom = min(top + band, rows[1])
@@ -44,8 +48,12 @@ def _subtract_product(
             i = max(top, j) if symmetric else top
             while i < bottom:
                 tile, shape = shift(front, i + j * stride), (bottom - i, columns[1] - j, depth)
-                subtract_tile(tile, shift(front, i), shift(front, j * across), (stride, down, across), shape)
-                i += LANES
+                if bottom - i > TALL_TILE - LANES:
+                    subtract_tall_tile(tile, shift(front, i), shift(front, j * across), strides, shape)
+                    i += TALL_TILE
+                else:
+                    subtract_tile(tile, shift(front, i), shift(front, j * across), strides, shape)
+                    i += LANES
             j += TILE_COLUMNS
         top = bottom
 
@@ -94,7 +102,7 @@ def eliminate(front: Pointer, stride: int, size: int, pivots: int, symmetric: bo
             inverse = spread(1.0 / pivot)
             head = load(column, start)
             below = between(times(head, inverse), k + 1 - start, LANES)
-            store(column, start, minus_product(below, between(head, 0, k + 1 - start), spread(-1.0)))
+            store(column, start, plus(below, between(head, 0, k + 1 - start)))
             i = start + LANES
             while i < size:
                 store(column, i, times(load(column, i), inverse))

@@ -11,12 +11,14 @@ from febem.arrays import Bools, Floats, Ints
 from febem.compute import run_tasks, thread_count
 from febem.linalg.graph import Elements
 from febem.linalg.lapack import blas_threads
-from febem.linalg.numeric import LARGE_FRONT, Factors, Stack, factor_fronts, front_room
+from febem.linalg.numeric import Factors, Stack, factor_fronts, front_room
 from febem.linalg.plan import Plan
 from febem.linalg.schedule import schedule
 from febem.linalg.triangular import Sweep, backward, forward
 from febem.linalg.vectors import LANES
 
+# Larger fronts go to LAPACK; and smaller ones too where it has several threads.
+LARGE_FRONT, _SMALLEST_SHARED = 2400, 600
 # Substitution waits on memory: an entry takes as long as this many operations of a factorisation.
 _EFFORT_TO_SUBSTITUTE = 20.0
 
@@ -66,16 +68,17 @@ class Factorization:
         branches, top, place, room = schedule(plan.fronts, wanted, plan.effort, plan.stacked, threads)
         stack = Stack(memory.take("lower stack", room), memory.take("upper stack", room), place)
 
-        def task(sequence: Ints, thread: int) -> partial[None]:
-            work = memory.take(thread, front_room(int(plan.sizes[sequence].max(initial=0))))
-            arguments = plan.fronts, self._elements, symmetric, self._factors, stack, work
-            return partial(factor_fronts, sequence, *arguments)
+        def run(sequences: list[Ints], threads_each: int) -> None:
+            sizes = [int(plan.sizes[sequence].max(initial=0)) for sequence in sequences]
+            largest_own = max(LARGE_FRONT // threads_each, _SMALLEST_SHARED)
+            arguments = plan.fronts, self._elements, symmetric, self._factors, stack
+            work = [memory.take(thread, front_room(size)) for thread, size in enumerate(sizes)]
+            with blas_threads(threads_each) if max(sizes) > largest_own else nullcontext():
+                run_tasks([partial(factor_fronts, sequence, *arguments, work[i], largest_own) for i, sequence in enumerate(sequences)])
 
-        finish = task(top, 0)
-        with blas_threads(1) if self._largest > LARGE_FRONT else nullcontext():
-            run_tasks([task(branch, thread) for thread, branch in enumerate(branches)])
-        with blas_threads(threads) if self._largest > LARGE_FRONT else nullcontext():
-            finish()
+        if branches:
+            run(branches, 1)
+        run([top], threads)
 
     def solve(self, rhs: Floats) -> Floats:
         branches, top, place, room = self._sweeps

@@ -9,17 +9,18 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import inner, kernel
 from febem.linalg.dense import eliminate
 from febem.linalg.graph import Elements
 from febem.linalg.lapack import eliminate_large
-from febem.linalg.pointers import Pointer, floats_at, pointer, pointers, shift
+from febem.linalg.pointers import Pointer, floats_at, pointer, pointers, prefetch, shift
 from febem.linalg.symbolic import Fronts
-from febem.linalg.vectors import LANES, copy, spread, store
+from febem.linalg.vectors import LANES, between, copy, load, plus, spread, store
 
-# Fronts with more rows than this go to LAPACK.
-LARGE_FRONT = 1200
+_PREFETCHED_LINES = 32  # of the cache; a 16 × 16 matrix
 
 
 class Factors(NamedTuple):
@@ -39,42 +40,53 @@ class Stack(NamedTuple):
 
 def front_room(size: int) -> int:
     """The entries needed to work on a front of `size` rows."""
-    return (size + 3 * LANES) ** 2
+    return (size + 4 * LANES) ** 2
 
 
 @inner
-def _add_element(front: Pointer, stride: int, size: int, matrix: Pointer, rows: Pointer, width: int) -> None:
-    """Rows without an unknown go to the padding."""
-    for j in range(width):
-        if rows[j] >= 0:
-            column = shift(front, rows[j] * stride)
-            for i in range(width):
-                column[rows[i] if rows[i] >= 0 else size] += matrix[i * width + j]
+def _add_element(front: Pointer, stride: int, matrix: Pointer, rows: Pointer, width: int) -> None:
+    """Row and column −1, of the slots without an unknown, lie in the padding."""
+    for i in range(width):
+        row, values = shift(front, rows[i]), shift(matrix, i * width)
+        for j in range(width):
+            row[rows[j] * stride] += values[j]
 
 
 @inner
-def _add_update(front: Pointer, stride: int, lower: Pointer, rows: Pointer, count: int) -> None:
+def _find_runs(rows: Pointer, count: int, runs: Pointer) -> None:
+    """Where each run of up to LANES consecutive rows starts, and then `count`."""
+    runs[0] = found = 0
+    for i in range(1, count):
+        runs[found + 1] = i
+        found += rows[i] != rows[i - 1] + 1 or i - runs[found] == LANES
+    runs[found + 1] = count
+
+
+@inner
+def _add_triangle(
+    front: Pointer, stride: int, values: Pointer, rows: Pointer, count: int, runs: Pointer, lower: bool
+) -> None:
+    """Add the lower triangle of an update, or its upper one without the diagonal."""
     for j in range(count):
         column = shift(front, rows[j] * stride)
-        for i in range(j, count):
-            column[rows[i]] += lower[i]
-        lower = shift(lower, count - j - 1)
+        start, stop = (j, count) if lower else (0, j)
+        runs = shift(runs, runs[1] <= start)
+        run = runs
+        while run[0] < stop:
+            i = run[0]
+            part = between(load(values, i), start - i, min(run[1], stop) - i)
+            store(column, rows[i], plus(load(column, rows[i]), part))
+            run = shift(run, 1)
+        values = shift(values, count - j - 1 if lower else j)
 
 
 @inner
-def _add_upper(front: Pointer, stride: int, values: Pointer, rows: Pointer, count: int, mirror: bool) -> None:
-    """Add an update's upper triangle, or else the mirror image of its lower one."""
+def _add_mirror_image(front: Pointer, stride: int, lower: Pointer, rows: Pointer, count: int) -> None:
     for j in range(count):
-        if mirror:
-            row = shift(front, rows[j])
-            for i in range(j + 1, count):
-                row[rows[i] * stride] += values[i]
-            values = shift(values, count - j - 1)
-        else:
-            column = shift(front, rows[j] * stride)
-            for i in range(j):
-                column[rows[i]] += values[i]
-            values = shift(values, j)
+        row = shift(front, rows[j])
+        for i in range(j + 1, count):
+            row[rows[i] * stride] += lower[i]
+        lower = shift(lower, count - j - 1)
 
 
 @inner
@@ -100,15 +112,19 @@ def factor_fronts(
     factor_arrays: Factors,
     stack_arrays: Stack,
     work: Floats,
+    largest_own: int,
 ) -> None:
+    """Fronts with more than `largest_own` rows go to LAPACK."""
     fronts, elements = pointers(front_arrays), pointers(element_arrays)
-    factors, stack, front = pointers(factor_arrays), pointers(stack_arrays), pointer(work)
+    factors, stack = pointers(factor_arrays), pointers(stack_arrays)
+    runs, last_element = pointer(work.view(np.int64)), len(symmetric_element) - 1
     for f in sequence:
         pivots = fronts.first_pivot[f + 1] - fronts.first_pivot[f]
         size = pivots + fronts.first_border[f + 1] - fronts.first_border[f]
         stride = ((size + 2 * LANES - 1) & -LANES) | LANES  # an odd multiple spreads columns over the cache
+        front = shift(pointer(work), 2 * stride + LANES)  # after the runs and column −1
         swaps = shift(factors.swaps, fronts.first_pivot[f])
-        symmetric, large = True, size > LARGE_FRONT and pivots > 0
+        symmetric, large = True, size > largest_own and pivots > 0
         for i in range(fronts.first_element[f], fronts.first_element[f + 1]):
             symmetric &= symmetric_element[fronts.element[i]]
         child = f - 1
@@ -123,19 +139,23 @@ def factor_fronts(
                     store(front, j * stride + i, spread(0.0))
                     i += LANES
             for i in range(fronts.first_element[f], fronts.first_element[f + 1]):
-                element = fronts.element[i]
+                element, later = fronts.element[i], fronts.element[min(i + 2, last_element)]
+                for line in range(_PREFETCHED_LINES):
+                    prefetch(shift(floats_at(elements.address[later]), line * LANES))
                 slot = elements.first_slot[element]
                 matrix, rows = floats_at(elements.address[element]), shift(fronts.row_of_slot, slot)
-                _add_element(front, stride, size, matrix, rows, elements.first_slot[element + 1] - slot)
+                _add_element(front, stride, matrix, rows, elements.first_slot[element + 1] - slot)
             child = f - 1
             while child >= fronts.first_below[f]:
                 lower, upper = _update_of(child, factors, stack)
                 rows = shift(fronts.row_in_parent, fronts.first_border[child])
                 count = fronts.first_border[child + 1] - fronts.first_border[child]
-                _add_update(front, stride, lower, rows, count)
-                if not symmetric:
-                    mirror = factors.symmetric[child] != 0
-                    _add_upper(front, stride, lower if mirror else upper, rows, count, mirror)
+                _find_runs(rows, count, runs)
+                _add_triangle(front, stride, lower, rows, count, runs, True)
+                if not symmetric and factors.symmetric[child]:
+                    _add_mirror_image(front, stride, lower, rows, count)
+                elif not symmetric:
+                    _add_triangle(front, stride, upper, rows, count, runs, False)
                 child = fronts.first_below[child] - 1
             if large:
                 if eliminate_large(front, stride, size, pivots, symmetric, swaps):

@@ -26,7 +26,7 @@ class Tree(NamedTuple):
 
 def dissect(graph: Graph, wide: Bools, zone: Bools) -> Tree:
     """The root joins the zone to the rest, and the wide elements join the rest just below the root."""
-    parts = [np.flatnonzero(part) for part in (~wide & ~zone, wide, zone & ~wide)]
+    parts = [np.flatnonzero(part) for part in (~wide & ~zone, wide, zone)]
     order = np.concatenate(parts)
     count, ordinary, rest = len(order), len(parts[0]), len(order) - len(parts[2])
     position = np.empty(count, np.int64)

@@ -23,7 +23,7 @@ class Plan:
     def __init__(
         self, elements: Elements, graph: Graph, wide: Bools, fixed: Bools, zone: Bools | None
     ) -> None:
-        self.zone = np.zeros_like(wide) if zone is None else zone & ~wide
+        self.zone = np.zeros_like(wide) if zone is None else zone
         tree = dissect(graph, wide, self.zone)
         self.fronts = fronts = find_fronts(tree, elements, fixed)
         pivots, border = fronts.pivots, fronts.border

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 Pointer = Any
+READ_AHEAD = 512  # floats; how far ahead to prefetch when streaming through memory
 
 
 def _pointer_type(array: Any) -> Any:
@@ -63,3 +66,16 @@ def floats_at(_: Any, address: Any) -> Any:
         return builder.inttoptr(values[0], context.get_value_type(result))
 
     return result(types.int64), generate
+
+
+@intrinsic
+def prefetch(_: Any, target: Any) -> Any:
+    """Ask for a line of the cache that will be read soon. Any address is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] + 3 * [cgutils.int32_t])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        read, locality, data = map(cgutils.int32_t, (0, 2, 1))
+        builder.call(hint, [builder.bitcast(values[0], cgutils.voidptr_t), read, locality, data])
+
+    return types.void(target), generate

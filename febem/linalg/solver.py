@@ -13,11 +13,9 @@ from febem.linalg.factorization import Factorization, Memory
 from febem.linalg.graph import link_elements, list_elements, super_elements
 from febem.linalg.plan import Plan
 from febem.linalg.refinement import refine, superlu
-from febem.linalg.zone import choose_zone
+from febem.linalg.zone import Zone
 
 _NO_BLOCK = Block(np.empty((0, 0), np.int32), np.empty((0, 0, 0)), np.empty((0, 2)), np.empty(0, bool))
-# The effort of ordering, in operations for each element.
-_EFFORT_TO_PLAN = 1.5e5
 
 
 class Solver:
@@ -44,10 +42,9 @@ class Solver:
         self._wide = super_elements([*blocks, _NO_BLOCK])
         self._graph = link_elements(self._elements, self._wide)
         self._free = ~self._fixed & (np.diff(self._elements.first_user) > 0)
-        self._changing = None if likely_to_change is None else self._join(likely_to_change)
-        self._memory = Memory(headroom=1.0 if self._changing is None else 1.5)
-        self._adopt(None if self._changing is None else choose_zone(self._graph, self._changing))
-        self._wasted, self._patience = 0.0, 1.0
+        self._zone = None if likely_to_change is None else Zone(self._graph, self._wide, self._join(likely_to_change))
+        self._memory = Memory(headroom=1.0 if self._zone is None else 1.5)
+        self._plan()
         self._superlu: Callable[[Floats], Floats] | None = None
         self.last_operations = 0.0
         """Additions and multiplications in the last call of `factor`."""
@@ -65,7 +62,7 @@ class Solver:
             wanted = np.ones_like(self._factorization.plan.kept)
         self._factored, self._superlu = False, None
         symmetric = self._join([block.symmetric for block in self._blocks])
-        self._factorization.factor(wanted, symmetric, Memory(1.0) if self._changing is None else self._memory)
+        self._factorization.factor(wanted, symmetric, Memory(1.0) if self._zone is None else self._memory)
         self._factored = True
         self.last_operations = float(self._factorization.operations()[wanted].sum())
 
@@ -110,26 +107,17 @@ class Solver:
             start += len(block.unknowns)
         return joined
 
-    def _adopt(self, zone: Bools | None) -> None:
+    def _plan(self) -> None:
         self._factored = False
+        zone = None if self._zone is None else self._zone.inside
         plan = Plan(self._elements, self._graph, self._wide, self._fixed, zone)
         self._factorization = Factorization(plan, self._elements, self._memory)
 
     def _follow(self, changed: Bools) -> Bools:
-        """The fronts to factor. Moves the zone once the work outside it has cost about as much as moving it."""
+        """The fronts to factor after a change."""
         plan = self._factorization.plan
         wanted = plan.affected(changed)
-        if self._changing is None:
-            return wanted
-        self._changing |= changed
-        self._wasted += float(plan.effort[wanted & ~plan.in_zone].sum())
-        if self._wasted <= 0.3 * self._patience * (plan.effort.sum() + _EFFORT_TO_PLAN * len(changed)):
-            return wanted
-        self._wasted = 0.0
-        zone = choose_zone(self._graph, self._changing & ~self._wide)
-        if (changed & ~zone).any():
-            self._patience *= 2.0  # no zone holds these changes, so moving it will help less
-        if np.array_equal(zone, plan.zone):
-            return wanted
-        self._adopt(zone)
-        return np.ones_like(self._factorization.plan.kept)
+        if self._zone is not None and self._zone.follow(changed, float(plan.effort[wanted & ~plan.in_zone].sum())):
+            self._plan()
+            return np.ones_like(self._factorization.plan.kept)
+        return wanted

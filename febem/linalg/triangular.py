@@ -11,7 +11,7 @@ from typing import NamedTuple
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel
 from febem.linalg.numeric import Factors
-from febem.linalg.pointers import pointer, pointers, shift
+from febem.linalg.pointers import READ_AHEAD, pointer, pointers, prefetch, shift
 from febem.linalg.symbolic import Fronts
 from febem.linalg.vectors import LANES, between, lane_sum, load, minus_product, spread, subtract_multiple
 
@@ -99,7 +99,10 @@ def backward(
             for j in range(stop - 1, start - 1, -1):
                 row = shift(row, j + 1 - size)
                 total, i = spread(0.0), size - LANES
+                prefetch(shift(row, j - READ_AHEAD))
+                prefetch(shift(row, stop - READ_AHEAD))
                 while i > stop:
+                    prefetch(shift(row, i - READ_AHEAD))
                     total = minus_product(total, load(row, i), load(y, i))
                     i -= LANES
                 ends = between(load(row, i), stop - i, LANES), between(load(y, i), stop - i, LANES)

@@ -14,11 +14,11 @@ from numba.core import cgutils, codegen
 from numba.extending import intrinsic, models, register_model
 
 from febem.compute import inner
-from febem.linalg.pointers import Pointer
+from febem.linalg.pointers import READ_AHEAD, Pointer, prefetch, shift
 
 LANES = 8
 # A tile's sums must stay in registers.
-TILE_COLUMNS = 8 if "+avx512f" in codegen.get_host_cpu_features() else 4
+TALL_TILE, TILE_COLUMNS = (24, 8) if "+avx512f" in codegen.get_host_cpu_features() else (8, 4)
 
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _INDICES = ir.VectorType(ir.IntType(32), LANES)
@@ -96,6 +96,11 @@ def between(_: Any, vector: Any, start: Any, stop: Any) -> Any:
 
 
 @intrinsic
+def plus(_: Any, a: Any, b: Any) -> Any:
+    return _VECTOR(a, b), lambda context, builder, signature, values: builder.fadd(*values)
+
+
+@intrinsic
 def times(_: Any, a: Any, b: Any) -> Any:
     return _VECTOR(a, b), lambda context, builder, signature, values: builder.fmul(*values)
 
@@ -118,12 +123,11 @@ def lane_sum(_: Any, vector: Any) -> Any:
     return types.float64(vector), generate
 
 
-@intrinsic
-def subtract_tile(_: Any, c: Any, a: Any, b: Any, strides: Any, shape: Any) -> Any:
-    """C −= A B on at most LANES rows and TILE_COLUMNS columns. A and B are read to the full tile.
+def _tile_product(height: int) -> Any:
+    """C −= A B on at most `height` vectors of rows and TILE_COLUMNS columns. A and B are read to the full tile.
 
-    `shape` is (rows, columns, depth). `strides` lie between the columns of A and C, the rows of B, and
-    the columns of B.
+    The routine takes c, a, b, the strides (between the columns of A and C, the rows of B, and the columns
+    of B) and the shape (rows, columns, depth).
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
@@ -131,21 +135,30 @@ def subtract_tile(_: Any, c: Any, a: Any, b: Any, strides: Any, shape: Any) -> A
         stride, b_down, b_across = cgutils.unpack_tuple(builder, values[3])
         rows, columns, depth = cgutils.unpack_tuple(builder, values[4])
         index = rows.type
-        sums = [cgutils.alloca_once_value(builder, _ZEROS) for _ in range(TILE_COLUMNS)]
+        tops = [index(LANES * i) for i in range(height)]
+        sums = [[cgutils.alloca_once_value(builder, _ZEROS) for _ in tops] for _ in range(TILE_COLUMNS)]
         with cgutils.for_range(builder, depth) as loop:
-            column = _load(builder, a, builder.mul(loop.index, stride))
+            column = builder.gep(a, [builder.mul(loop.index, stride)])
             row = builder.gep(b, [builder.mul(loop.index, b_down)])
-            for j, total in enumerate(sums):
+            parts = [_load(builder, column, top) for top in tops]
+            for j, totals in enumerate(sums):
                 factor = _spread(builder, builder.load(builder.gep(row, [builder.mul(index(j), b_across)])))
-                builder.store(_minus_product(builder, builder.load(total), column, factor), total)
-        for j, total in enumerate(sums):
+                for part, total in zip(parts, totals, strict=True):
+                    builder.store(_minus_product(builder, builder.load(total), part, factor), total)
+        for j, totals in enumerate(sums):
             with builder.if_then(builder.icmp_signed("<", index(j), columns), likely=True):
-                offset = builder.mul(index(j), stride)
-                change = _between(builder, builder.load(total), index(0), rows)
-                _store(builder, c, offset, builder.fadd(_load(builder, c, offset), change))
+                column = builder.gep(c, [builder.mul(index(j), stride)])
+                for top, total in zip(tops, totals, strict=True):
+                    change = builder.load(total)
+                    if top is tops[-1]:
+                        change = _between(builder, change, index(0), builder.sub(rows, top))
+                    _store(builder, column, top, builder.fadd(_load(builder, column, top), change))
 
     triple = types.UniTuple(types.int64, 3)
-    return types.void(c, a, b, triple, triple), generate
+    return intrinsic(lambda _, c, a, b, strides, shape: (types.void(c, a, b, triple, triple), generate))
+
+
+subtract_tile, subtract_tall_tile = _tile_product(1), _tile_product(TALL_TILE // LANES)
 
 
 @inner
@@ -153,9 +166,11 @@ def subtract_multiple(y: Pointer, x: Pointer, factor: float, start: int, stop: i
     """y[start:stop] −= factor x[start:stop]. Spoils up to LANES entries of y after `stop`."""
     i = start & -LANES
     factors = spread(factor)
+    prefetch(shift(x, i + READ_AHEAD))
     store(y, i, minus_product(load(y, i), between(load(x, i), start - i, LANES), factors))
     while i + LANES < stop:
         i += LANES
+        prefetch(shift(x, i + READ_AHEAD))
         store(y, i, minus_product(load(y, i), load(x, i), factors))
 
 

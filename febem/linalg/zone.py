@@ -8,47 +8,71 @@ from __future__ import annotations
 
 import numpy as np
 
-from febem.arrays import Bools, Ints
+from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel
 from febem.linalg.graph import Graph
 
-# The zone leaves room to grow: layers of elements, a multiple of those that change, and a share of all.
-_LEAST_LAYERS, _GROWTH, _LEAST_SHARE = 2, 1.4, 0.03
-# Without a zone, changes still make about this share of a full factorisation necessary.
-_SHARE_WITHOUT_ZONE = 0.5
+# Effort is counted in operations, as in a plan.
+_EFFORT_TO_ORDER = 1.7e5  # for each element
+# Without a zone, changes make about this share of a full factorisation necessary.
+_SHARE_WITHOUT_ZONE = 0.6
+# The zone moves once the effort outside it reaches this share of the effort of moving it.
+_PATIENCE = 0.2
+_FIRST_SPEED = 0.1  # layers of elements for each factorisation
+_RECENT = 8  # factorisations
 
 
-def _effort(elements: Ints | int, edge: Ints | int) -> Ints:
+def _effort(elements: Ints | int, edge: Floats | float) -> Floats:
     """A fit to the effort of factoring a patch of quadratic cells with `edge` unknowns around it."""
-    return 1000.0 * elements**1.5 + 80_000.0 * elements + 1.0 * edge**3.0
+    return np.asarray(1400.0 * elements**1.5 + 80_000.0 * elements + edge**3)
 
 
-def choose_zone(graph: Graph, changing: Bools) -> Bools:
-    """The changing elements and a margin; without the thin lines of them, or empty, if that is cheaper."""
-    zone = _surround(graph, changing)
-    if not zone.any() and changing.any():
-        core = _layers(graph, ~changing) > 1
-        zone = _surround(graph, changing & (_layers(graph, core) <= 2))
-    return zone
+class Zone:
+    """`inside` marks the elements that have changed, or were expected to, and a margin for them to spread."""
 
+    def __init__(self, graph: Graph, wide: Bools, expected: Bools) -> None:
+        self._graph, self._wide = graph, wide
+        self._step = self._moved_at = 0
+        self._changed_at = np.where(expected, 0, -1)
+        self._wasted, self._patience = 0.0, _PATIENCE
+        count = len(wide)
+        self._effort_to_move = float(_effort(count, 0.0)) + _EFFORT_TO_ORDER * count
+        self.inside, self._margin = self._surround(expected & ~wide, _FIRST_SPEED)
 
-def _surround(graph: Graph, seeds: Bools) -> Bools:
-    count = len(seeds)
-    if not seeds.any():
-        return seeds
-    layer = _layers(graph, seeds)
-    depth = int(layer[layer < count].max()) + 1
-    inside = np.cumsum(np.bincount(layer, minlength=depth)[:depth])
-    near = np.repeat(layer, np.diff(graph.first_link))
-    outward = layer[graph.neighbor] > near
-    edge = np.bincount(near[outward], graph.strength[outward], minlength=depth)
-    wished = max(_GROWTH * inside[0], inside[0] + _LEAST_SHARE * count)
-    least = min(max(_LEAST_LAYERS, int(np.searchsorted(inside, wished))), depth - 1)
-    effort = _effort(inside, edge)
-    best = least + int(np.argmin(effort[least:]))
-    if effort[best] > _SHARE_WITHOUT_ZONE * _effort(count, 0):
-        return np.zeros_like(seeds)
-    return layer <= best
+    def follow(self, changed: Bools, effort_outside: float) -> bool:
+        """Note a factorisation that is due. Returns whether the zone moves for it."""
+        self._step += 1
+        self._changed_at[changed] = self._step
+        self._wasted += effort_outside
+        if self._wasted <= self._patience * self._effort_to_move:
+            return False
+        speed = (self._margin + 1) / (self._step - self._moved_at + 1)
+        for since in (0, max(self._step - _RECENT, 1)):
+            inside, margin = self._surround((self._changed_at >= since) & ~self._wide, speed)
+            if inside.any():
+                break
+        moves = not np.array_equal(inside, self.inside)
+        self.inside, self._margin, self._moved_at, self._wasted = inside, margin, self._step, 0.0
+        # Changes that no zone holds must not set off one search after another.
+        self._patience = _PATIENCE if moves and inside.any() else min(2.0 * self._patience, 16 * _PATIENCE)
+        return moves
+
+    def _surround(self, seeds: Bools, speed: float) -> tuple[Bools, int]:
+        """The cheapest zone around seeds that spread at `speed`, and its margin. It may be empty."""
+        graph, count = self._graph, len(seeds)
+        if not seeds.any():
+            return seeds, 0
+        layer = _layers(graph, seeds)
+        depth = int(layer[layer < count].max()) + 1
+        inside = np.cumsum(np.bincount(layer, minlength=depth)[:depth])
+        near = np.repeat(layer, np.diff(graph.first_link))
+        outward = layer[graph.neighbor] > near
+        edge = np.bincount(near[outward], graph.strength[outward], minlength=depth)
+        effort = _effort(inside, edge) + self._effort_to_move * speed / np.arange(1, depth + 1)
+        margin = int(np.argmin(effort))
+        if effort[margin] > _SHARE_WITHOUT_ZONE * _effort(count, 0.0):
+            return np.zeros_like(seeds), 0
+        return layer <= margin, margin
 
 
 def _layers(graph: Graph, seeds: Bools) -> Ints:

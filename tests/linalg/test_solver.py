@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from febem.compute import using_threads
 from febem.linalg import Block, SingularMatrix, Solver, multiply, to_sparse
-from febem.linalg.numeric import LARGE_FRONT
+from febem.linalg.factorization import LARGE_FRONT
 
 
 def check(size, blocks, fixed=None, accuracy=1e-10):

@@ -1,0 +1,70 @@
+"""Factoring again only what changed: the same answers, for a fraction of the operations."""
+
+import numpy as np
+import pytest
+from helpers.systems import grid, random_block, random_matrices
+
+from febem.compute import using_threads
+from febem.linalg import Solver, multiply
+
+SIDE = 48
+ROW, COLUMN = np.indices((SIDE, SIDE)).reshape(2, -1)
+
+
+def follow(history, hint=None, skew=0.0, far_field=False):
+    """The operations of each factorisation, as shares of a plain full one."""
+    rng = np.random.default_rng(0)
+    unknowns, size = grid(SIDE, SIDE)
+    blocks, fixed = [random_block(rng, unknowns)], rng.random(size) < 0.01
+    blocks.append(random_block(rng, np.unique(unknowns[-SIDE:, 4:8])[None][: int(far_field)], 0.3))
+    free = np.isin(np.arange(size), unknowns) & ~fixed
+    full = Solver(size, blocks, fixed).operations
+    solver = Solver(size, blocks, fixed, [hint, None])
+    solver.factor()
+    shares = []
+    for step, changed in enumerate(history):
+        turn = skew * (step % 3 != 2)
+        blocks[0].matrices[changed] = random_matrices(rng, changed.sum(), 16, turn)
+        blocks[0].symmetric[changed] = turn == 0.0
+        blocks[1].matrices[:] *= 1.5 if step == 4 else 1.0
+        solver.factor([changed, np.full(int(far_field), step == 4)])
+        rhs = rng.standard_normal(size)
+        x = solver.solve(rhs, tolerance=1e9, fallback=False)
+        assert np.abs(multiply(blocks, x) - rhs)[free].max() < 1e-10
+        shares.append(solver.last_operations / full)
+    return np.array(shares)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("skew", [0.0, 0.5])
+def test_a_growing_zone_and_stray_changes(skew, threads):
+    history = [np.hypot(ROW, COLUMN - 20) < radius for radius in range(1, 30, 3)]
+    history += [np.random.default_rng(seed).random(SIDE**2) < 0.002 for seed in range(4)]
+    with using_threads(threads):
+        assert follow(history, skew=skew, far_field=True).min() < 0.2
+
+
+def test_a_tenth_of_the_elements_cost_under_a_quarter():
+    zone = np.hypot(ROW - 24, COLUMN - 24) < 8.6
+    assert zone.mean() > 0.1
+    assert follow([zone] * 3, hint=zone).max() < 0.25
+    assert follow([zone] * 8)[-3:].max() < 0.25
+
+
+def test_thin_lines_cost_no_more_than_a_full_factorisation():
+    lines = (ROW % 12 == 6) | (COLUMN == 20)
+    assert follow([lines] * 8, hint=lines).max() <= 1.0
+
+
+def test_no_change_costs_nothing():
+    assert follow([np.zeros(SIDE**2, bool)]) == [0.0]
+
+
+def test_changes_are_followed_without_a_hint_of_any_kind():
+    unknowns, size = grid(9, 9)
+    block = random_block(np.random.default_rng(0), unknowns)
+    solver = Solver(size, [block], np.zeros(size, bool))
+    solver.factor()
+    block.matrices[5] *= 7.0
+    solver.factor([np.arange(81) == 5])
+    assert multiply([block], solver.solve(np.ones(size), 1e9))[unknowns] == pytest.approx(1.0)
