@@ -5,7 +5,7 @@ The graphs of all levels lie one after another in the same arrays; a level is a 
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,13 @@ from febem.arrays import Ints
 from febem.compute import inner
 from febem.linalg.pointers import Pointer, shift
 
-_COARSEST = 24
-_MOST_LEVELS = 40
+_COARSEST, _FEW = 40, 300  # vertices
+_JUDGED_AT = 12  # times fewer vertices
+_MOST_LEVELS, _MOST_PASSES = 40, 4
 _SMALLEST_SHARE = 0.2
 _VERTEX_BITS = 32
 _VERTEX_MASK = (1 << _VERTEX_BITS) - 1
+_widen: Any = np.int64  # so that each function is compiled for one type of integer
 
 
 class Levels(NamedTuple):
@@ -37,10 +39,10 @@ class Levels(NamedTuple):
     @classmethod
     def with_room(cls, vertices: int, links: int) -> Levels:
         """Each level has at most 0.8 of the vertices before it, and coarsening stops at 4 times the links."""
-        first_link, *per_vertex = np.empty((8, 6 * vertices + 2), np.int32)
-        neighbor, strength = np.empty((2, 5 * links + 1), np.int32)
-        heap = np.empty(2 * (vertices + links + 2), np.int64)
-        return cls(first_link, neighbor, strength, *per_vertex, heap, np.empty(_MOST_LEVELS + 2, np.int64))
+        arrays = {name: np.empty(6 * vertices + 2, np.int32) for name in cls._fields}
+        arrays["neighbor"], arrays["strength"] = np.empty((2, 5 * links + 1), np.int32)
+        heap, bounds = np.empty(2 * (vertices + links + 2), np.int64), np.empty(_MOST_LEVELS + 2, np.int64)
+        return cls(**arrays)._replace(heap=heap, bounds=bounds)
 
 
 @inner
@@ -147,9 +149,9 @@ def _improve(graph: Levels, start: int, stop: int, seed: int, patience: int) -> 
             if heaps[0] == 0:  # a disconnected part is used up
                 while locked[spare]:
                     spare += 1
-                _push(heaps, np.int64(gain[spare]), spare)
+                _push(heaps, _widen(gain[spare]), spare)
         else:
-            source = np.int64(2 * second > total)
+            source = 1 if 2 * second > total else 0
             lighter = 1 - source
             may_give = heaps[lighter] > 0 and min(second, total - second) > _SMALLEST_SHARE * total
             if heaps[source] == 0:
@@ -165,10 +167,10 @@ def _improve(graph: Levels, start: int, stop: int, seed: int, patience: int) -> 
         side[v], locked[v], moves[count] = 1 - source, 1, v
         count += 1
         for link in range(first_link[v], first_link[v + 1]):
-            other = np.int64(neighbor[link])
+            other = _widen(neighbor[link])
             if not locked[other]:
                 gain[other] += 2 * strength[link] * (1 - 2 * (side[other] ^ source))
-                _push(shift(heaps, side[other]), np.int64(gain[other]), other)
+                _push(shift(heaps, side[other]), _widen(gain[other]), other)
         score = _score(cut, second, total)
         if score < best:
             best, kept = score, count
@@ -178,11 +180,31 @@ def _improve(graph: Levels, start: int, stop: int, seed: int, patience: int) -> 
 
 
 @inner
+def _refine(graph: Levels, level: int, finest: int) -> float:
+    """Improve the split on each level in turn, and carry it to the next. Returns the last score."""
+    few = graph.bounds[1] < _FEW
+    while True:
+        start, stop = graph.bounds[level], graph.bounds[level + 1]
+        patience = 4 + int(np.sqrt(stop - start) * (1 if few else 3))
+        before = np.inf
+        for _ in range(1 if few else _MOST_PASSES):
+            score = _improve(graph, start, stop, -1, patience)
+            if score > 0.99 * before:
+                break
+            before = score
+        if level == finest:
+            return score
+        level -= 1
+        for v in range(graph.bounds[level], start):
+            graph.side[v] = graph.side[graph.coarse[v]]
+
+
+@inner
 def bisect(graph: Levels, count: int) -> None:
     """Set `side` for the graph in the first `count` vertices. Neither side is left empty."""
     bounds, side, best_side = graph.bounds, graph.side, graph.best_side
     bounds[0], bounds[1] = 0, count
-    level = 0
+    level = judged = 0
     while bounds[level + 1] - bounds[level] > _COARSEST and level < _MOST_LEVELS:
         start, stop = bounds[level], bounds[level + 1]
         end = _coarsen(graph, start, stop)
@@ -190,27 +212,22 @@ def bisect(graph: Levels, count: int) -> None:
             break
         level += 1
         bounds[level + 1] = end
+        if stop - start > count // _JUDGED_AT:
+            judged = level
+    # The first few cuts decide the cost, so they get several tries, which are judged on a middling level.
     start, stop = bounds[level], bounds[level + 1]
-    tries = 1 if count < 16 else 2 if count < 200 else 6
+    tries = 1 if count < 16 else 2 if count < _FEW else 4 if count < 10 * _FEW else 10
     best = np.inf
     for attempt in range(tries):
-        score = _improve(graph, start, stop, start + attempt * (stop - start - 1) // max(tries - 1, 1), count)
-        if count >= 16:
-            score = _improve(graph, start, stop, -1, 6)
+        _improve(graph, start, stop, start + attempt * (stop - start - 1) // max(tries - 1, 1), count)
+        if tries == 1:
+            return
+        score = _refine(graph, level, judged)
         if score < best:
             best = score
-            for v in range(start, stop):
+            for v in range(bounds[judged], bounds[judged + 1]):
                 best_side[v] = side[v]
-    for v in range(start, stop):
+    for v in range(bounds[judged], bounds[judged + 1]):
         side[v] = best_side[v]
-    while level > 0:
-        level -= 1
-        start, stop = bounds[level], bounds[level + 1]
-        for v in range(start, stop):
-            side[v] = side[graph.coarse[v]]
-        patience = 4 + int(np.sqrt(stop - start))
-        for _ in range(4):
-            score = _improve(graph, start, stop, -1, patience)
-            if score > 0.99 * best or count < 200:
-                break
-            best = score
+    if judged > 0:
+        _refine(graph, judged, 0)

@@ -20,7 +20,7 @@ _ENTRIES_A_THREAD = 1_000_000
 
 
 class Block(NamedTuple):
-    """A family of n elements of k unknowns each. The owner may rewrite `matrices` and `symmetric` in place."""
+    """A family of n elements of k unknowns each. `matrices` and `symmetric` may be rewritten in place."""
 
     unknowns: Ints  # (n, k) int32; -1 is none, and repeats are summed
     matrices: Floats  # (n, k, k), C order

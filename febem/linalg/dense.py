@@ -27,7 +27,7 @@ from febem.linalg.vectors import (
 
 _CACHED_ENTRIES = 24_000
 _DIAGONAL_PREFERENCE = 0.1
-_SMALLEST_PIVOT = 1e-10
+_PERTURBATION = 1e-8
 
 
 @inner
@@ -70,12 +70,11 @@ def _choose_pivot(front: Pointer, stride: int, size: int, pivots: int, k: int) -
         for j in range(size):
             other = shift(front, j * stride)
             other[k], other[row] = other[row], other[k]
-    # Rows of later fronts cannot be brought in. Perturb the pivot instead, and let refinement mend it.
-    if pivots < size and abs(column[k]) <= _SMALLEST_PIVOT * abs(column[pivots]) or column[k] == 0.0:
+    if column[k] == 0.0:  # Rows of later fronts cannot be brought in. Perturb it, for refinement to mend.
         largest = 0.0
         for i in range(pivots, size):
             largest = max(largest, abs(column[i]))
-        column[k] = 100.0 * _SMALLEST_PIVOT * largest if largest > 0.0 else 1.0
+        column[k] = _PERTURBATION * largest if largest > 0.0 else 1.0
     return row
 
 

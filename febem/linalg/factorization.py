@@ -18,7 +18,7 @@ from febem.linalg.triangular import Sweep, backward, forward
 from febem.linalg.vectors import LANES
 
 # Larger fronts go to LAPACK; and smaller ones too where it has several threads.
-LARGE_FRONT, _SMALLEST_SHARED = 2400, 600
+_LARGE_FRONT, _SMALLEST_SHARED = 2400, 600
 # Substitution waits on memory: an entry takes as long as this many operations of a factorisation.
 _EFFORT_TO_SUBSTITUTE = 20.0
 
@@ -70,11 +70,16 @@ class Factorization:
 
         def run(sequences: list[Ints], threads_each: int) -> None:
             sizes = [int(plan.sizes[sequence].max(initial=0)) for sequence in sequences]
-            largest_own = max(LARGE_FRONT // threads_each, _SMALLEST_SHARED)
+            largest_own = max(_LARGE_FRONT // threads_each, _SMALLEST_SHARED)
             arguments = plan.fronts, self._elements, symmetric, self._factors, stack
             work = [memory.take(thread, front_room(size)) for thread, size in enumerate(sizes)]
             with blas_threads(threads_each) if max(sizes) > largest_own else nullcontext():
-                run_tasks([partial(factor_fronts, sequence, *arguments, work[i], largest_own) for i, sequence in enumerate(sequences)])
+                run_tasks(
+                    [
+                        partial(factor_fronts, sequence, *arguments, work[i], largest_own)
+                        for i, sequence in enumerate(sequences)
+                    ]
+                )
 
         if branches:
             run(branches, 1)

@@ -1,4 +1,4 @@
-"""The multifrontal factorisation (Duff and Reid 1983): add up a front, eliminate its pivots, hand on the rest.
+"""The multifrontal factorisation (Duff and Reid 1983): add up a front, eliminate, hand on the rest.
 
 Results are packed by columns into two planes. The lower holds L and the lower triangle of each update
 (Schur complement). The upper holds the rows of U and the updates' upper triangles at the same places, and is

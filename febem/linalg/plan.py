@@ -1,6 +1,9 @@
-"""All that follows from the pattern of the matrix: the fronts, their cost, and the layout of their factors."""
+"""What follows from the matrix's pattern: the fronts, their cost, and the layout of their factors."""
 
 from __future__ import annotations
+
+import hashlib
+import threading
 
 import numpy as np
 
@@ -15,6 +18,10 @@ from febem.linalg.vectors import LANES
 _EFFORT_AN_ENTRY = 25
 # An update is kept if making it again would take more than this effort for each of its entries.
 _KEEP_IN_ZONE, _KEEP_OUTSIDE = 300.0, 1500.0
+_MOST_REMEMBERED_PLANS, _MOST_REMEMBERED_ELEMENTS = 8, 20_000
+
+_remembered: dict[object, Plan] = {}
+_lock = threading.Lock()
 
 
 class Plan:
@@ -23,15 +30,15 @@ class Plan:
     def __init__(
         self, elements: Elements, graph: Graph, wide: Bools, fixed: Bools, zone: Bools | None
     ) -> None:
-        self.zone = np.zeros_like(wide) if zone is None else zone
-        tree = dissect(graph, wide, self.zone)
+        inside = np.zeros_like(wide) if zone is None else zone
+        tree = dissect(graph, wide, inside)
         self.fronts = fronts = find_fronts(tree, elements, fixed)
         pivots, border = fronts.pivots, fronts.border
         self.sizes = pivots + border
         self.operations = fronts.operations()
         self.effort = self.operations + _EFFORT_AN_ENTRY * self.sizes**2
         self.entries = pivots * (pivots + 1) // 2 + pivots * border
-        self.in_zone = tree.stop > np.count_nonzero(~self.zone)
+        self.in_zone = tree.stop > np.count_nonzero(~inside)
         update = border * (border + 1) // 2 + LANES
         self.kept = np.zeros(len(pivots), bool)
         if zone is not None:
@@ -52,6 +59,22 @@ class Plan:
         wanted[self.fronts.home[changed]] = True
         _spread_change(self.fronts.parent, self.kept, wanted)
         return wanted
+
+
+def find_plan(elements: Elements, graph: Graph, wide: Bools, fixed: Bools, zone: Bools | None) -> Plan:
+    """The latest small plans are remembered, since a study solves one mesh many times."""
+    if len(wide) > _MOST_REMEMBERED_ELEMENTS:
+        return Plan(elements, graph, wide, fixed, zone)
+    pattern = elements.first_slot, elements.unknown, wide, fixed, zone
+    key = tuple(None if array is None else hashlib.sha256(array.data).digest() for array in pattern)
+    with _lock:
+        plan = _remembered.pop(key, None)
+    plan = plan or Plan(elements, graph, wide, fixed, zone)
+    with _lock:
+        _remembered[key] = plan
+        if len(_remembered) > _MOST_REMEMBERED_PLANS:
+            del _remembered[next(iter(_remembered))]
+    return plan
 
 
 @kernel

@@ -12,8 +12,8 @@ from febem.linalg.blocks import Block, SingularMatrix, multiply, multiply_magnit
 
 _MOST_STEPS = 12
 _ROUND_OFF = 8 * np.finfo(float).eps
-# A singular matrix also leaves only round-off, but of an answer so large that it rivals the load.
-_WORST_RESIDUAL = 1e-4
+# A singular matrix also leaves only round-off, but in an answer that each step changes as much again.
+_SETTLED = 1e-3
 
 
 def _norm(vector: Floats) -> float:
@@ -28,7 +28,7 @@ def refine(
     rhs: Floats,
     tolerance: float,
 ) -> Floats:
-    """x with ‖rhs − A x‖ ≤ tolerance ‖rhs‖ on the free unknowns, or as near as round-off in |A| |x| allows."""
+    """x with ‖rhs − A x‖ ≤ tolerance ‖rhs‖ on the free unknowns, or as near as round-off allows."""
     load = previous = _norm(rhs)
     x = step = substitute(rhs)
     for _ in range(_MOST_STEPS):
@@ -38,11 +38,12 @@ def refine(
             return x
         if not math.isfinite(error):
             raise SingularMatrix
-        at_round_off = error <= _ROUND_OFF * _norm(np.where(free, multiply_magnitudes(blocks, x), 0.0))
-        if at_round_off and error <= _WORST_RESIDUAL * load and step is not x:
-            return x
-        if error > 0.5 * previous and step is not x:
-            break
+        if step is not x:
+            settled = _norm(step) <= _SETTLED * _norm(x) and error <= _SETTLED * load
+            if settled and error <= _ROUND_OFF * _norm(np.where(free, multiply_magnitudes(blocks, x), 0.0)):
+                return x
+            if error > 0.5 * previous:
+                break
         step = substitute(residual)
         x, previous = x + step, error
     raise SingularMatrix(int(np.argmax(np.abs(step))))

@@ -24,7 +24,7 @@ class Schedule(NamedTuple):
 
 
 def schedule(fronts: Fronts, wanted: Bools, effort: Floats, handed_up: Ints, threads: int) -> Schedule:
-    """Share the wanted fronts among threads. Each gets a stack, on which front f needs handed_up[f] entries."""
+    """Share the wanted fronts among threads. Each has a stack, where front f needs handed_up[f] entries."""
     branches, top = _share(fronts, wanted, effort * wanted, threads)
     place = np.zeros(len(wanted), np.int64)
     base = size = 0
@@ -41,7 +41,8 @@ def _share(fronts: Fronts, wanted: Bools, effort: Floats, threads: int) -> tuple
     if threads <= 1:
         return [], np.flatnonzero(wanted)
     before, first = np.concatenate([[0.0], np.cumsum(effort)]), fronts.first_below
-    subtrees, top = [(-total, len(wanted) - 1)], []
+    subtrees = [(-total, len(wanted) - 1)]
+    top: list[int] = []
     best: tuple[float, list[list[int]], list[int]] = (total, [[len(wanted) - 1]], [])
     while subtrees and len(top) < _SPLITS_A_THREAD * threads:
         _, front = heapq.heappop(subtrees)
@@ -67,7 +68,7 @@ def _share(fronts: Fronts, wanted: Bools, effort: Floats, threads: int) -> tuple
 
 @kernel
 def _stack(sequence: Ints, first_below: Ints, handed_up: Ints, place: Ints, base: int) -> tuple[int, int]:
-    """A front takes the place of its children on the same stack. Returns the last height, and the greatest."""
+    """A front takes the place of its children on the same stack. Returns the last and greatest heights."""
     height = peak = base
     for front in sequence:
         child = front - 1

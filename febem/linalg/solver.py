@@ -11,7 +11,7 @@ from febem.arrays import Bools, Floats
 from febem.linalg.blocks import Block, SingularMatrix, check_block
 from febem.linalg.factorization import Factorization, Memory
 from febem.linalg.graph import link_elements, list_elements, super_elements
-from febem.linalg.plan import Plan
+from febem.linalg.plan import find_plan
 from febem.linalg.refinement import refine, superlu
 from febem.linalg.zone import Zone
 
@@ -24,6 +24,9 @@ class Solver:
     `likely_to_change` is None if the matrix is factored only once, and otherwise marks, for each block, the
     elements that are expected to change. It affects speed and memory alone.
     """
+
+    _factorization: Factorization
+    _factored: bool
 
     def __init__(
         self,
@@ -42,8 +45,10 @@ class Solver:
         self._wide = super_elements([*blocks, _NO_BLOCK])
         self._graph = link_elements(self._elements, self._wide)
         self._free = ~self._fixed & (np.diff(self._elements.first_user) > 0)
-        self._zone = None if likely_to_change is None else Zone(self._graph, self._wide, self._join(likely_to_change))
-        self._memory = Memory(headroom=1.0 if self._zone is None else 1.5)
+        self._zone = (
+            None if likely_to_change is None else Zone(self._graph, self._wide, self._join(likely_to_change))
+        )
+        self._memory = Memory(headroom=1.0 if self._zone is None else 1.3)
         self._plan()
         self._superlu: Callable[[Floats], Floats] | None = None
         self.last_operations = 0.0
@@ -110,14 +115,16 @@ class Solver:
     def _plan(self) -> None:
         self._factored = False
         zone = None if self._zone is None else self._zone.inside
-        plan = Plan(self._elements, self._graph, self._wide, self._fixed, zone)
+        plan = find_plan(self._elements, self._graph, self._wide, self._fixed, zone)
         self._factorization = Factorization(plan, self._elements, self._memory)
 
     def _follow(self, changed: Bools) -> Bools:
         """The fronts to factor after a change."""
         plan = self._factorization.plan
         wanted = plan.affected(changed)
-        if self._zone is not None and self._zone.follow(changed, float(plan.effort[wanted & ~plan.in_zone].sum())):
+        if self._zone is not None and self._zone.follow(
+            changed, float(plan.effort[wanted & ~plan.in_zone].sum())
+        ):
             self._plan()
             return np.ones_like(self._factorization.plan.kept)
         return wanted

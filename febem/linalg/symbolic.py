@@ -14,7 +14,7 @@ from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel
 from febem.linalg.graph import Elements
 from febem.linalg.ordering import Tree
-from febem.linalg.pointers import pointer, pointers
+from febem.linalg.pointers import pointer, pointers, shift
 
 
 class Fronts(NamedTuple):
@@ -119,25 +119,37 @@ def _trace_borders(
     )
     first_pivot = fronts.first_pivot
     for owner in range(len(borders)):
-        for pivot in range(first_pivot[owner], first_pivot[owner + 1]):
+        pivot = first_pivot[owner]
+        while pivot < first_pivot[owner + 1]:
             unknown = fronts.unknown[pivot]
-            for i in range(elements.first_user[unknown], elements.first_user[unknown + 1]):
+            first, stop = elements.first_user[unknown], elements.first_user[unknown + 1]
+            # Two unknowns of one node, in the same elements, walk together.
+            twins = pivot + 1 < first_pivot[owner + 1] and fronts.unknown[pivot + 1] == unknown + 1
+            twins = twins and elements.first_user[unknown + 2] - stop == stop - first
+            for i in range(stop - first):
+                twins = twins and elements.user[first + i] == elements.user[stop + i]
+            span = 2 if twins else 1
+            for i in range(first, stop):
                 element = elements.user[i]
                 front, child = fronts.home[element], -1
                 while True:
                     arrived = front == owner or last[front] == pivot
                     if not arrived:
                         last[front] = pivot
-                        border[front] += 1
+                        border[front] += span
                     if record:
-                        row = pivot if front == owner else first_pivot[front + 1] + border[front] - 1
+                        row = pivot if front == owner else first_pivot[front + 1] + border[front] - span
                         row -= first_pivot[front]
                         if child >= 0:
-                            fronts.row_in_parent[fronts.first_border[child] + border[child] - 1] = row
+                            rows = shift(
+                                fronts.row_in_parent, fronts.first_border[child] + border[child] - span
+                            )
+                            rows[0], rows[span - 1] = row, row + span - 1
                         else:
                             for slot in range(elements.first_slot[element], elements.first_slot[element + 1]):
-                                if elements.unknown[slot] == unknown:
-                                    fronts.row_of_slot[slot] = row
+                                if unknown <= elements.unknown[slot] < unknown + span:
+                                    fronts.row_of_slot[slot] = row + elements.unknown[slot] - unknown
                     if arrived:
                         break
                     front, child = fronts.parent[front], front
+            pivot += span

@@ -124,7 +124,7 @@ def lane_sum(_: Any, vector: Any) -> Any:
 
 
 def _tile_product(height: int) -> Any:
-    """C −= A B on at most `height` vectors of rows and TILE_COLUMNS columns. A and B are read to the full tile.
+    """C −= A B on at most `height` vectors of rows and TILE_COLUMNS columns. A and B are read in full.
 
     The routine takes c, a, b, the strides (between the columns of A and C, the rows of B, and the columns
     of B) and the shape (rows, columns, depth).

@@ -22,7 +22,7 @@ _FIRST_SPEED = 0.1  # layers of elements for each factorisation
 _RECENT = 8  # factorisations
 
 
-def _effort(elements: Ints | int, edge: Floats | float) -> Floats:
+def _effort(elements: Ints | int, edge: Ints | Floats | float) -> Floats:
     """A fit to the effort of factoring a patch of quadratic cells with `edge` unknowns around it."""
     return np.asarray(1400.0 * elements**1.5 + 80_000.0 * elements + edge**3)
 
@@ -79,7 +79,7 @@ def _layers(graph: Graph, seeds: Bools) -> Ints:
     """Links from the nearest seed; the number of elements where none can be reached."""
     layer = np.where(seeds, 0, len(seeds))
     queue = np.empty_like(layer)
-    count = np.count_nonzero(seeds)
+    count = int(np.count_nonzero(seeds))
     queue[:count] = np.flatnonzero(seeds)
     _search(graph, layer, queue, count)
     return layer

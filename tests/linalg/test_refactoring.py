@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers.systems import grid, random_block, random_matrices
+from helpers.systems import grid, random_block, random_matrices, reference
 
 from febem.compute import using_threads
 from febem.linalg import Solver, multiply
@@ -44,8 +44,8 @@ def test_a_growing_zone_and_stray_changes(skew, threads):
         assert follow(history, skew=skew, far_field=True).min() < 0.2
 
 
-def test_a_tenth_of_the_elements_cost_under_a_quarter():
-    zone = np.hypot(ROW - 24, COLUMN - 24) < 8.6
+def test_a_tenth_of_the_elements_at_a_wall_cost_under_a_quarter():
+    zone = np.hypot(ROW, COLUMN - 24) < 12.2
     assert zone.mean() > 0.1
     assert follow([zone] * 3, hint=zone).max() < 0.25
     assert follow([zone] * 8)[-3:].max() < 0.25
@@ -68,3 +68,13 @@ def test_changes_are_followed_without_a_hint_of_any_kind():
     block.matrices[5] *= 7.0
     solver.factor([np.arange(81) == 5])
     assert multiply([block], solver.solve(np.ones(size), 1e9))[unknowns] == pytest.approx(1.0)
+
+
+def test_a_pattern_met_before_is_not_mistaken_for_another():
+    rng = np.random.default_rng(0)
+    unknowns, size = grid(8, 8)
+    for ids in (unknowns, unknowns[::-1], unknowns):
+        for fixed in (np.zeros(size, bool), np.arange(size) < 9):
+            blocks, rhs = [random_block(rng, ids)], rng.standard_normal(size)
+            x = Solver(size, blocks, fixed).solve(rhs, 1e9)
+            assert x == pytest.approx(reference(size, blocks, fixed, rhs))

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from febem.compute import using_threads
-from febem.linalg import Block, SingularMatrix, Solver, multiply, to_sparse
-from febem.linalg.factorization import LARGE_FRONT
+from febem.linalg import Block, SingularMatrix, Solver, factorization, multiply, to_sparse
 
 
 def check(size, blocks, fixed=None, accuracy=1e-10):
@@ -51,27 +50,37 @@ def test_all_families_together():
     check(size + 50, blocks, rng.random(size + 50) < 0.02)
 
 
+@pytest.fixture
+def lapack_for_small_fronts(monkeypatch):
+    monkeypatch.setattr(factorization, "_LARGE_FRONT", 60)
+    monkeypatch.setattr(factorization, "_SMALLEST_SHARED", 60)
+
+
 @pytest.mark.parametrize("kind", ["definite", "indefinite", "nonsymmetric"])
-def test_fronts_large_enough_for_lapack(kind):
-    rng = np.random.default_rng(0)
-    size = LARGE_FRONT + 61
-    matrix = rng.standard_normal((size, size))
-    if kind != "nonsymmetric":
-        matrix = matrix + matrix.T + (4 * size**0.5 * np.eye(size) if kind == "definite" else 0.0)
-    blocks = [one_element(matrix, kind != "nonsymmetric"), random_block(rng, [np.arange(30)])]
-    rhs, hint = rng.standard_normal(size), [None, np.ones(1, bool)]
-    for likely_to_change in (None, hint):
-        solver = Solver(size, blocks, np.zeros(size, bool), likely_to_change)
-        x = solver.solve(rhs, tolerance=1e9, fallback=False)
-        assert multiply(blocks, x) == pytest.approx(rhs, abs=1e-7)
+def test_fronts_that_go_to_lapack(kind, lapack_for_small_fronts):
+    unknowns, size = grid(24, 24)
+    block = random_block(np.random.default_rng(0), unknowns, 30.0 * (kind == "nonsymmetric"))
+    block.matrices[200:300] *= -3.0 if kind == "indefinite" else 1.0
+    with using_threads(1):
+        check(size, [block], accuracy=1e-8)
 
 
-def test_blas_threads_are_restored():
-    size = LARGE_FRONT + 1
-    with threadpool_limits(2, "blas"), using_threads(3):
+def test_a_zero_pivot_in_lapack_is_named(lapack_for_small_fronts):
+    solver = Solver(99, [one_element(np.diag(np.arange(99) - 70.0), True)], np.zeros(99, bool))
+    with using_threads(1), pytest.raises(SingularMatrix) as caught:
+        solver.solve(np.ones(99))
+    assert caught.value.unknown == 70
+
+
+def test_blas_threads_are_restored(lapack_for_small_fronts):
+    with threadpool_limits(2, "blas"), using_threads(1):
         before = threadpool_info()
-        Solver(size, [one_element(np.eye(size), True)], np.zeros(size, bool)).factor()
+        check(99, [one_element(np.eye(99), True)])
         assert threadpool_info() == before
+
+
+def test_a_dense_element_deep_enough_for_several_bands():
+    check(701, [one_element(np.random.default_rng(0).standard_normal((701, 701)))], accuracy=1e-9)
 
 
 def test_symmetric_but_indefinite():
