@@ -54,14 +54,14 @@ def nodal_fields(fields: Fields) -> NodalFields:
         strength_factor=fields.strength_factor(fields.node_places, stress)
         if fields.strengths.exist
         else None,
-        region=_region_numbers(fields.grid)[sheet.cells],
+        region=region_numbers(fields.grid)[sheet.cells],
         material=snapshot.material[sheet.cells],
         filled=snapshot.filled[sheet.cells],
         yield_state=YieldState.from_flags(now, ever),
     )
 
 
-def _region_numbers(grid: Grid) -> Ints:
+def region_numbers(grid: Grid) -> Ints:
     numbers, names = np.full(len(grid.cells), -1, np.int32), list(grid.regions)
     # The last to write wins: the smallest region, and a name before the same region's number.
     for name in sorted(names, key=lambda name: (-len(grid.regions[name]), not name.isdecimal())):

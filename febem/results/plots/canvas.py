@@ -110,6 +110,8 @@ def draw_charts(charts: Sequence[Chart], heading: str, ax: Any = None) -> Any:
     for chart, own in zip(charts, axes, strict=False):
         drawn = [(line, _draw_line(own, line)) for line in chart.lines if len(line.points)]
         own.set(xlabel=chart.x_label, ylabel=chart.y_label)
+        if not chart.logarithmic:
+            own.axhline(0, color=GREY, linewidth=0.5, zorder=1.9)
         own.grid(color="#e3e6ea", linewidth=0.6)
         if chart.logarithmic:
             own.set_yscale("log")

@@ -18,7 +18,7 @@ SEQUENTIAL = [
     "#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"
 ]  # fmt: skip
 DIVERGING = ["#173f7a", "#2f78b5", "#93c2de", "#f4f2ee", "#f2a683", "#cc4c3b", "#7d0f22"]
-HEAT = [ROCK, "#fdd27f", "#f8954b", "#de4d3f", "#9c2160", "#42104f"]
+HEAT = ["#fdeab0", "#fdd27f", "#f8954b", "#de4d3f", "#9c2160", "#42104f"]
 
 _BANDS = 14
 

@@ -74,7 +74,7 @@ def mechanism_map(scene: Scene, mechanism: Floats) -> Map:
     def vectors(at: Any) -> Floats:
         return at_nodes if at is scene.nodal else np.full(at.points.shape, np.nan)
 
-    field = Field("Movement at failure, relative to the largest", lambda at: np.hypot(*vectors(at).T))
+    field = Field("Relative movement", lambda at: np.hypot(*vectors(at).T))
     picture = _contours(scene, field, (0, 1))
     picture.title, picture.note = "Mechanism", ""
     picture.lines += overlays.arrows(scene, vectors)
@@ -100,11 +100,14 @@ def _contours(scene: Scene, field: Field, limits: tuple[float, float] | None, na
         # Rock on its envelope has a factor of 1, give or take the recovery's error.
         levels, steps = _FACTORS, np.array([0.99, *_FACTORS[1:]])
         scale = colors.make_scale(field.label, levels, field.colors, 0, np.inf)
+        scale.colors[0] = DIVERGING[-1]
         note = f"The least in view is {shown(least, 3)}."
     else:
         low, high = limits or colors.fair_limits(by_area, least, most)
         levels = steps = colors.even_levels(low, high, exact=limits is not None)
         scale = colors.make_scale(field.label, levels, field.colors, least, most)
+        if name == "plastic_strain" and not levels[0]:
+            steps, scale.colors[0] = np.array([0.02 * levels[1], *levels[1:]]), colors.ROCK
     return Map(
         field.label,
         scene.view,

@@ -46,9 +46,7 @@ def crosses(scene: Scene) -> list[Line]:
     points, stress, spacing = _on_net(scene, [lambda at, i=i: at.stress[:, i] for i in range(4)])  # type: ignore[misc]
     major, minor, angle = principal(stress)
     sizes, angles = np.concatenate([major, minor]), np.concatenate([angle, angle + np.pi / 2])
-    largest = np.quantile(np.abs(sizes), 0.98) if len(sizes) else 0
-    if not largest:
-        return []
+    largest = (np.quantile(np.abs(sizes), 0.98) if len(sizes) else 0) or np.inf
     length = 0.42 * spacing * np.minimum(np.abs(sizes) / largest, 1.3)
     arms, centers = (
         length[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]),
@@ -56,8 +54,8 @@ def crosses(scene: Scene) -> list[Line]:
     )
     bars, tensile = np.stack([centers - arms, centers + arms], axis=1), sizes < -1e-3 * largest
     return [
-        Line(strokes(bars[~tensile]), INK, 0.5, "principal compression", cased=True),
-        Line(strokes(bars[tensile]), RED, 0.9, "principal tension", cased=True),
+        Line(strokes(bars[~tensile]), "#ffffff", 0.5),
+        Line(strokes(bars[tensile]), "#ff5a4d", 0.9, "principal stress in tension"),
     ]
 
 

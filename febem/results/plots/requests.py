@@ -12,7 +12,7 @@ from febem.errors import ModelError, suggestion
 from febem.model import Bolts, Liner
 from febem.results.plots import charts, maps, overlays
 from febem.results.plots.capacity import capacity_charts
-from febem.results.plots.colors import GREY
+from febem.results.plots.colors import GREY, INK, SEQUENTIAL
 from febem.results.plots.figures import Box, Chart, Line, Map
 from febem.results.plots.numbers import round_step, shown
 from febem.results.plots.scene import Scene
@@ -51,6 +51,8 @@ def stage_map(
         picture.lines += (
             overlays.arrows(scene, lambda at: at.displacement) if moves else overlays.crosses(scene)
         )
+        if picture.scale is None or maps.FIELDS[field].colors is not SEQUENTIAL:  # white would not show
+            picture.lines[0] = picture.lines[0]._replace(color=INK)
     picture.lines += overlays.structures(scene, magnification)
     return picture
 

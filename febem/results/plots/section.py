@@ -128,7 +128,7 @@ class Section:
         if not len(works):
             return whole
         box = Box.around(works)
-        size = max(min(box.width, box.height), 0.4 * max(box.width, box.height))
+        size = max(min(box.width, box.height), 0.6 * max(box.width, box.height))
         wanted = [np.reshape(box.grown(0.9 * size, 0.7 * size), (2, 2)).T]
         if snapshot is not None:
             yielded = self.grid.centers[np.ascontiguousarray(snapshot.yielded).any(axis=1)]
@@ -144,6 +144,11 @@ class Section:
             top = max(surface, box.top) + 0.06 * (surface - bottom)
         spare = max(1.2 * (top - bottom) - (right - left), 0) / 2
         return _proportioned(Box(left - spare, right + spare, bottom, top))
+
+    def mesh_views(self) -> dict[str, Box]:
+        """By title: the whole, and a close-up if that shows much more."""
+        whole, near = self.whole(), self.close_up()
+        return {"The whole mesh": whole} | ({"Close-up": near} if near.width < 0.7 * whole.width else {})
 
     def _works(self) -> Floats:
         """Points on all that is dug, and on holes and walls that were never meshed."""

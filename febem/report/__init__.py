@@ -1,0 +1,1 @@
+"""What is handed over: report.html, and the files of a mesh."""

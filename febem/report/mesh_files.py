@@ -1,0 +1,84 @@
+"""The files that `febem mesh` writes."""
+
+from __future__ import annotations
+
+import io
+from pathlib import Path
+
+import numpy as np
+
+from febem.analysis.regions import cell_materials
+from febem.errors import ModelError, warn
+from febem.mesh import Grid
+from febem.model import Description
+from febem.report.msh import msh_bytes
+from febem.report.parts import optional
+from febem.results import vtu
+from febem.results.ledger import Drafts, move
+from febem.results.nodal import region_numbers
+from febem.results.plots.layout import mesh_map
+from febem.results.plots.section import Section
+
+NAMES = ("mesh.vtu", "mesh.msh", "mesh.png")
+_MARK = "Written by febem mesh"  # near the start of each file, so that others' files are known
+
+
+def check_folder(model: Description, folder: Path) -> None:
+    """Make the folder; refuse if writing there would replace the model's own mesh, or another's file."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in (folder / name for name in NAMES if (folder / name).exists()):
+            if model.mesh.file and model.mesh.file.exists() and path.samefile(model.mesh.file):
+                raise ModelError(
+                    f"{path}: this is the model's own mesh file. Choose another folder with --out."
+                )
+            with path.open("rb") as file:
+                if _MARK.encode() not in file.read(1000):
+                    raise ModelError(f"{path}: febem did not write this. Move it, or choose another folder.")
+    except OSError as error:
+        reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
+        raise ModelError(f"{folder}: cannot hold the mesh ({reason}). Choose another folder.") from None
+
+
+def write_mesh_files(model: Description, grid: Grid, folder: Path) -> list[str]:
+    """Returns the names of those written. Each appears whole or not at all."""
+    contents, problems = (
+        {"mesh.vtu": _vtu_bytes(model, grid), "mesh.msh": msh_bytes(grid, _MARK)},
+        list[str](),
+    )
+    with optional("mesh.png", problems):
+        contents["mesh.png"] = _png_bytes(model, grid)
+    with Drafts(folder) as drafts:
+        for name, draft in {name: drafts.write(content) for name, content in contents.items()}.items():
+            move(draft, folder / name)
+    for problem in problems:
+        (folder / "mesh.png").unlink(missing_ok=True)  # it shows an earlier mesh
+        warn(problem)
+    return list(contents)
+
+
+def _vtu_bytes(model: Description, grid: Grid) -> bytes:
+    types = np.where(grid.is_triangle, vtu.QUADRATIC_TRIANGLE, vtu.QUADRATIC_QUAD).astype(np.uint8)
+    offsets = np.where(grid.is_triangle, 6, 8).cumsum(dtype=np.int32)
+    points, file = vtu.spatial(grid.points), io.BytesIO()
+    data = {"region": region_numbers(grid), "material": cell_materials(model, grid)}
+    dataset = vtu.Dataset(points, grid.cells[grid.cells >= 0], offsets, types, {"position": points}, data)
+    vtu.write_vtu(dataset, file)
+    return file.getvalue().replace(b"\n", f"\n<!-- {_MARK} -->\n".encode(), 1)
+
+
+def _png_bytes(model: Description, grid: Grid) -> bytes:
+    from matplotlib.figure import Figure
+
+    from febem.results.plots.canvas import draw_map
+
+    section, file = Section(model, grid), io.BytesIO()
+    views = section.mesh_views()
+    height = 6.5 * max(view.height / view.width for view in views.values()) + 2
+    figure = Figure(figsize=(7.5 * len(views), min(height, 10)), layout="constrained")
+    for ax, (title, view) in zip(
+        figure.subplots(1, len(views), squeeze=False)[0], views.items(), strict=True
+    ):
+        draw_map(mesh_map(section, view, title), model.title, ax)
+    figure.savefig(file, format="png", dpi=260 / len(views) ** 0.75, metadata={"Software": _MARK})
+    return file.getvalue()
