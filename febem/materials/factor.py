@@ -15,6 +15,8 @@ CAP = 100.0
 
 @inner
 def _least(envelope: Envelope, strength: float, shear: float, tension: float, noise: float) -> float:
+    if envelope.bond == 0.0 and max(shear, abs(tension)) <= noise:
+        return 1.0
     factor = min((max(strength, 0.0) + noise) / max(shear, noise), CAP)
     if tension > noise:
         factor = min(factor, (tensile_limit(envelope) + noise) / tension)
