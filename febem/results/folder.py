@@ -39,7 +39,7 @@ class ResultsFolder:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder).expanduser().absolute()
-        self.warnings: list[str] = []  # after `resumable`, those of the stages that it keeps
+        self.warnings: list[str] = []  # those of the finished stages, which a resumed run keeps
         self._stages: list[StageResult] = []
 
     def begin(self, description: Description, grid: Grid, digests: dict[str, str] | None = None) -> None:
@@ -62,6 +62,7 @@ class ResultsFolder:
                 f"{self.folder}: cannot hold results ({reason}). Choose another folder."
             ) from None
         self._shelf, self._stages = Shelf(self.folder, description, grid), []
+        self.warnings = []
         self._digests = digests or fingerprint(description)
         self._run, self._claimed, self._keeps_files = uuid.uuid4().hex, False, False
 
@@ -84,7 +85,7 @@ class ResultsFolder:
         for number, entry in enumerate(entries, 1):
             kept = {key: value for key, value in entry.items() if same_probes or key != "probes"}
             self._stages.append(StoredStage(self._shelf, number, kept, index["checksums"][number - 1]))
-        self.warnings = [text for text in index["summary"]["warnings"] if text != _UNFINISHED]
+        self.warnings = index["lasting_warnings"]
         self._keeps_files = True
         return self._shelf.grid, list(self._stages)
 
@@ -94,6 +95,8 @@ class ResultsFolder:
         description, grid = self._shelf.description, self._shelf.grid
         notes = list(dict.fromkeys([*self.warnings, *warnings, _UNFINISHED]))
         summary = run_summary(description, grid, [each.summary() for each in stages], notes, None)
+        if stage.converged:
+            self.warnings = notes[:-1]
         with self._drafting() as drafts:
             self._publish(drafts, self._draft_stage(drafts, number, stage), stages, summary, finished=False)
         self._stages.append(StoredStage(self._shelf, number, stage.summary(), stage._checksum))
@@ -102,6 +105,8 @@ class ResultsFolder:
     def finish(self, result: Result, extra_files: Mapping[str, bytes] | None = None) -> None:
         """Write what of `result` is not yet there, and the `extra_files`, such as report.html."""
         written = [stage._checksum for stage in self._stages]
+        if result.converged and not written:
+            self.warnings = result.warnings
         with self._drafting() as drafts:
             files = {name: drafts.write(content) for name, content in (extra_files or {}).items()}
             for number, stage in enumerate(result.stages, 1):
@@ -148,6 +153,7 @@ class ResultsFolder:
             files[layout.GRID] = drafts.write(partial(archive.write_grid, self._shelf.grid))
         index = {"format": FORMAT, "finished": finished, "model": as_json(description), "summary": summary}
         index |= {"fingerprint": self._digests, "checksums": [stage._checksum for stage in stages]}
+        index["lasting_warnings"] = self.warnings
         lists = {layout.INDEX: json_bytes(index)}
         lists[layout.COLLECTION] = collection([layout.stage_cells(number) for number in numbers])
         for kind in kinds:

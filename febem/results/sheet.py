@@ -68,6 +68,7 @@ def _groups(description: Description, grid: Grid, snapshot: Snapshot) -> Ints:
             part[grid.regions[region]] = number
         if stage.name == snapshot.name:
             break
+    part *= snapshot.filled
     for number, state in enumerate(snapshot.boundary_regions, len(description.schedule) + 1):
         part[state.cells] = number
     return (2 * part + snapshot.filled) * len(description.materials) + snapshot.material

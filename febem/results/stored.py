@@ -16,6 +16,7 @@ from febem.results.previous import find_previous
 from febem.results.stage import StageResult
 from febem.results.summary import FORMAT
 
+_INDEX_KEYS = ("finished", "model", "fingerprint", "checksums", "summary", "lasting_warnings")
 _HELD = 2  # stages in memory at once: enough to compare one with another
 
 
@@ -68,7 +69,7 @@ def read_index(folder: Path) -> dict[str, Any]:
                 f"{folder}: these results are in format {stored}, and this febem reads up to format {FORMAT}."
                 " Upgrade febem."
             )
-        return {key: index[key] for key in ("finished", "model", "fingerprint", "checksums", "summary")}
+        return {key: index[key] for key in _INDEX_KEYS}
     except (FileNotFoundError, NotADirectoryError):
         previous = find_previous(folder)
         advice = (
