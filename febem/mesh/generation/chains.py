@@ -124,6 +124,8 @@ def place_nodes(chains: list[Chain], sizes: SizeField) -> None:
     for chain in chains:
         coarse = np.linspace(0, len(chain.edges), 4 * len(chain.edges) + 1)
         chain.t, local = sizes.along(chain.at, coarse)
+        if np.ptp(local) < 0.05 * local.min():  # ripples between the sources must not spoil even spacing
+            local[:] = local.min()
         points = chain.at(chain.t)
         steps = np.linalg.norm(np.diff(points, axis=0), axis=1) * (1 / local[:-1] + 1 / local[1:]) / 2
         chain.cells = np.concatenate([[0], np.cumsum(steps)])

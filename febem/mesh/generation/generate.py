@@ -11,6 +11,7 @@ from febem.errors import ModelError
 from febem.mesh.building import build_grid
 from febem.mesh.generation.cells import Cells, check_shapes, curved, subdivided
 from febem.mesh.generation.chains import Chain, chains_of, place_nodes, small_features
+from febem.mesh.generation.collars import with_collars
 from febem.mesh.generation.domain import outer_boundary
 from febem.mesh.generation.drawing import Drawing, draw
 from febem.mesh.generation.faces import Tangled
@@ -22,6 +23,7 @@ from febem.mesh.generation.network import Owner
 from febem.mesh.generation.pairing import repaired
 from febem.mesh.generation.polar import is_lone_circle, polar_grid
 from febem.mesh.generation.sizing import Sizing, sizing_of
+from febem.mesh.generation.skeleton import skeleton_of
 from febem.mesh.grid import Grid
 from febem.model import Description
 from febem.model.pieces import encloses, traced
@@ -84,26 +86,28 @@ def _mesh(
     drawing: Drawing, chains: list[Chain], sizing: Sizing, ground: Floats, levels: int, refinement: float
 ) -> Cells:
     sizes = sizing.field(refinement * 2**levels)
-    features = small_features(chains, sizes)
-    sizes = sizes.joined(features)
+    sizes = sizes.joined(small_features(chains, sizes))
     place_nodes(chains, sizes)
     tiles = SizeField(sizes.table, np.inf).tiles(ground, 2.0)
     corners, repeats = np.unique(tiles.reshape(-1, 2) @ np.array([1, 1j]), return_inverse=True)
     at_corners = sizes(np.column_stack([corners.real, corners.imag]))[repeats].reshape(-1, 4)
-    faces = [face for face, label in enumerate(drawing.labels) if label]
-    for method in METHODS:
+    plain = skeleton_of(chains, 2 ** (levels + 1))
+    is_opening = np.array([any(owner.table == "openings" for owner in label) for label in drawing.labels])
+    collared = with_collars(plain, sizes, is_opening, np.array([bool(c.edges[0].owners) for c in chains]))
+    failure = Tangled()
+    for attempt, method in enumerate(METHODS):
+        skeleton = collared if attempt < 2 else plain
         try:
-            cells = curved(repaired(fill(chains, faces, tiles, at_corners, method, 2 ** (levels + 1))))
+            cells = curved(repaired(fill(skeleton, tiles, at_corners, method)))
             check_shapes(cells)
             for _ in range(levels):
                 cells = subdivided(cells)
                 check_shapes(cells)
             return cells
-        except Tangled as failure:
-            logger.debug("no valid mesh by %s, near %s", method, failure.place)
-            if method == METHODS[-1]:
-                raise
-    raise AssertionError
+        except Tangled as error:
+            logger.debug("no valid mesh by %s, near %s", method, error.place)
+            failure = error
+    raise failure
 
 
 def _report_snaps(layout: Layout, drawing: Drawing) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.errors import ModelError
+from febem.mesh.generation.anisotropy import fineness
 from febem.model import Bolts, Description, Layer
 from febem.model.outline import Outline, first_crossing, outline, polygon_outline
 from febem.model.pieces import XY, Line, as_xy, enclosed_area, traced
@@ -41,6 +42,7 @@ class Layout:
     size: float | None
     extent: float | None
     yields: bool
+    fineness: float
     bolt_length: float
     bolt_ends: tuple[XY, ...]
 
@@ -128,6 +130,10 @@ def layout_of(description: Description) -> Layout:
         extent=mesh.extent,
         yields=any(
             part.strength for rock in description.materials.values() for part in (rock, *rock.joint_sets)
+        ),
+        fineness=fineness(
+            description.materials[name]
+            for name in (description.ground.material, *description.regions.values())
         ),
         bolt_length=max((bolt.length or 0.0 for bolt in bolts), default=0.0) / unit,
         bolt_ends=tuple(

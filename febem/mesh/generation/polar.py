@@ -51,7 +51,9 @@ def polar_grid(layout: Layout, enlargement: float, memory_limit: float | None) -
     core, triangles = _core(ids[0], rock.size)
     places = np.concatenate([rock.ravel(), core])
     opening = {layout.openings[0][0]: len(quads) + np.arange(len(triangles))}
-    grid = build_grid(np.column_stack([places.real, places.imag]), [quads, triangles], opening, {}, "generated mesh")
+    grid = build_grid(
+        np.column_stack([places.real, places.imag]), [quads, triangles], opening, {}, "generated mesh"
+    )
 
     on_rings = grid.cells[: len(quads), [5, 7]]
     radius = np.linalg.norm(grid.points[grid.cells[: len(quads), [1, 0]]], axis=-1, keepdims=True)

@@ -66,11 +66,15 @@ def sizing_of(layout: Layout, drawing: Drawing, enlargement: float) -> Sizing:
         scale = layout.size / largest if layout.size else 1.0
     tables = [_rock_behind(wall, layout.yields, enlargement) for wall in walls]
     tables += [_corners(wall, layout.yields) for wall in walls]
-    tables += _curves_and_gaps(walls, drawing)
+    tables += _curves_and_gaps(walls, drawing, _TURN / layout.fineness)
     tables += _zones_and_boundary(layout, drawing, min(scale, _COARSEST))
     if walls:
         tables += _faults(layout, drawing, walls, scale)
     return Sizing(SizeField(np.concatenate([np.empty((0, 10)), *tables]), largest), scale, bool(walls))
+
+
+def _default_scale(layout: Layout) -> float:
+    return min(1.0, (2 if layout.yields else 1) / layout.fineness)
 
 
 def _uniform_size(layout: Layout, has_walls: bool) -> float:
@@ -98,7 +102,7 @@ def _wall(layout: Layout, drawing: Drawing, owner: Owner) -> _Wall:
         normals = along[:, ::-1] * (1, -1) / np.linalg.norm(along, axis=1)[:, None]
         rows.append(np.column_stack([edge.piece.at(t), normals, np.abs(edge.piece.curvature(t))]))
     table = np.concatenate(rows)
-    scale = min(layout.size / size, _COARSEST) if layout.size else 1.0
+    scale = min(layout.size / size, _COARSEST) if layout.size else _default_scale(layout)
     return _Wall(edges, perimeter, size, scale, table[:, :2], table[:, 2:4], table[:, 4])
 
 
@@ -122,8 +126,8 @@ def _corners(wall: _Wall, yields: bool) -> Floats:
         if vertex not in arriving:
             found.append((*piece.start, wall.size / 2))
         elif abs(turn := turn_between(arriving[vertex], piece)) > _CORNER:
-            sharpness = min(abs(turn) / (math.pi / 2), 1) * (0.3 if turn < 0 else 0.5 if yields else 1)
-            found.append((*piece.start, wall.size / (1 + 4 * sharpness)))
+            sharpness = min(abs(turn) / (math.pi / 2), 1) * (0.15 if turn < 0 else 0.25 if yields else 1)
+            found.append((*piece.start, wall.size / (1 + 8 * sharpness)))
         elif abs(turn) > 1e-3:
             spacing = (arriving[vertex].length + piece.length) / 2
             found.append((*piece.start, max(spacing * max(1, _TURN / abs(turn)), wall.size / 10)))
@@ -131,7 +135,7 @@ def _corners(wall: _Wall, yields: bool) -> Floats:
     return sources(table[:, :2], table[:, 2], _DETAIL_GROWTH, wall.scale)
 
 
-def _curves_and_gaps(walls: list[_Wall], drawing: Drawing) -> list[Floats]:
+def _curves_and_gaps(walls: list[_Wall], drawing: Drawing, turn: float) -> list[Floats]:
     """Tight curves, and rock that is thin between a wall and another, or the edge of the ground."""
     free = [edge for wall in walls for edge in wall.edges]
     facing = [edge.piece.at(_parameters(edge.piece, math.inf)) for edge in free]
@@ -141,7 +145,10 @@ def _curves_and_gaps(walls: list[_Wall], drawing: Drawing) -> list[Floats]:
     tables = []
     for wall in walls:
         gaps = _gaps(wall, chords, 3 * drawing.tolerance)
-        curved = np.maximum(_TURN / np.maximum(wall.curvatures, 1e-9), wall.size / 40)
+        # Jointing, which has made the whole wall finer, tells most on curves tighter than a circle's.
+        curvatures = np.maximum(wall.curvatures, 1e-9)
+        turns = np.maximum(turn, _TURN * np.sqrt(math.tau / wall.perimeter / curvatures))
+        curved = np.maximum(np.minimum(turns, _TURN) / curvatures, wall.size / 40)
         sizes = np.minimum(curved, np.maximum(gaps / 5, wall.size / 4))
         finer = sizes < 0.99 * wall.size
         tables.append(
