@@ -14,7 +14,8 @@ from febem.mesh.generation.field import SizeField, sources
 from febem.mesh.generation.skeleton import Skeleton
 
 _SHARPEST = math.radians(19)
-_STEEPEST = 0.6  # slope of a ring against the wall
+_THINNEST = 0.15
+_STEEPEST = 0.35  # slope of a ring against the wall
 _FIRST_DEPTH, _DEEPENING = 0.5, 1.12  # of a cell, over the size asked for
 
 
@@ -81,20 +82,30 @@ def _depths(
     wanted, share = sizes(_real(wall)), _FIRST_DEPTH
     while True:
         step = np.full_like(wanted, wanted.min()) if np.ptp(wanted) < 0.2 * wanted.min() else wanted
-        depth = depth + share * (2 * step + np.roll(step, 1) + np.roll(step, -1)) / 4
+        before, depth = depth, depth + share * (2 * step + np.roll(step, 1) + np.roll(step, -1)) / 4
+        depth = _levelled(depth, wall + normals * before)
         ring = wall + normals * depth
         points, widths = _real(ring), np.abs(np.roll(ring, -1) - ring)
         wanted, share = sizes(points), min(1.0, share * _DEEPENING)
         fits = (
             (widths / wanted).max() < 1.7
             and np.median(widths / wanted) > 0.7
-            and (np.abs(np.roll(depth, -1) - depth) < _STEEPEST * widths).all()
+            and (depth - before > _THINNEST * wanted).all()
             and (room(points) > 1.2 * np.maximum(wanted, widths)).all()
             and (shared(points) > depth + wanted).all()
         )
         if not fits:
             return depths
         depths.append(depth)
+
+
+def _levelled(depth: Floats, ring: np.ndarray) -> Floats:
+    """The deepest ring within `depth` that is nowhere too steep."""
+    rise = _STEEPEST * np.cumsum(np.tile(np.abs(ring - np.roll(ring, 1)), 3))
+    thrice = np.tile(depth, 3)
+    onward = np.minimum.accumulate(thrice - rise) + rise
+    backward = np.minimum.accumulate((thrice + rise)[::-1])[::-1] - rise
+    return np.minimum(onward, backward)[len(depth) : -len(depth)]
 
 
 def _distance_to(traces: Floats) -> SizeField:

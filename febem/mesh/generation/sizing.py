@@ -74,7 +74,7 @@ def sizing_of(layout: Layout, drawing: Drawing, enlargement: float) -> Sizing:
 
 
 def _default_scale(layout: Layout) -> float:
-    return min(1.0, (2 if layout.yields else 1) / layout.fineness)
+    return min(1.0, (1.5 if layout.yields else 1) / layout.fineness**0.7)
 
 
 def _uniform_size(layout: Layout, has_walls: bool) -> float:
