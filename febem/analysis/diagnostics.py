@@ -10,6 +10,8 @@ from febem.analysis.snapshot import Snapshot
 from febem.arrays import Floats, Ints
 from febem.errors import ModelError
 from febem.fem.solid import gauss_coordinates
+from febem.mesh import chains
+from febem.model import DruckerPrager, MohrCoulomb
 
 _ADMISSIBLE = 1 - 1e-9
 _LARGE_STRAIN = 0.1
@@ -50,6 +52,23 @@ def check_in_situ_strength(site: Site) -> None:
 def yield_at_far_field(site: Site, snapshot: Snapshot) -> Ints:
     """The sides on the far field whose cells have yielded."""
     return site.interface[snapshot.yielded[site.interface // 4].any(axis=1)]
+
+
+def running_wall(site: Site, snapshot: Snapshot) -> int | None:
+    """A side of an opening whose whole wall is bare, and of yielded ground with no cohesion left.
+
+    Such ground runs in without end. Cells still find an equilibrium, but its extent is set by their size.
+    """
+    strengths = [each.residual_strength or each.strength for each in site.model.materials.values()]
+    loose = np.array([isinstance(each, MohrCoulomb | DruckerPrager) and each.cohesion == 0 for each in strengths])
+    if not loose.any():
+        return None
+    sides, stress = snapshot.walls
+    bare = ~stress.any(axis=(1, 2)) & loose[snapshot.material[sides // 4]]
+    for chain, closed in chains(site.grid, sides[bare]):
+        if closed and snapshot.yielded[chain // 4].any(axis=1).all() and not snapshot.bolts:
+            return int(chain[0])
+    return None
 
 
 def cautions(site: Site, snapshot: Snapshot) -> dict[str, str]:

@@ -16,7 +16,10 @@ from febem.arrays import Floats
 _FIRST_VISCOSITY, _MOST_VISCOSITY = 0.02, 0.8
 _SWEEP_REDUCTION = 0.05  # of its residual: a viscous sweep is only a step on the way
 _MOST_IDLE_SWEEPS = 200  # in a row, with nothing breaking and no new least error
-_RUNAWAY = 10  # times the movement so far: with an error that does not fall, this is collapse
+# Collapse is steady flow: no progress while the ground moves this many times as far as it had before.
+# Softening ground may move far, and still come to rest.
+_RUNAWAY, _SOFTENING_RUNAWAY = 1.5, 5.0
+_PROGRESS = 0.97  # of the least error so far
 
 
 class Outcome(NamedTuple):
@@ -43,6 +46,8 @@ class Relaxation:
         rest = np.zeros(system.size)
         moved, last, rate, unbroken = rest, rest, None, True
         viscosity, floor, idle = self._viscosity, 0.0, 0
+        least, moved_then = np.inf, rest
+        runaway = (_SOFTENING_RUNAWAY if system.softens else _RUNAWAY) * travel
         errors: list[float] = []
         while idle < _MOST_IDLE_SWEEPS:
             aim = (tolerance / 2, _SWEEP_REDUCTION) if viscosity else (tolerance, 0.0)
@@ -72,9 +77,11 @@ class Relaxation:
                 system.commit()
             if error <= allowance:
                 return Outcome(True, moved, last, rate)
-            idle = 0 if broke or error < min(errors, default=np.inf) * 0.99 else idle + 1
             errors.append(error)
-            if len(errors) > 2 and error > 0.7 * errors[-3] and np.abs(moved).max() > _RUNAWAY * travel:
+            idle += 1
+            if broke or error < _PROGRESS * least:
+                least, moved_then, idle = error, moved, 0
+            elif idle >= 3 and np.abs(moved - moved_then).max() > runaway:
                 return Outcome(False, moved, last, ran_away=True)
             floor *= 0.9
             if len(errors) > 1 and error > 0.5 * errors[-2] and not broke:

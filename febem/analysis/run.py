@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from febem.analysis.datum import datum_points
-from febem.analysis.diagnostics import cautions, check_in_situ_strength
+from febem.analysis.diagnostics import cautions, check_in_situ_strength, running_wall
 from febem.analysis.layout import Layout, lay_out
-from febem.analysis.places import place
+from febem.analysis.places import place, side_place
 from febem.analysis.rigid_body import check_held
 from febem.analysis.site import Laws, Site
 from febem.analysis.snapshot import Snapshot
@@ -86,6 +86,14 @@ class Analysis:
                 f'No equilibrium in stage "{name}" beyond {100 * stepper.share:.1f} % of its load: {what} '
                 f"near {self.place_of_largest(stepper.failure.last)}. Support it, release less, "
                 "or check the strength."
+            )
+        elif snapshot.iterations and (side := running_wall(self.site, snapshot)) is not None:
+            stepper.retreat()
+            self.state, snapshot = problem.outcome(stepper, self.datum_points)
+            self.collapse = (
+                f'No equilibrium in stage "{name}" at 100 % of its load: the wall near '
+                f"{side_place(self.site.grid, side)} has no cohesion and no support, and collapses. "
+                f"The state at {100 * stepper.share:.1f} % is kept. Support it, or give it some cohesion."
             )
         log.info("%s: %d iterations in %.2f s", name, snapshot.iterations, snapshot.seconds)
         return snapshot

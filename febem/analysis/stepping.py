@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ class Stepper:
         self.share = 0.0
         self.moved = self._rest
         self.failure: Outcome | None = None  # the last attempt that failed
+        self._passed = [self._checkpoint()]  # the stage's start, and the last few steps
 
     @property
     def scale(self) -> float:
@@ -59,39 +61,49 @@ class Stepper:
         """Whether the ground finds equilibrium under the whole load with no step: after losing strength."""
         return self._attempt(1.0, self._rest, self._tolerance).settled
 
+    def retreat(self) -> None:
+        """Give up the last step, whose equilibrium is not to be trusted."""
+        self._passed.pop()
+        self._fall_back(self._tolerance)
+
     def _step_through(self, largest: float, elastic: Floats) -> bool:
         on_the_way = max(self._tolerance, _ON_THE_WAY)
         step, rate, successes = largest, elastic, 0
-        passed = [self._checkpoint()]
+        failed, failed_step = math.inf, 0.0
         while self.share < 1:
+            gap = failed - self.share
+            # A failure after a long step is tried again from close by: the step may have been the reason.
+            if gap <= _SMALLEST_STEP and failed_step <= 4 * _SMALLEST_STEP:
+                self._fall_back(self._tolerance)
+                return False
+            step = gap if gap <= _SMALLEST_STEP else min(step, gap / 2)
             share = self.share + step if self.share + step < 1 - 1e-9 else 1.0
-            step, near_collapse = share - self.share, self.failure is not None
+            step, has_failed = share - self.share, self.failure is not None
             if share == 1:
                 outcome = self._attempt(share, step * rate, self._tolerance)
             else:
-                outcome = self._attempt(share, step * rate, on_the_way, 0.0 if near_collapse else _LAG * step)
-            if outcome.settled:
-                rate = elastic if outcome.rate is None else outcome.rate / step
-                passed = [passed[0], *passed[1:][-2:], self._checkpoint()]
-                successes += 1
-                step = min(largest, 2 * step) if successes >= 3 else step
-                self._report(share)
-            elif step > _SMALLEST_STEP:
-                if not near_collapse:
-                    passed = self._fall_back(passed, on_the_way)
-                step, successes = step / 2, 0
-            else:
-                self._fall_back(passed, self._tolerance)
-                return False
+                outcome = self._attempt(share, step * rate, on_the_way, 0.0 if has_failed else _LAG * step)
+            if not outcome.settled:
+                failed, failed_step, successes = share, step, 0
+                if not has_failed:
+                    self._fall_back(on_the_way)
+                continue
+            rate = elastic if outcome.rate is None else outcome.rate / step
+            self._passed[1:] = [*self._passed[1:][-2:], self._checkpoint()]
+            successes += 1
+            step = min(largest, 2 * step) if successes >= 2 else step
+            failed = math.inf if share >= failed - 1e-9 else failed
+            self._report(share)
         return True
 
-    def _fall_back(self, passed: list[_Checkpoint], tolerance: float) -> list[_Checkpoint]:
-        """Go back to the last checkpoint that can meet the tolerance. Returns those up to it."""
+    def _fall_back(self, tolerance: float) -> None:
+        """Go back to the last checkpoint that can meet the tolerance."""
+        passed = self._passed
         self._restore(passed[-1])
         while len(passed) > 1 and not self._attempt(self.share, self._rest, tolerance).settled:
-            passed = passed[:-1]
+            passed.pop()
             self._restore(passed[-1])
-        return [*passed[:-1], self._checkpoint()]
+        passed[-1] = self._checkpoint()
 
     def _attempt(self, share: float, guess: Floats, tolerance: float, lag: float = 0.0) -> Outcome:
         checkpoint = self._checkpoint()
