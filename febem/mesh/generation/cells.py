@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -84,6 +84,19 @@ def subdivided(cells: Cells) -> Cells:
         np.tile(cells.chains, 2),
     )
     return curved(linear, middles)
+
+
+def with_open_cusps(cells: Cells) -> Cells:
+    """Straighten the sides of cells in a cusp, where two lines that touch leave no angle between them."""
+    middles = []
+    for corners, block in zip((4, 3), cells.blocks, strict=True):
+        in_gap = block[np.isin(block[:, :corners], cells.sides).all(axis=1)]
+        middles.append(in_gap[_is_distorted(corners, cells.points[in_gap]), corners:].ravel())
+    chosen = np.isin(cells.sides[:, 2], np.concatenate(middles))
+    points, traces = cells.points.copy(), cells.traces.copy()
+    traces[chosen] = np.linspace(traces[chosen, 0], traces[chosen, -1], traces.shape[1], axis=1)
+    points[cells.sides[chosen, 2]] = traces[chosen].mean(axis=1)
+    return replace(cells, points=points, traces=traces)
 
 
 def check_shapes(cells: Cells) -> None:

@@ -91,7 +91,7 @@ def _least(points: Floats, table: Floats, largest: float, sizes: Floats) -> None
         for j in range(len(table)):
             x, y = points[i, 0] - table[j, _X], points[i, 1] - table[j, _Y]
             distance = math.sqrt(x * x + y * y)
-            if x * table[j, _NORMAL_X] + y * table[j, _NORMAL_Y] < -1e-3 * distance:
+            if x * table[j, _NORMAL_X] + y * table[j, _NORMAL_Y] < -0.05 * distance:
                 rise = table[j, _INWARD] * distance
             else:
                 near = distance if distance < table[j, _REACH] else table[j, _REACH]

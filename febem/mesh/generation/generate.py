@@ -9,7 +9,7 @@ import numpy as np
 from febem.arrays import Floats
 from febem.errors import ModelError
 from febem.mesh.building import build_grid
-from febem.mesh.generation.cells import Cells, check_shapes, curved, subdivided
+from febem.mesh.generation.cells import Cells, check_shapes, curved, subdivided, with_open_cusps
 from febem.mesh.generation.chains import Chain, chains_of, place_nodes, small_features
 from febem.mesh.generation.collars import with_collars
 from febem.mesh.generation.domain import outer_boundary
@@ -98,7 +98,7 @@ def _mesh(
     for attempt, method in enumerate(METHODS):
         skeleton = collared if attempt < 2 else plain
         try:
-            cells = curved(repaired(fill(skeleton, tiles, at_corners, method)))
+            cells = with_open_cusps(curved(repaired(fill(skeleton, tiles, at_corners, method))))
             check_shapes(cells)
             for _ in range(levels):
                 cells = subdivided(cells)

@@ -17,9 +17,10 @@ from febem.mesh.generation.memory import check_memory
 from febem.mesh.grid import Grid
 from febem.model.pieces import Arc
 
-_ELASTIC_RAYS, _YIELDING_RAYS = 80, 96
+_ELASTIC_RAYS, _YIELDING_RAYS = 80, 64
 _ELASTIC_EXTENT, _YIELDING_EXTENT = 2.6, 3.5
 _ELASTIC_DEPTH, _YIELDING_DEPTH = 0.7, 0.42  # of a cell, over its width
+_AREA_STEP = 0.0145  # in the logarithm of the radius, out to 1.5 radii
 _INWARD_GROWTH = 1.4
 
 
@@ -35,14 +36,16 @@ def is_lone_circle(layout: Layout) -> bool:
 
 def polar_grid(layout: Layout, enlargement: float, memory_limit: float | None) -> Grid:
     """Quads in the rock, and triangles that coarsen inwards in the opening."""
-    rays = max(_YIELDING_RAYS * layout.yields, 4 * round(_ELASTIC_RAYS * layout.fineness**0.6 / 4))
+    rays = 4 * round((_YIELDING_RAYS if layout.yields else _ELASTIC_RAYS) * layout.fineness**0.6 / 4)
     rays = max(4 * math.ceil(math.tau / layout.size / 4 - 1e-9), 8) if layout.size else rays
     fine = (_YIELDING_EXTENT if layout.yields else _ELASTIC_EXTENT) * enlargement
     bolted = 1.5 * max([1 + layout.bolt_length, *(math.hypot(*end) for end in layout.bolt_ends)])
     extent = layout.extent or max(fine, bolted)
     step = (_YIELDING_DEPTH if layout.yields else _ELASTIC_DEPTH) * math.tau / rays
-    check_memory(rays * math.log(extent) / step, memory_limit)
-    radii = _radii(step, fine, extent)
+    # The yielded area is counted by Gauss points, so it errs by up to 0.58 step / (1 - 1 / r²) at radius r.
+    thinning = min(1.0, _AREA_STEP * math.sqrt(_YIELDING_RAYS / rays) / step) if layout.yields else 1.0
+    check_memory(rays * math.log(extent) / step / thinning, memory_limit)
+    radii = _radii(step, fine, extent, thinning)
 
     rock = radii[:, None] * np.exp(1j * math.tau * np.arange(rays) / rays)
     ids = np.arange(rock.size).reshape(rock.shape)
@@ -62,12 +65,13 @@ def polar_grid(layout: Layout, enlargement: float, memory_limit: float | None) -
     return Grid(points * layout.unit + layout.origin, grid.cells, grid.twins, grid.origins, grid.regions, {})
 
 
-def _radii(step: float, fine: float, extent: float) -> Floats:
-    """Even steps in the logarithm as far as `fine`, and three times as long beyond."""
-    near, far = math.log(min(fine, extent)), math.log(extent)
-    length = near + (far - near) / 3
-    even = np.linspace(0, length, max(math.ceil(length / step), 2) + 1)
-    return np.exp(even + 2 * np.maximum(even - near, 0))
+def _radii(step: float, fine: float, extent: float, thinning: float) -> Floats:
+    """Even steps in the logarithm as far as `fine`, thinned near the wall, and three times as long beyond."""
+    logs = np.linspace(0, math.log(extent), 2001)
+    middles = (logs[:-1] + logs[1:]) / 2
+    shares = np.minimum(1, thinning * np.maximum(1, (1 - np.exp(-2 * middles)) / (1 - 1 / 1.5**2)))
+    rings = np.append(0, np.cumsum(logs[1] / step / np.where(middles < math.log(fine), shares, 3)))
+    return np.exp(np.interp(np.linspace(0, rings[-1], max(math.ceil(rings[-1]), 2) + 1), rings, logs))
 
 
 def _core(wall: Ints, first: int) -> tuple[np.ndarray, Ints]:

@@ -83,11 +83,12 @@ def _uniform_size(layout: Layout, has_walls: bool) -> float:
     return min(math.sqrt(enclosed_area(layout.ground) / cells), thickness(layout.ground) / 4)
 
 
-def _parameters(piece: Piece, spacing: float) -> Floats:
-    least = (
-        16 * abs(piece.sweep) * (max(piece.radii) / min(piece.radii)) ** 0.5 if isinstance(piece, Arc) else 1
-    )
-    return np.linspace(0, 1, 1 + math.ceil(max(least, piece.length / spacing) - 1e-3))
+def _parameters(piece: Piece, spacing: float, turn: float = 0.1) -> Floats:
+    """Even steps, over each of which the piece runs at most `spacing` and turns at most `turn`."""
+    count = piece.length / spacing
+    if isinstance(piece, Arc):
+        count = max(count, abs(piece.sweep) * min(max(piece.radii) / min(piece.radii), 12) / turn)
+    return np.linspace(0, 1, 1 + max(1, math.ceil(count - 1e-3)))
 
 
 def _wall(layout: Layout, drawing: Drawing, owner: Owner) -> _Wall:
@@ -97,7 +98,7 @@ def _wall(layout: Layout, drawing: Drawing, owner: Owner) -> _Wall:
     edges = [edge for edge, is_wall in around if is_wall]
     rows = [np.empty((0, 5))]
     for edge in edges:
-        t = _parameters(edge.piece, size / 2)
+        t = _parameters(edge.piece, size / 2, _TURN / layout.fineness / 2)
         along = edge.piece.derivative(t)
         normals = along[:, ::-1] * (1, -1) / np.linalg.norm(along, axis=1)[:, None]
         rows.append(np.column_stack([edge.piece.at(t), normals, np.abs(edge.piece.curvature(t))]))
