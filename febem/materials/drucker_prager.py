@@ -8,8 +8,7 @@ from febem.compute import inner
 from febem.materials.envelope import Envelope, apex
 from febem.materials.modes import SHEAR, TENSION
 from febem.materials.principal import tension_return
-from febem.materials.softening import Moduli
-from febem.materials.triples import IDENTITY, NOTHING, Square, Triple, add_outer, dot, mix
+from febem.materials.triples import IDENTITY, NOTHING, Moduli, Square, Triple, add_outer, dot, mix
 
 _ONES = (1.0, 1.0, 1.0)
 

@@ -9,7 +9,16 @@ import numpy as np
 from febem.arrays import Floats, Ints
 from febem.materials.factor import CAP, plane_factor
 from febem.materials.lanes import BLOCK, in_lanes, lean_kernel
-from febem.materials.law import TOLERANCE, has_law, is_symmetric, make_law, pack, read_law, well_inside
+from febem.materials.law import (
+    TOLERANCE,
+    has_law,
+    is_symmetric,
+    make_law,
+    pack,
+    read_law,
+    row_of,
+    well_inside,
+)
 from febem.materials.plane import BONDED, CONTACT, GAP, SLIP, next_state, plane_return
 from febem.model import Plane
 
@@ -53,8 +62,8 @@ class FaultLaws:
         factor = np.full(len(law), CAP)
         if self.yields.any():
             state = np.zeros((len(law), self.state_size)) if state is None else state
-            values = (np.ascontiguousarray(array, float) for array in (traction, state))
-            _factors(self._table, np.ascontiguousarray(law, np.int32), *values, factor)
+            traction, state = np.ascontiguousarray(traction, float), np.ascontiguousarray(state, float)
+            _factors(self._table, np.ascontiguousarray(law, np.int32), traction, state, factor)
         return factor
 
 
@@ -73,7 +82,7 @@ def _update(
 ) -> None:
     for start in range(first, len(law), stride):
         for p in range(start, min(start + BLOCK, len(law))):
-            row = np.int64(law[p])
+            row = row_of(law, p)
             if row < 0 or not has_law(table, row):
                 continue
             normal, shear = traction[p, 0], traction[p, 1]
@@ -105,7 +114,7 @@ def _factors(table: Floats, law: Ints, traction: Floats, state: Floats, factor: 
         if law[p] >= 0:
             largest = max(largest, abs(traction[p, 0]) + abs(traction[p, 1]))
     for p in range(len(law)):
-        row = np.int64(law[p])
+        row = row_of(law, p)
         if row >= 0 and has_law(table, row):
             old = (state[p, SLIP], state[p, GAP], state[p, CONTACT])
             normal, shear = traction[p, 0], traction[p, 1]

@@ -10,8 +10,8 @@ from febem.materials.drucker_prager import cone_return
 from febem.materials.envelope import DRUCKER_PRAGER, Envelope
 from febem.materials.law import Law
 from febem.materials.principal import pyramid_return
-from febem.materials.softening import Moduli, Returned, with_softening
-from febem.materials.triples import NOTHING, ZERO, Square, Triple, add_outer, dot, mix, weigh
+from febem.materials.softening import Returned, with_softening
+from febem.materials.triples import NOTHING, ZERO, Moduli, Square, Triple, add_outer, dot, mix, weigh
 
 
 class Response(NamedTuple):

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from febem.materials.intact import intact_return
 from febem.materials.lanes import BLOCK, lean_kernel
-from febem.materials.law import has_law, read_law, well_inside
+from febem.materials.law import has_law, read_law, row_of, well_inside
 from febem.materials.mass import MODULI, STIFFNESS, Masses, square
 from febem.materials.points import Points, distance, extremes, round_off, store
 
@@ -17,7 +15,7 @@ def update_isotropic(first: int, stride: int, masses: Masses, points: Points, vi
     material, stress, state, tangent, mode, _ = points
     for start in range(first, len(material), stride):
         for p in range(start, min(start + BLOCK, len(material))):
-            m = np.int64(material[p])
+            m = row_of(material, p)
             if m < 0 or not has_law(laws, m):
                 continue
             trial, zz = (stress[p, 0], stress[p, 1], stress[p, 3]), stress[p, 2]

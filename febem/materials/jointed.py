@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from febem.materials.lanes import BLOCK, lean_kernel
-from febem.materials.law import has_law, well_inside
+from febem.materials.law import has_law, row_of, well_inside
 from febem.materials.mass import MODULI, STIFFNESS, Masses, square, triple
 from febem.materials.modes import FAILED, JOINT
 from febem.materials.plane import BONDED, CONTACT, GAP, SLIP, next_state
@@ -23,7 +21,7 @@ def update_jointed(first: int, stride: int, masses: Masses, points: Points, visc
     own = min(1, state.shape[1] - 1)
     for start in range(first, len(material), stride):
         for p in range(start, min(start + BLOCK, len(material))):
-            m = np.int64(material[p])
+            m = row_of(material, p)
             if m < 0:
                 continue
             trial, zz = (stress[p, 0], stress[p, 1], stress[p, 3]), stress[p, 2]

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from febem.arrays import Floats
+from febem.arrays import Floats, Ints
 from febem.compute import inner
 from febem.errors import ModelError
+from febem.materials.drucker_prager import cone_constants
 from febem.materials.envelope import (
     DRUCKER_PRAGER,
     Envelope,
@@ -96,14 +97,23 @@ def _screen(envelope: Envelope, on_plane: bool) -> tuple[float, ...]:
     """A polygon inside the limit, whose corners double their distance from the apex."""
     if envelope.kind <= DRUCKER_PRAGER:
         _, start, slope = meet(envelope, on_plane, 1.0, 0.0, 0.0)
-        # The plane-strain cone lies inside Mohr-Coulomb's pyramid, and has its own quick check.
-        line = (-1.0, 0.0) if envelope.kind == DRUCKER_PRAGER and not on_plane else (start, slope)
-        return (tensile_limit(envelope), 0.0, 0.0, *line * _OCTAVES)
+        if envelope.kind == DRUCKER_PRAGER and not on_plane:
+            alpha, k, _ = cone_constants(envelope)
+            margin = 1 / math.sqrt(3) - alpha  # the cone is weakest where σ2 = σ3
+            start, slope = k / margin, 3 * alpha / margin
+        return (tensile_limit(envelope), 0.0, 0.0, *(start, slope) * _OCTAVES)
     shift, first = apex(envelope), scales(envelope)[0] * 2.0**-16
     x = np.append(0.0, first * 2.0 ** np.arange(_OCTAVES - 1)) - shift
     y = np.array([meet(envelope, on_plane, 1.0, 0.0, float(corner))[1] for corner in x])
     slopes = np.append(np.diff(y) / np.diff(x), 0.0)
     return (tensile_limit(envelope), shift, 1 / first, *np.column_stack([y - slopes * x, slopes]).ravel())
+
+
+@inner
+def row_of(rows: Ints, p: int) -> int:
+    """A point's row, widened so that whatever takes a row is compiled once."""
+    row: Any = np.int64(rows[p])
+    return row
 
 
 @inner
@@ -120,7 +130,7 @@ def _read_envelope(table: Floats, row: int, at: int) -> Envelope:
 
 @inner
 def read_law(table: Floats, row: int) -> Law:
-    peak, residual = _read_envelope(table, row, np.int64(0)), _read_envelope(table, row, np.int64(8))
+    peak, residual = _read_envelope(table, row, 0), _read_envelope(table, row, 8)
     return Law(peak, residual, table[row, _SPAN], table[row, _GAIN])
 
 
@@ -129,6 +139,6 @@ def well_inside(table: Floats, row: int, history: float, x: float, y: float) -> 
     """A quick proof that (x, y), as in `meet`, is elastic. False proves nothing."""
     if x < -table[row, _TENSION] or (history > 0.0 and table[row, _SPAN] < math.inf):
         return False
-    exponent = np.float64((x + table[row, _SHIFT]) * table[row, _SCALE]).view(np.int64) >> 52
+    exponent: Any = np.float64((x + table[row, _SHIFT]) * table[row, _SCALE]).view(np.int64) >> 52
     at = _CHORDS + 2 * min(max(exponent - 1022, 0), _OCTAVES - 1)
     return y <= table[row, at] + table[row, at + 1] * x

@@ -38,8 +38,8 @@ def describe_masses(materials: Sequence[Material], reduction: float) -> tuple[Ma
         shear = material.young / (2 + 2 * material.poisson)
         lame = 2 * shear * material.poisson / (1 - 2 * material.poisson)
         whole, springs = stiffness(material)[IN_PLANE], joint_compliance(material)
-        intact = [[lame + 2 * shear, lame, 0], [lame, lame + 2 * shear, 0], [0, 0, shear]]
-        rows[:] = np.vstack([whole, intact, springs, [lame, shear, springs.any()]])
+        intact = np.array([[lame + 2 * shear, lame, 0], [lame, lame + 2 * shear, 0], [0, 0, shear]])
+        rows[:] = np.vstack([whole, intact, springs, [lame, shear, float(springs.any())]])
         deviators = np.array([[1.0, -1.0, 0.0], [0.0, 0.0, 1.0]])
         softest = 1 / np.linalg.eigvalsh(deviators @ compliance(material) @ deviators.T)[-1]
         rocks.append(_law(material, reduction, False, float(softest), float(softest) / shear))

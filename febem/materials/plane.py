@@ -8,8 +8,8 @@ from febem.compute import inner
 from febem.materials.envelope import Envelope, meet, tensile_limit
 from febem.materials.law import Law
 from febem.materials.modes import SHEAR, TENSION
-from febem.materials.softening import Moduli, Returned, with_softening
-from febem.materials.triples import IDENTITY, NOTHING, ZERO, Triple
+from febem.materials.softening import Returned, with_softening
+from febem.materials.triples import IDENTITY, NOTHING, ZERO, Moduli, Triple
 
 # A plane's state is three columns: slip, gap, and one of these.
 SLIP, GAP, CONTACT = range(3)

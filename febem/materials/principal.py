@@ -10,8 +10,18 @@ import math
 from febem.compute import inner
 from febem.materials.envelope import Envelope, meet, tensile_limit
 from febem.materials.modes import SHEAR, TENSION
-from febem.materials.softening import Moduli
-from febem.materials.triples import IDENTITY, NOTHING, ZERO, Square, Triple, add_outer, mix, times, weigh
+from febem.materials.triples import (
+    IDENTITY,
+    NOTHING,
+    ZERO,
+    Moduli,
+    Square,
+    Triple,
+    add_outer,
+    mix,
+    times,
+    weigh,
+)
 
 _MAJOR_PAIR = ((0.5, 0.5, 0.0), (0.5, 0.5, 0.0), (0.0, 0.0, 1.0))
 _MINOR_PAIR = ((1.0, 0.0, 0.0), (0.0, 0.5, 0.5), (0.0, 0.5, 0.5))

@@ -14,7 +14,7 @@ from febem.materials.intact import circle
 from febem.materials.isotropic import update_isotropic
 from febem.materials.jointed import update_jointed
 from febem.materials.lanes import in_lanes, lean_kernel
-from febem.materials.law import has_law, is_symmetric, read_law
+from febem.materials.law import has_law, is_symmetric, read_law, row_of
 from febem.materials.mass import MODULI, Masses, describe_masses, square
 from febem.materials.points import FIRST_SET, Points, round_off
 from febem.materials.series import ROWS
@@ -79,7 +79,7 @@ def _factors(
     laws, planes, elastic, sets = masses
     own = min(1, state.shape[1] - 1)
     for p in range(start, stop):
-        m = np.int64(material[p])
+        m = row_of(material, p)
         if m < 0:
             continue
         in_plane, zz = (stress[p, 0], stress[p, 1], stress[p, 3]), stress[p, 2]

@@ -8,9 +8,7 @@ from typing import NamedTuple
 from febem.compute import inner
 from febem.materials.envelope import Envelope, between
 from febem.materials.law import Law
-from febem.materials.triples import Square, Triple, add_outer, mix
-
-Moduli = tuple[float, float]
+from febem.materials.triples import Moduli, Square, Triple, add_outer, mix
 
 
 class Returned(NamedTuple):

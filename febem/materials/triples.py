@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from febem.compute import inner
 
+Moduli = tuple[float, float]
 Triple = tuple[float, float, float]
 Square = tuple[Triple, Triple, Triple]
 
