@@ -22,6 +22,7 @@ from febem.results.tensors import turned, turned_back, unit
 
 _GAUSS_POINTS = np.array([-1.0, 1.0]) / np.sqrt(3)
 _SMOOTH = np.cos(np.radians(17))  # between the 15° and 18° of regular polygons, so that none is on the edge
+_REACH = 3.5  # half-lengths of a side, at which a value has half the weight in its fit
 _IN_PLANE = [0, 1, 3]
 
 
@@ -114,20 +115,24 @@ def _hoop_at_gauss_points(
 
 
 def _fit_along(values: Floats, lengths: Floats, after: Ints) -> Floats:
-    """Values (k, 3) at the nodes, by least squares on those (k, 2) of each side and its neighbours."""
-    own = np.arange(len(after))
-    before = np.full(len(after) + 1, -1)
-    before[after] = own
-    neighbours = np.column_stack([before[:-1], own, after])
+    """Values (k, 3) at the nodes, by least squares on those (k, 2) of each side and two more each way.
+
+    Irregular cells put noise on the values, which this filters. Distant ones count for little, so that
+    long sides do not flatten the peak on a tight curve beside them.
+    """
+    own, after = np.arange(len(after)), np.append(after, -1)
+    before = np.full(len(after), -1)
+    before[after[own]], before[-1] = own, -1
+    neighbours = np.column_stack([before[before[own]], before[own], own, after[own], after[after[own]]])
     present = neighbours >= 0
     ratio = lengths[neighbours] / lengths[:, None]
-    positions = ((1 + ratio) * (-1, 0, 1))[..., None] + ratio[..., None] * _GAUSS_POINTS
-    powers = np.arange(5)
-    degree = np.array([1, 2, 4])[present.sum(axis=1) - 1]
-    basis = (
-        present[..., None, None] * positions[..., None] ** powers * (powers <= degree[:, None, None, None])
-    )
-    coefficients = np.linalg.pinv(basis.reshape(-1, 6, 5)) @ values[neighbours].reshape(-1, 6, 1)
+    middles = 2 * ratio.cumsum(axis=1) - ratio
+    positions = ((middles - middles[:, 2:3])[..., None] + ratio[..., None] * _GAUSS_POINTS).reshape(-1, 10)
+    weights = present.repeat(2, axis=1) / (1 + (positions / _REACH) ** 4)
+    powers = np.arange(6)
+    degree = np.array([1, 2, 3, 4, 5])[present.sum(axis=1) - 1]
+    basis = weights[..., None] * positions[..., None] ** powers * (powers <= degree[:, None, None])
+    coefficients = np.linalg.pinv(basis) @ (weights * values[neighbours].reshape(-1, 10))[..., None]
     return (LINE_NODES[:, None] ** powers @ coefficients)[..., 0]
 
 
