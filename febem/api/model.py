@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from febem.analysis.meshing import make_grid
 from febem.analysis.run import Analysis
+from febem.api.ground_reaction import GroundReaction, ground_reaction
 from febem.api.result import Result
 from febem.api.runner import solve
 from febem.compute import using_threads
@@ -56,6 +58,15 @@ class Model(Description):
             safety = error.result.safety
         assert safety is not None
         return safety
+
+    def ground_reaction(
+        self, opening: str | Sequence[str] | None = None, steps: int = 20, *, progress: bool = False
+    ) -> GroundReaction:
+        """The wall's movement as an excavation's forces are released in `steps`, with no support of its own.
+
+        `opening` names one or more regions; by default, those of the last stage that excavates.
+        """
+        return ground_reaction(self.replace(), opening, steps, progress)
 
     def stiffness_matrix(self, stage: int | str = -1) -> csr_array:
         """A stage's elastic stiffness, boundary elements included, before restraints.

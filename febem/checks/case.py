@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,7 +13,7 @@ from febem.checks.shapes import recognised
 from febem.model import Description, Material, Opening, UniformStress
 
 if TYPE_CHECKING:
-    from febem.results import Result, StageResult
+    from febem.results import StageResult
     from febem.results.profiles import WallProfile
 
 
@@ -29,10 +30,9 @@ class Case:
     `stage` is the last stage of the model, if that was solved.
     """
 
-    def __init__(self, model: Description, result: Result | None) -> None:
+    def __init__(self, model: Description, solved: Sequence[StageResult]) -> None:
         self.model, self.stages = model, model.schedule
-        reached = result is not None and len(result.stages) == len(self.stages)
-        self._last = result.stages[-1] if result is not None and reached else None
+        self._last = solved[-1] if len(solved) == len(self.stages) else None
         self.stage: StageResult | None = self._last if self._last and self._last.converged else None
         self._dug = list(dict.fromkeys(name for stage in self.stages for name in stage.excavate))
         self.supports = [name for stage in self.stages for name in stage.install]
@@ -124,7 +124,7 @@ class Case:
 
     @cached_property
     def loads(self) -> list[WallLoad]:
-        """What the wall carries at the end of each stage; before the opening is whole, all of its traction."""
+        """What the wall carries after each stage; until the opening is whole, all of its traction."""
         loads = []
         dug: list[str] = []
         pressures: dict[str, float] = {}

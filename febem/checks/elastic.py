@@ -87,10 +87,11 @@ def check(case: Case) -> Check:
         moved, on_wall = wall.displacement - case.stage.datum.shift, exact.onto_wall(wall.points)
         numerical = [np.hypot(*moved.T).max(), wall.hoop_stress.max(), wall.hoop_stress.min()]
         true_moved, true_hoop = exact.displacement(on_wall), exact.hoop_stress(on_wall)
+        moved_error = np.hypot(*(moved - true_moved).T).max() / movement
+        hoop_error = np.abs(wall.hoop_stress - true_hoop).max() / np.abs(hoop).max()
         notes.append(
-            f"All round the wall, displacement is within {np.hypot(*(moved - true_moved).T).max() / movement:.2%}"
-            f" of its largest value, and hoop stress within "
-            f"{np.abs(wall.hoop_stress - true_hoop).max() / max(np.abs(hoop).max(), 1e-300):.2%}."
+            f"All round the wall, displacement differs by at most {100 * moved_error:.2g} % of its largest "
+            f"value, and hoop stress by {100 * hoop_error:.2g} %."
         )
         if np.abs(radii(opening, wall.points) - 1).max() > 1e-4:
             notes.append("The mesh's wall is made of straight sides, whose corners disturb the hoop stress.")

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from febem.arrays import Floats
 from febem.checks.case import Case
-from febem.checks.check import Check, Curve, NotApplicable, compared
+from febem.checks.check import Check, Curve, NotApplicable, Row, compared
 from febem.checks.measures import far_field_notes, yield_front
+from febem.errors import ModelError
 from febem.model import Baker, Circle, HoekBrown, Material, UniformStress
 
 TITLE = "Mapped plastic zone (Jiang and Esaki)"
@@ -41,12 +44,21 @@ def check(case: Case) -> Check:
         notes.append("It underestimates the depth of yield behind flat walls. Do not choose bolts from it.")
     if not case.is_dug_at_once:
         notes.append("It takes the opening to be dug at once.")
+    rows = [compared("yielded area", zone.area, area), compared("depth of yield", zone.depth, depth)]
+    if brittleness:
+        notes.append(
+            "It leaves out the plastic strain that elastic unloading adds, so its rock softens too slowly "
+            "and its zone is too small. Brittle rock gives the other bound."
+        )
+        with suppress(ModelError):  # brittle rock may yield without end
+            brittle = analytical.plastic_zone(opening, strength, stress, ratio, pressure=pressure)
+            rows.append(Row("yielded area if brittle", brittle.area))
     curves = [Curve("edge of yield, mapped", _closed(zone.boundary))]
     if brittleness and zone.flow_area > 0:
         curves.append(Curve("edge of residual strength, mapped", _closed(zone.flow_boundary)))
     return Check(
         TITLE,
-        rows=(compared("yielded area", zone.area, area), compared("depth of yield", zone.depth, depth)),
+        rows=tuple(rows),
         notes=(*notes, *far_field_notes(case.stage)),
         curves=tuple(curves),
     )

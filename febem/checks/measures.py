@@ -13,10 +13,14 @@ if TYPE_CHECKING:
     from febem.results.profiles import Profile, WallProfile
 
 
+def length_weights(profile: Profile) -> Floats:
+    """The length that each point stands for, by Simpson's rule on each element."""
+    return np.outer(profile.distance[2::3] - profile.distance[::3], [1, 4, 1]).ravel() / 6
+
+
 def mean_along(profile: Profile, values: Floats) -> float:
-    """The mean over the line's length, by Simpson's rule on each element."""
-    lengths = profile.distance[2::3] - profile.distance[::3]
-    return float(lengths @ values.reshape(-1, 3) @ [1, 4, 1] / (6 * lengths.sum()))
+    """The mean over the line's length."""
+    return float(np.average(values, weights=length_weights(profile)))
 
 
 def mean_closure(wall: WallProfile) -> float:

@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-import logging
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from febem.checks import elastic, liner, mapped, ring, shallow
 from febem.checks.case import Case
 from febem.checks.check import Check, NotApplicable
-from febem.errors import ModelError, collecting_warnings
+from febem.checks.quiet import without_warnings
+from febem.errors import ModelError
 from febem.model import Description
 
 if TYPE_CHECKING:
     from febem.results import Result
 
 _CHECKS = (elastic, ring, liner, mapped, shallow)
-_LOGGERS = ("febem", "febem.analytical.mapped_zone", "febem.analytical.upper_bound")
 
 
 def run_checks(model: Description, result: Result | None = None) -> list[Check]:
     """All checks, skipped ones too. With the model's `result` they are compared with its last stage."""
-    case, checks = Case(model, result), []
-    with _without_warnings():
+    case, checks = Case(model, result.stages if result else ()), []
+    with without_warnings():
         for module in _CHECKS:
             try:
                 check = module.check(case)
@@ -39,21 +35,3 @@ def run_checks(model: Description, result: Result | None = None) -> list[Check]:
                     check = replace(check, notes=(*check.notes, note))
             checks.append(check)
     return checks
-
-
-@contextmanager
-def _without_warnings() -> Iterator[None]:
-    """A method's cautions belong in its check's notes: they say nothing against the run."""
-    thread = threading.get_ident()
-
-    def from_elsewhere(record: logging.LogRecord) -> bool:
-        return record.thread != thread
-
-    for name in _LOGGERS:
-        logging.getLogger(name).addFilter(from_elsewhere)
-    try:
-        with collecting_warnings():
-            yield
-    finally:
-        for name in _LOGGERS:
-            logging.getLogger(name).removeFilter(from_elsewhere)

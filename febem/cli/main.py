@@ -8,13 +8,13 @@ import logging
 import sys
 from collections.abc import Sequence
 
-from febem.cli import check, mesh, run
+from febem.cli import check, mesh, run, study
 from febem.errors import ConvergenceError, ModelError
 from febem.version import __version__
 
 SYSTEM_FAILURE, BAD_INPUT, NO_EQUILIBRIUM, INTERRUPTED = 1, 2, 3, 130
 
-_COMMANDS = (run, mesh, check)
+_COMMANDS = (run, mesh, check, study)
 _COMPILING = "Compiling kernels for this machine. This takes up to a minute, once."
 
 

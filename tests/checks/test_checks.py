@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import febem
+from febem import analytical
 from febem.checks import run_checks
 from febem.checks.shapes import recognised
+from febem.cli import main
 from febem.errors import collecting_warnings
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -79,13 +81,17 @@ def test_the_ring_and_its_map():
     assert_agree(only(checks, "Mapped"), 0.08)
 
 
-def test_gradual_softening_maps_to_the_computed_zone():
-    soft = model(YIELDING | {"materials.rock.residual": {"cohesion": 1.7, "strain": 0.02}})
-    area = only(applying(soft, soft.solve()), "Mapped")["yielded area"]
-    assert abs(area.difference) < 0.06
-    for other in (None, {"cohesion": 1.7}):
-        bracket = only(applying(soft.with_values({"materials.rock.residual": other})), "Mapped")
-        assert abs(bracket["yielded area"].analytical / area.numerical - 1) > 0.12
+def test_gradual_softening_lies_between_the_mapped_zone_and_the_brittle_one():
+    soft = model(YIELDING | {"materials.rock.residual": {"cohesion": 1.7, "strain": 0.02}, "mesh.size": 0.2})
+    rows = only(applying(soft, soft.solve()), "Mapped")
+    area, brittle = rows["yielded area"], rows["yielded area if brittle"]
+    assert area.analytical < area.numerical < brittle.analytical
+    # The rock yields at a wall pressure of 12.012, and so at a hoop strain of (1 + ν)(30 − 12.012) / E.
+    rock, brittleness = soft.materials["rock"], 0.02 / (2 * 1.2 * (30 - 12.012) / 10_000)
+    zone = analytical.plastic_zone(
+        soft.openings["tunnel"], rock.strength, soft.in_situ, 1.7 / 3.45, brittleness
+    )
+    assert area.analytical == pytest.approx(zone.area, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -200,3 +206,15 @@ def test_the_command_needs_no_mesher_or_compiler_without_a_result(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert "1.735" in done.stdout and "It is for elastic rock" in done.stdout
+
+
+def test_the_command_compares_with_its_own_results_only(tmp_path, capsys):
+    ring, file, folder = model(YIELDING | {"mesh.size": 0.2}), str(tmp_path / "ring.toml"), tmp_path / "out"
+    ring.save(file)
+    ring.solve().write(folder, report=False)
+    assert main(["check", file, "--out", str(folder)]) == 0
+    assert "difference" in capsys.readouterr().out
+    assert (folder / "checks.png").read_bytes().startswith(b"\x89PNG")
+    ring.with_values({"in_situ.yy": 29}).save(file)
+    assert main(["check", file, str(folder)]) == 2
+    assert "another model: they differ in in_situ" in capsys.readouterr().err

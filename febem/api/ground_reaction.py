@@ -1,0 +1,160 @@
+"""The ground reaction curve of any opening."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from febem.api.result import Result
+from febem.api.runner import solve
+from febem.arrays import Floats
+from febem.errors import ConvergenceError, ModelError
+from febem.model import Description, Stage
+from febem.results import StageResult
+
+if TYPE_CHECKING:
+    from febem.checks.reaction import ClosedForm
+
+_FEWEST_LOAD_STEPS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class GroundReaction:
+    """Each array has a value for every state of equilibrium, from before any `release` onward.
+
+    `pressure` is the mean normal stress that is left on the wall. `closure`, its mean inward movement, and
+    `max_movement` count from just before it was dug. If the ground `collapsed`, the curve ends at the last
+    equilibrium. `stages` holds the state at each point.
+    """
+
+    release: Floats
+    pressure: Floats
+    closure: Floats
+    max_movement: Floats
+    yielded_area: Floats
+    collapsed: bool
+    closed_form: ClosedForm | None = field(repr=False)
+    stages: list[StageResult] = field(repr=False)
+    warnings: list[str] = field(repr=False)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw pressure against movement with Matplotlib, and return the axes."""
+        if ax is None:
+            import matplotlib.pyplot as plt
+
+            ax = plt.subplots(layout="constrained")[1]
+        if self.closed_form:
+            # A ring without cohesion closes without limit, which would hide the rest.
+            shown = self.closed_form.closure <= 2 * self.max_movement.max()
+            pressure, closure = (values[shown] for values in self.closed_form)
+            ax.plot(closure, pressure, color="black", linewidth=1, label="closed form")
+        ax.plot(self.closure, self.pressure, "o-", color="#0072b2", markersize=4, label="mean closure")
+        ax.plot(self.max_movement, self.pressure, "--", color="#d55e00", label="largest wall movement")
+        if self.collapsed:
+            ax.axhline(self.pressure[-1], color="#b00020", linestyle=":", label="collapse")
+        ax.set(xlabel="wall movement", ylabel="support pressure", title="Ground reaction curve")
+        ax.axhline(0, color="grey", linewidth=0.6)
+        ax.grid(alpha=0.3)
+        ax.legend()
+        return ax
+
+
+def ground_reaction(
+    model: Description, opening: str | Sequence[str] | None, steps: int, progress: bool
+) -> GroundReaction:
+    """See `Model.ground_reaction`."""
+    from febem.checks.reaction import closed_form_reaction
+
+    if isinstance(steps, bool) or not isinstance(steps, numbers.Integral) or steps < 1:
+        raise ModelError(f"steps must be a whole number, 1 or more, not {steps!r}.")
+    if model.in_situ is None:
+        raise ModelError(
+            "a ground reaction curve releases the in-situ stress, but there is none. Add in_situ."
+        )
+    regions = _regions(model, opening)
+    releases = np.linspace(0, 1, steps + 1)
+    earlier, releasing = _stages(model, regions, releases)
+    result, collapsed = _solved(model.replace(stages=(*earlier, *releasing), safety=None), earlier, progress)
+    stages = result.stages[len(earlier) :]
+    if collapsed and stages[-1].share == 0:
+        stages.pop()
+    releases = releases[: len(stages)]
+    releases[-1] -= (1 - stages[-1].share) / steps
+    normal_stress, closure, moved = zip(*(_on_wall(stage, regions) for stage in stages), strict=True)
+    unreleased = model.replace(stages=(*earlier, releasing[0]))
+    return GroundReaction(
+        release=releases,
+        pressure=(1 - releases) * normal_stress[0],
+        closure=np.array(closure) - closure[0],
+        max_movement=np.linalg.norm(np.array(moved) - moved[0], axis=2).max(axis=1),
+        yielded_area=np.array([stage.yielded_area for stage in stages]),
+        collapsed=collapsed,
+        closed_form=closed_form_reaction(unreleased, result.stages[: len(earlier) + 1]),
+        stages=stages,
+        warnings=result.warnings,
+    )
+
+
+def _regions(model: Description, opening: str | Sequence[str] | None) -> tuple[str, ...]:
+    if opening is None:
+        dug = [stage.excavate for stage in model.schedule if stage.excavate]
+        regions = dug[-1] if dug else tuple(model.openings)
+    elif isinstance(opening, str | int | Sequence):
+        regions = Stage(excavate=opening).excavate  # type: ignore[arg-type]
+    else:
+        raise ModelError(f"opening is the name of a region, or a list of names, not {opening!r}.")
+    if not regions:
+        raise ModelError("a ground reaction curve needs a meshed region to excavate. Name one as opening.")
+    return tuple(dict.fromkeys(regions))
+
+
+def _stages(
+    model: Description, regions: tuple[str, ...], releases: Floats
+) -> tuple[tuple[Stage, ...], list[Stage]]:
+    """The stages before the regions are dug, and a stage for each share of release.
+
+    What the model digs in the same stage is released with them. Forces held back earlier stay held.
+    """
+    schedule = model.schedule
+    first = next((n for n, stage in enumerate(schedule) if set(stage.excavate) & set(regions)), len(schedule))
+    earlier = schedule[:first]
+    dug = tuple(dict.fromkeys([*(schedule[first].excavate if first < len(schedule) else ()), *regions]))
+    held = earlier[-1].release if earlier else {}
+    return earlier, [
+        Stage(
+            name=f"ground reaction, release {release:.6g}",
+            excavate=() if release else dug,
+            release=held | dict.fromkeys(dug, release),
+            steps=math.ceil(_FEWEST_LOAD_STEPS / (len(releases) - 1)),
+        )
+        for release in releases.tolist()
+    ]
+
+
+def _solved(model: Description, earlier: tuple[Stage, ...], progress: bool) -> tuple[Result, bool]:
+    try:
+        return solve(model, show_progress=progress), False
+    except ConvergenceError as error:
+        if len(error.result.stages) <= len(earlier) + 1:
+            raise
+        return error.result, True
+
+
+def _on_wall(stage: StageResult, regions: tuple[str, ...]) -> tuple[float, float, Floats]:
+    """The mean normal stress and inward movement of the regions' walls, and each point's displacement."""
+    from febem.checks.measures import length_weights
+
+    walls = [stage.wall(region) for region in regions]
+    weights = np.concatenate([length_weights(wall) for wall in walls])
+    if not len(weights):
+        raise ModelError(f'"{regions[0]}" has no wall of its own. Name it together with what surrounds it.')
+    stress, inward, moved = (
+        np.concatenate([getattr(wall, key) for wall in walls])
+        for key in ("normal_stress", "normal_displacement", "displacement")
+    )
+    return float(np.average(stress, weights=weights)), float(np.average(inward, weights=weights)), moved

@@ -1,0 +1,55 @@
+"""Solve a model for every combination and sample in its [study.vary], and tabulate the runs."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+from febem.cli.tables import print_table
+from febem.errors import ModelError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The command's options."""
+    parser.add_argument("--out", metavar="FOLDER", help="the study's folder (default: MODEL-study, here)")
+    parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: one a core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    again = parser.add_mutually_exclusive_group()
+    again.add_argument("--resume", action="store_true", help="keep the folder's finished runs (the default)")
+    again.add_argument("--restart", action="store_true", help="do all runs again")
+
+
+def execute(options: argparse.Namespace) -> None:
+    """Run the command."""
+    from febem import study
+
+    folder = Path(options.out or f"{Path(options.model).stem}-study")
+    result = study.run(
+        options.model,
+        out=folder,
+        workers=options.workers,
+        client=options.scheduler,
+        restart=options.restart,
+        progress=sys.stderr.isatty(),
+    )
+    counts = ", ".join(f"{count} {status}" for status, count in result.counts.items())
+    kept = f" {result.resumed} were already finished." if result.resumed else ""
+    print(f"{len(result.rows)} runs: {counts}.{kept}")
+    print_table(
+        ["event", "runs", "probability", "95 % from", "to"],
+        [
+            [
+                "".join(f"{path} {value}: " for path, value in group["where"].items()) + found["event"],
+                f"{found['events']} of {found['runs']}",
+                *(round(found[key], 4) for key in ("estimate", "low", "high")),
+            ]
+            for group in result.summary()["samples"]
+            for found in group["probabilities"]
+        ],
+    )
+    print(f"\nThe table is {folder / 'study.csv'}.")
+    if set(result.counts) == {"invalid"}:
+        raise ModelError(f"no run is a valid model. {result.rows[0]['message']}")
+    if "failed" in result.counts and not {"solved", "collapsed"} & set(result.counts):
+        raise OSError("no run could be finished")

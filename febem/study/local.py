@@ -1,0 +1,127 @@
+"""Runs on processes of this machine.
+
+They are fresh interpreters that import febem alone. Unlike multiprocessing's, they need no guard in the
+user's script, work from a notebook, and can die one at a time.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+
+from febem.mesh import Grid
+from febem.study.jobs import FAILED, Job, Outcome
+
+_ATTEMPTS = 3
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# Ctrl-C reaches the whole process group, but it is for the study to handle.
+_START = (
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "from febem.study.worker import serve; serve()"
+)
+
+
+class _Worker:
+    """One process, started when it is needed and again after it dies."""
+
+    def __init__(self, compiling: threading.Lock) -> None:
+        self._compiling, self._changing = compiling, threading.Lock()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._grid: Grid | None = None
+        self._closed = False
+
+    def perform(self, job: Job) -> Outcome:
+        for _ in range(_ATTEMPTS):
+            try:
+                return self._compiling_in_turn(job)
+            except (EOFError, OSError, pickle.UnpicklingError):
+                code = self.discard()
+        return Outcome(FAILED, {}, f"Its process died {_ATTEMPTS} times (exit code {code}). Is memory short?")
+
+    def close(self) -> None:
+        with self._changing:
+            self._closed = True
+            if self._process:
+                self._process.kill()
+
+    def _compiling_in_turn(self, job: Job) -> Outcome:
+        """One worker compiles what is missing, and the others then read it from the cache."""
+        while (outcome := self._ask(job, may_compile=False)) is None:
+            if self._compiling.acquire(blocking=False):
+                try:
+                    outcome = self._ask(job, may_compile=True)
+                finally:
+                    self._compiling.release()
+                assert outcome is not None
+                break
+            with self._compiling:
+                pass
+        return outcome
+
+    def _ask(self, job: Job, may_compile: bool) -> Outcome | None:
+        with self._changing:
+            if self._closed:
+                raise EOFError
+            process = self._process = self._process or _started()
+        assert process.stdin and process.stdout
+        same_grid, self._grid = job.grid is self._grid, job.grid
+        pickle.dump((job._replace(grid=None) if same_grid else job, same_grid, may_compile), process.stdin)
+        process.stdin.flush()
+        return pickle.load(process.stdout)
+
+    def discard(self) -> int | None:
+        with self._changing:
+            process, self._process, self._grid = self._process, None, None
+        if process is None:
+            return None
+        with suppress(OSError), process:
+            process.kill()
+        return process.wait()
+
+
+def _started() -> subprocess.Popen[bytes]:
+    search = os.pathsep.join([str(Path(entry).absolute()) for entry in sys.path])
+    environment = os.environ | dict.fromkeys(_ONE_THREAD, "1") | {"PYTHONPATH": search}
+    command = [sys.executable, "-P", "-c", _START]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+
+
+def run_locally(jobs: Iterator[Job], count: int) -> Generator[tuple[int, Outcome]]:
+    """Each job's number and outcome, as they finish on up to `count` processes."""
+    compiling = threading.Lock()
+    workers = [_Worker(compiling) for _ in range(count)]
+    idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
+    for worker in workers:
+        idle.put(worker)
+
+    def perform(job: Job) -> tuple[int, Outcome]:
+        worker = idle.get()
+        try:
+            return job.number, worker.perform(job)
+        finally:
+            idle.put(worker)
+
+    threads = ThreadPoolExecutor(count, thread_name_prefix="febem-study")
+    running: set[Future[tuple[int, Outcome]]] = set()
+    try:
+        while True:
+            while len(running) < 2 * count and (job := next(jobs, None)):
+                running.add(threads.submit(perform, job))
+            if not running:
+                return
+            done, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+    finally:
+        for worker in workers:
+            worker.close()
+        threads.shutdown(cancel_futures=True)
+        for worker in workers:
+            worker.discard()

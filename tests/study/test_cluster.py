@@ -1,0 +1,54 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from helpers.studies import ANGLE, finished_runs, tunnel, wait_for
+
+import febem
+from febem import study
+
+distributed = pytest.importorskip("distributed")
+ROOT = Path(febem.__file__).parents[1]
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_table(tmp_path, monkeypatch):
+    monkeypatch.setattr(study.StudyResult, "_pictures", lambda self: {})
+    script = (ROOT / "meshes/tunnel.geo").read_text().replace("= 24;", "= 6;").replace("= 21;", "= 6;")
+    (tmp_path / "mesh.geo").write_text(script)
+    model, vary = tunnel(mesh=febem.Mesh(file=tmp_path / "mesh.geo")), {ANGLE: range(0, 180, 5)}
+    study.run(model, vary, out=tmp_path / "local", workers=1)
+
+    with ExitStack() as stack:
+        thread = stack.enter_context(ThreadPoolExecutor(1))
+        cluster = distributed.LocalCluster(
+            n_workers=0,
+            host="127.0.0.1",
+            protocol="tcp",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        )
+        address = stack.enter_context(cluster).scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1"]
+        command += ["--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--nthreads", "2"]
+        command += ["--death-timeout", "60", "--local-directory", str(tmp_path)]
+        workers = []
+        for _ in range(2):
+            worker = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, cwd=tmp_path)
+            workers.append(stack.enter_context(worker))
+            stack.callback(worker.kill)
+        wait_for(lambda: len(cluster.scheduler.workers) == 2)
+        running = thread.submit(study.run, model, vary, out=tmp_path / "cluster", client=address)
+        wait_for(lambda: finished_runs(tmp_path / "cluster") >= 3 or running.done())
+        workers[0].kill()
+        assert not running.done(), running.result()
+        assert running.result(timeout=300).counts == {"solved": 36}
+    assert (tmp_path / "cluster/study.csv").read_bytes() == (tmp_path / "local/study.csv").read_bytes()
+
+
+def test_workers_and_a_cluster_exclude_each_other():
+    with pytest.raises(febem.ModelError, match="one or the other"):
+        study.run(tunnel(), {ANGLE: [0]}, workers=2, client=object())
