@@ -47,15 +47,7 @@ def safety_part(safety: SafetyResult, section: Section) -> Part:
 
 def check_part(check: Check, last: Scene) -> Part:
     """A check that applies, with its curves over the `last` stage."""
-    rows = [
-        [
-            name,
-            shown(exact),
-            shown(found),
-            "–" if share is None else f"{100 * share:+.2f} %".replace("-", "−"),
-        ]
-        for name, exact, found, share in check.rows
-    ]
+    rows = [[name, shown(exact), shown(found), _percent(share)] for name, exact, found, share in check.rows]
     columns = 4 if any(row.numerical is not None for row in check.rows) else 2
     header = ["Quantity", "Analytical", "Numerical", "Difference"][:columns]
     part = Part(
@@ -80,3 +72,9 @@ def check_part(check: Check, last: Scene) -> Part:
         label = graph.quantity[0].upper() + graph.quantity[1:]
         part.figures.append(drawn(Chart(label, "Bearing from the centre, degrees from +x", label, lines)))
     return part
+
+
+def _percent(share: float | None) -> str:
+    if share is None:
+        return "–"
+    return f"{100 * share:+.2f} %".replace("-", "−") if abs(share) >= 5e-5 else "0.00 %"

@@ -39,7 +39,7 @@ def drawn(figure: Map | Chart, wide: bool = False) -> Figure:
 
 def _map(picture: Map, wide: bool) -> Figure:
     view, total = picture.view, _FULL if wide else _HALF
-    ys = _labelled(ticks(view.bottom, view.top, int(np.clip(9 * view.height / view.width, 3, 7))), plain=True)
+    ys = _labelled(ticks(view.bottom, view.top, int(np.clip(9 * view.height / view.width, 5, 7))), plain=True)
     left = 8 + LETTER * max(map(len, ys), default=1)
     width = min(total - left - 16, (520 if wide else 400) * view.width / view.height)
     frame = Frame(view, left + (total - left - 16 - width) / 2, 6, width, width * view.height / view.width)
@@ -55,7 +55,7 @@ def _map(picture: Map, wide: bool) -> Figure:
     for (x, y), label in picture.labels:
         if view.holds(np.array([[x, y]]))[0]:
             rightward = frame.across(x) < frame.x + 0.75 * width
-            at = frame.across(x) + (5 if rightward else -5), frame.down(y) - 4
+            at = frame.across(x) + (5 if rightward else -5), max(frame.down(y) - 4, frame.y + 11)
             parts.append(text(*at, label, "start" if rightward else "end", "label"))
     height = frame.y + frame.height + 20
     if picture.scale is not None:
@@ -94,7 +94,7 @@ def _color_bar(scale: Scale, total: float, top: float) -> str:
         if extends:
             parts.append(f'<path style="fill:{color}" d="M{x:.1f} {top:.1f}l{tip} 5l{-tip} 5z"/>')
     labels = tick_labels(scale.levels)
-    every = math.ceil((LETTER * max(map(len, labels)) + 6) / step)
+    every = math.ceil((LETTER * max(map(len, labels)) + 9) / step)
     first = labels.index("0") % every if "0" in labels else 0
     if every > 1:
         labels = tick_labels(scale.levels[first::every])

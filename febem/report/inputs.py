@@ -47,7 +47,7 @@ def input_tables(model: Description) -> list[Table]:
         ),
         _columns("Construction", [(stage.name or "", stage) for stage in model.schedule], "name"),
     ]
-    return [table for table in tables if table.rows]
+    return [table for table in tables if table.rows and len(table.rows[0]) > 1]
 
 
 def _ground(model: Description) -> list[list[str]]:
@@ -60,9 +60,7 @@ def _ground(model: Description) -> list[list[str]]:
     else:
         in_situ = "from the ground's own weight" if stress else "none"
     far = "an elastic full plane" if ground.surface is None else "an elastic half-plane"
-    source = (
-        "made from the shapes" if not mesh.is_given else "from a file" if mesh.file else "given in memory"
-    )
+    source = "made from the shapes" if not mesh.is_given else "" if mesh.file else "given in memory"
     settings = mesh.model_copy(update=dict.fromkeys(["data", "points", "cells", "regions", "boundaries"]))
     rows = {
         "Material": ground.material,
@@ -97,7 +95,8 @@ def _label(key: str) -> str:
 def _text(value: Any, key: str = "") -> str:
     if isinstance(value, Keys):
         kind = [str(item).title() for name, item in value if name in _KINDS]
-        texts = {name: _text(item, name) for name, item in value if name not in _KINDS}
+        ordered = sorted(value, key=lambda pair: pair[0] in ("dilation", "tensile_strength"))
+        texts = {name: _text(item, name) for name, item in ordered if name not in _KINDS}
         listed = ", ".join(f"{_label(name)} {text}" for name, text in texts.items() if text)
         return ": ".join(filter(None, [*kind, listed]))
     if isinstance(value, Mapping):

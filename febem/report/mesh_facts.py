@@ -11,7 +11,7 @@ from febem.results.plots.numbers import shown
 def mesh_facts(grid: Grid) -> dict[str, str]:
     """Counts, and the worst shapes. Lengths and angles are those of the straight lines between corners."""
     triangles = int(grid.is_triangle.sum())
-    counts = {"8-node quadrilaterals": len(grid.cells) - triangles, "6-node triangles": triangles}
+    counts = {"quadrilaterals of 8 nodes": len(grid.cells) - triangles, "triangles of 6 nodes": triangles}
     lengths, angles, ratios = [], [], []
     for corners, chosen in ((4, ~grid.is_triangle), (3, grid.is_triangle)):
         places = (grid.points @ (1, 1j))[grid.cells[chosen, :corners].T]

@@ -13,7 +13,7 @@ from febem.report.parts import Part, Table, optional
 from febem.results.plots import charts, requests
 from febem.results.plots.capacity import capacity, capacity_charts
 from febem.results.plots.figures import Chart
-from febem.results.plots.numbers import place, shown
+from febem.results.plots.numbers import cleaned, place, shown
 from febem.results.plots.scene import Scene
 from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, WallProfile
 from febem.results.stage import StageResult
@@ -65,7 +65,8 @@ def stage_report(number: int, scene: Scene, illustrated: bool, problems: list[st
 
 
 def _fields(scene: Scene) -> list[str]:
-    fields = ["displacement", "major_principal_stress", "minor_principal_stress"]
+    fields = ["displacement"] if scene.snapshot.displacement.any() else []
+    fields += ["major_principal_stress", "minor_principal_stress"]
     if scene.snapshot.yielded_area:
         return [*fields, "yield", "plastic_strain", "strength_factor"]
     rock = scene.stage.model.materials.values()
@@ -78,7 +79,7 @@ def _progress(scene: Scene) -> str:
     text = f"{stage.iterations} iteration{'s' * (stage.iterations != 1)}"
     if stage.converged:
         text = f"Equilibrium in {text}"
-        if len(stage.history):
+        if stage.history[-1:, 2].any():
             text += f", to a relative residual of {shown(stage.history[-1, 2], 2)}"
     text += ". " if stage.yielded_area else ". No rock has yielded. "
     if len(datum.points):
@@ -92,11 +93,13 @@ def _progress(scene: Scene) -> str:
 def _extremes(scene: Scene, wall: WallProfile, key_results: dict[str, str]) -> Table:
     nodal, rows = scene.nodal, []
     major, minor, _ = principal(nodal.stress)
+    # Under gravity the largest of all is merely that of the deepest node.
+    major[~scene.view.holds(nodal.points)] = np.nan
 
     def add(label: str, values: Floats | None, points: Floats, is_key: bool = True) -> None:
         if values is not None and np.isfinite(values).any():
             at = np.nanargmin(values) if label.startswith("Least") else np.nanargmax(values)
-            value = _cleaned(values[at], np.nanmax(np.abs(values)))
+            value = cleaned(values[at], np.nanmax(np.abs(values)))
             rows.append([label, shown(value), place(points[at], scene.view.width)])
             key_results.update({label: shown(value)} if is_key else {})
 
@@ -104,7 +107,7 @@ def _extremes(scene: Scene, wall: WallProfile, key_results: dict[str, str]) -> T
     add("Largest wall closure", wall.normal_displacement, wall.points, is_key=False)
     add("Largest hoop stress", wall.hoop_stress, wall.points)
     add("Least hoop stress", wall.hoop_stress, wall.points)
-    add("Largest σ1", major, nodal.points, is_key=not len(wall.points))
+    add("Largest σ1 in view", major, nodal.points, is_key=not len(wall.points))
     add("Least σ3", minor, nodal.points, is_key=not len(wall.points))
     if scene.snapshot.yielded_area:
         add("Largest plastic shear strain", nodal.plastic_strain, nodal.points, is_key=False)
@@ -113,11 +116,6 @@ def _extremes(scene: Scene, wall: WallProfile, key_results: dict[str, str]) -> T
     if nodal.strength_factor is not None and not scene.stage.model.solver.elastic:
         key_results["Yielded area"] = shown(scene.snapshot.yielded_area)
     return Table("Extremes in the mesh", ["Quantity", "Value", "At"], rows)
-
-
-def _cleaned(value: float, scale: float) -> float:
-    """Zero for what is only round-off beside `scale`."""
-    return 0.0 if abs(value) < 1e-8 * scale else float(value)
 
 
 def _fault_table(faults: dict[str, FaultProfile]) -> Table:
@@ -169,9 +167,9 @@ def _supports(stage: StageResult, report: StageReport) -> list[Chart]:
 def _probe_table(stage: StageResult) -> Table:
     rows = []
     for name, found in stage.probes.items():
-        values = np.array(list(found.values())) if found else np.full(6, np.nan)
-        cleaned = [_cleaned(value, np.abs(kind).max()) for kind in (values[:2], values[2:]) for value in kind]
+        given = np.array(list(found.values())) if found else np.full(6, np.nan)
+        values = [cleaned(value, np.abs(kind).max()) for kind in (given[:2], given[2:]) for value in kind]
         where = "({}, {})".format(*(shown(value, 10) for value in stage.model.probes[name]))
-        rows.append([name, where, *map(shown, cleaned)])
+        rows.append([name, where, *map(shown, values)])
     note = "A dash: there is no ground at that place." * (None in stage.probes.values())
     return Table("Probes", ["Probe", "At", "ux", "uy", "σxx", "σyy", "σzz", "σxy"], rows, 2, note)

@@ -81,7 +81,10 @@ def convergence_charts(history: Floats, tolerance: float) -> list[Chart]:
     """The residual and the load at each iteration."""
     share, viscosity, residual = history.T
     count, dots = np.arange(1.0, len(history) + 1), 2.5 if len(history) <= 150 else 0
-    errors = np.column_stack([count, np.where(np.isfinite(residual), residual.clip(1e-16, 1e6), np.nan)])
+    along = "Trial: each step's first guess, and its iterations"
+    errors = np.column_stack(
+        [count, np.where(np.isfinite(residual), residual.clip(1e-6 * tolerance, 1e6), np.nan)]
+    )
     lines = [
         Line(errors, BLUE, 0.8, "residual", dots=dots or float(len(history) == 1)),
         Line(errors[viscosity > 0], ORANGE, 0, "with viscosity", dots=2.5),
@@ -92,8 +95,8 @@ def convergence_charts(history: Floats, tolerance: float) -> list[Chart]:
         _level(0, len(history) + 1, 100, "whole load"),
     ]
     return [
-        Chart("Convergence", "Iteration", "Relative residual", lines, logarithmic=True, counted=True),
-        Chart("Load steps", "Iteration", "Share of the stage's load, %", load, counted=True),
+        Chart("Convergence", along, "Relative residual", lines, logarithmic=True, counted=True),
+        Chart("Load steps", along, "Share of the stage's load, %", load, counted=True),
     ]
 
 
@@ -123,7 +126,10 @@ def _route(profile: Profile) -> str:
     start, end = (place(point, size) for point in profile.points[[0, -1]])
     if pieces > 1:
         return f"In {pieces} pieces, from {start} to {end}."
-    return f"Right round from {start}." if start == end else f"From {start} to {end}."
+    if start != end:
+        return f"From {start} to {end}."
+    x, y = (profile.points - profile.points[0]).T
+    return f"{'Anticlockwise' if x[:-1] @ y[1:] > y[:-1] @ x[1:] else 'Clockwise'} from {start}."
 
 
 def _bearings(profile: Profile) -> list[tuple[float, str]]:

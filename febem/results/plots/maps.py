@@ -13,7 +13,7 @@ from febem.results.plots import colors, overlays
 from febem.results.plots.colors import DIVERGING, HEAT, SEQUENTIAL
 from febem.results.plots.figures import Indices, Map, Window
 from febem.results.plots.layout import cell_map
-from febem.results.plots.numbers import shown
+from febem.results.plots.numbers import cleaned, shown
 from febem.results.plots.scene import Quantity, Scene
 from febem.results.tensors import principal
 
@@ -87,13 +87,10 @@ def _contours(scene: Scene, field: Field, limits: tuple[float, float] | None, na
     by_area = sample(Window.of(scene.view, _SAMPLES)).ravel()
     by_area = by_area[np.isfinite(by_area)]
     in_view = values[scene.view.holds(scene.section.points)[scene.nodal.grid_nodes] & np.isfinite(values)]
-    in_view = in_view if len(in_view) else by_area if len(by_area) else np.zeros(1)
-    least, most = float(in_view.min()), float(in_view.max())
-    note = f"From {shown(least)} to {shown(most)} at the nodes in view."
-    if name != "strength_factor" and len(by_area):
-        # Interpolation overshoots a little, but the far field may really hold the extreme.
-        far = np.quantile(by_area, [0.01, 0.99])
-        least, most = min(least, far[0]), max(most, far[1])
+    in_view = np.append(in_view, by_area)
+    least, most = (float(in_view.min()), float(in_view.max())) if len(in_view) else (0.0, 0.0)
+    ends = [shown(cleaned(end, max(-least, most))) for end in (least, most)]
+    note = "From {} to {} in view.".format(*ends) if ends[0] != ends[1] else f"{ends[0]} throughout."
     if name == "plastic_strain":
         by_area, least, most = by_area[by_area > 1e-3 * most], 0.0, most or 1.0
     if name == "strength_factor" and limits is None:

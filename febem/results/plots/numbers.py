@@ -47,6 +47,11 @@ def tick_labels(values: Floats | Sequence[float], plain: bool = False) -> list[s
     ]
 
 
+def cleaned(value: float, scale: float) -> float:
+    """Zero for what is only round-off beside `scale`."""
+    return 0.0 if abs(value) < 1e-8 * scale else float(value)
+
+
 def shown(value: float | None, digits: int = 4) -> str:
     """So many significant digits, with a power of ten only for the very small and large."""
     if value is None or math.isnan(value):

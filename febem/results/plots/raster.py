@@ -117,11 +117,15 @@ def _interpolate(found: Ints, local: Floats, rows: Ints, nodes: Ints, values: Fl
             if nodes[row, 3] < 0:
                 t = 1 - r - s
                 corners = a * t * (2 * t - 1) + b * r * (2 * r - 1) + c * s * (2 * s - 1)
-                image[i, j] = corners + 4 * (ab * r * t + bc * r * s + cd * s * t)
+                value, d, da = corners + 4 * (ab * r * t + bc * r * s + cd * s * t), a, a
             else:
                 d, da = values[nodes[row, 3]], values[nodes[row, 7]]
                 lower = (1 - s) * (a * (1 - r) * (-r - s - 1) + b * (1 + r) * (r - s - 1))
                 upper = (1 + s) * (c * (1 + r) * (r + s - 1) + d * (1 - r) * (s - r - 1))
                 middles = (1 - r * r) * (ab * (1 - s) + cd * (1 + s))
                 middles += (1 - s * s) * (bc * (1 + r) + da * (1 - r))
-                image[i, j] = (lower + upper) / 4 + middles / 2
+                value = (lower + upper) / 4 + middles / 2
+            # A parabola overshoots at a steep change, which would paint a strength factor below 1.
+            low = min(min(min(a, b), min(c, d)), min(min(ab, bc), min(cd, da)))
+            high = max(max(max(a, b), max(c, d)), max(max(ab, bc), max(cd, da)))
+            image[i, j] = low if value < low else high if value > high else value
