@@ -61,7 +61,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Arc:
-    """center + (radii[0] cos φ, radii[1] sin φ) turned by `rotation`, with φ = first + t sweep, in radians."""
+    """center + (radii[0] cos φ, radii[1] sin φ) turned by `rotation`; φ = first + t sweep, in radians."""
 
     center: XY
     radii: XY
@@ -171,7 +171,7 @@ def bulged(start: XY, end: XY, bulge: float) -> Piece:
 
 
 def traced(pieces: tuple[Piece, ...] | list[Piece], step: float = math.radians(2)) -> Floats:
-    """(n, 2): a polyline through the pieces' ends that follows arcs in angles of `step`, without its last point."""
+    """(n, 2): a polyline along the pieces, without its last point. It follows arcs in angles of `step`."""
     parts = []
     for piece in pieces:
         if isinstance(piece, Line):

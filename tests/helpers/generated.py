@@ -2,11 +2,11 @@
 
 import numpy as np
 import shapely
+from helpers.layouts import polygon_of
 
 from febem.mesh import outer_sides
 from febem.mesh.generation import generate_grid
 from febem.model import Description
-from helpers.layouts import polygon_of
 
 HELD = [{"on": "bottom", "fix": "xy"}]
 

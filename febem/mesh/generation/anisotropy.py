@@ -11,7 +11,7 @@ from febem.model import Material
 
 
 def fineness(materials: Iterable[Material]) -> float:
-    """How many times finer than usual the default mesh is. It has few values, so that studies share meshes."""
+    """How many times finer than usual the default mesh is. Few values, so that studies share meshes."""
     worst = max(_distortion(material) for material in materials)
     return 2 ** (min(math.ceil(2 * math.log2(max(worst / 1.9, 1))), 5) / 3)
 

@@ -26,7 +26,7 @@ _NARROW = 0.45  # of the cell size
 
 @dataclass
 class Chain:
-    """Edges that join smoothly, between the same two faces. Its parameter runs from i to i + 1 along edge i."""
+    """Edges that join smoothly, between the same two faces. Edge i has parameters i to i + 1."""
 
     edges: list[Edge]
     faces: tuple[int, int]
@@ -112,7 +112,7 @@ def small_features(chains: list[Chain], sizes: SizeField) -> Floats:
                 )
     table = np.concatenate([found, np.column_stack([points, 2.5 * gaps])])
     table = table[table[:, 2] < sizes(table[:, :2])]
-    return sources(table[:, :2], table[:, 2], 0.8 * STEEPEST, 1.0)
+    return sources(table[:, :2], table[:, 2], STEEPEST, 1.0)
 
 
 def place_nodes(chains: list[Chain], sizes: SizeField) -> None:
@@ -157,7 +157,7 @@ def _facing(chain: Chain, samples: Floats, local: Floats, nodes: Floats) -> list
         ((nodes > samples.min(axis=0) - reach) & (nodes < samples.max(axis=0) + reach)).all(axis=1)
     )
     nodes = nodes[numbers]
-    found = []
+    found: list[tuple[float, float, int]] = []
     for i, edge in enumerate(chain.edges):
         t = edge.piece.nearest(nodes)
         beside = (t >= -1e-6) & (t <= 1 + 1e-6)

@@ -1,6 +1,6 @@
 """Rings of regular quads round smooth, convex openings, as far out as there is room.
 
-They give the best hoop stress, and in rock that dilates less than its friction angle they seed no shear bands.
+They give the best hoop stress, and seed no shear bands in rock whose dilation is below its friction.
 """
 
 from __future__ import annotations
@@ -78,7 +78,8 @@ def _depths(
     wall: np.ndarray, normals: np.ndarray, sizes: SizeField, room: SizeField, shared: SizeField
 ) -> list[Floats]:
     """Each ring's distance from the wall, node by node, while its cells fit the sizes and the room."""
-    depths, depth = [], np.zeros(len(wall))
+    depths: list[Floats] = []
+    depth = np.zeros(len(wall))
     wanted, share = sizes(_real(wall)), _FIRST_DEPTH
     while True:
         step = np.full_like(wanted, wanted.min()) if np.ptp(wanted) < 0.2 * wanted.min() else wanted

@@ -75,7 +75,9 @@ def draw(layout: Layout, boundary: Outline, tolerance: float) -> Drawing:
             sides += [labels[left], labels[right]]
     faces = faces_of(kept, tolerance)
     by_face = dict(zip(faces.ravel().tolist(), sides, strict=True))
-    if by_face[0] or any(by_face[face] != label for face, label in zip(faces.ravel(), sides, strict=True)):
+    if by_face[0] or any(
+        by_face[face] != label for face, label in zip(faces.ravel().tolist(), sides, strict=True)
+    ):
         raise Tangled
     snaps = [
         snap
@@ -171,6 +173,6 @@ def _check_nothing_is_lost(layout: Layout, drawing: Drawing) -> None:
             if shared[edge.owners] > 200 * drawing.tolerance:
                 first, second, *_ = sorted(owner.name for owner in edge.owners)
                 raise ModelError(
-                    f'faults.{first}: it runs along the fault "{second}" at {layout.place(edge.piece.at(0.5))}. '
-                    "Faults may cross or meet, but not overlap: shorten one."
+                    f'faults.{first}: it runs along the fault "{second}" at '
+                    f"{layout.place(edge.piece.at(0.5))}. Faults may cross or meet, but not overlap."
                 )

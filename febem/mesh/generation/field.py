@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from febem.arrays import Floats
 from febem.compute import kernel
 
-STEEPEST = 0.5  # growth of size with distance beyond which cells lose their shape
+STEEPEST = 0.4  # growth of size with distance beyond which cells lose their shape
 _X, _Y, _NORMAL_X, _NORMAL_Y, _REACH, _SCALE, _SIZE, _NEAR, _FAR, _INWARD = range(10)
 
 
@@ -59,7 +59,7 @@ class SizeField:
         return SizeField(np.concatenate([self.table, more]), self.largest)
 
     def along(self, curve: Callable[[Floats], Floats], t: Floats) -> tuple[Floats, Floats]:
-        """Parameters, `t` among them, at which a curve's points are under half a size apart; and the sizes."""
+        """`t` refined until a curve's points are under half a size apart; and the sizes there."""
         while True:
             points = curve(t)
             sizes = self(points)

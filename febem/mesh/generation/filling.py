@@ -21,7 +21,7 @@ class Method(NamedTuple):
     pairing: int | None
 
 
-METHODS = (Method(8, 1), Method(6, 1), Method(6, 0), Method(5, None))
+METHODS = (Method(8, 1), Method(6, 1), Method(8, 0), Method(5, None))
 
 
 def fill(skeleton: Skeleton, tiles: Floats, sizes: Floats, method: Method) -> Cells:

@@ -56,7 +56,7 @@ def generate_grid(description: Description, enlargement: float = 1.0) -> Grid:
             chains = chains_of(drawing)
             cells = _mesh(drawing, chains, sizing, ground, _subdivisions(sizing, count), refinement)
         except Tangled as failure:
-            logger.debug("no valid mesh with %g times the snapping tolerance", snapping)
+            logger.debug("no valid mesh with %g times the snapping tolerance", snapping, exc_info=True)
             places += [] if failure.place is None else [f" near {layout.place(failure.place)}"]
         else:
             _report_snaps(layout, drawing)

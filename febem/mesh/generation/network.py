@@ -125,7 +125,7 @@ class Network:
             if math.dist(nearest := foot(edge.piece, place), place) < self.tolerance:
                 owners, edge.owners, self._bounds[i] = edge.owners, frozenset(), np.nan
                 for ends in ((edge.start, vertex), (vertex, edge.end)):
-                    self._connect(Edge(*ends, self._part(edge.piece, *ends), owners, edge.rank))
+                    self._connect(Edge(ends[0], ends[1], self._part(edge.piece, *ends), owners, edge.rank))
                 for moved in sorted(owners):
                     self._record(moved, vertex, nearest)
         return vertex

@@ -24,6 +24,7 @@ _YIELDING_GROWTH = 0.035
 _YIELDING_DEPTH = 2.3  # radii of rock behind the wall over which that growth holds
 _GROWTH = 0.22
 _DETAIL_GROWTH = 0.25
+_POINT_GROWTH = 0.32
 _INWARD_GROWTH = 0.4
 _TURN = math.tau / _WALL_CELLS  # of a wall, along one cell
 _CORNER = math.radians(20)
@@ -60,10 +61,7 @@ def sizing_of(layout: Layout, drawing: Drawing, enlargement: float) -> Sizing:
     walls = [_wall(layout, drawing, Owner("openings", name)) for name, _ in layout.openings]
     walls = [wall for wall in walls if wall.edges]
     largest = _uniform_size(layout, bool(walls)) if layout.ground else math.inf
-    if walls:
-        scale = min(wall.scale for wall in walls)
-    else:
-        scale = layout.size / largest if layout.size else 1.0
+    scale = min((wall.scale for wall in walls), default=layout.size / largest if layout.size else 1.0)
     tables = [_rock_behind(wall, layout.yields, enlargement) for wall in walls]
     tables += [_corners(wall, layout.yields) for wall in walls]
     tables += _curves_and_gaps(walls, drawing, _TURN / layout.fineness)
@@ -133,7 +131,7 @@ def _corners(wall: _Wall, yields: bool) -> Floats:
             spacing = (arriving[vertex].length + piece.length) / 2
             found.append((*piece.start, max(spacing * max(1, _TURN / abs(turn)), wall.size / 10)))
     table = np.array(found).reshape(-1, 3)
-    return sources(table[:, :2], table[:, 2], _DETAIL_GROWTH, wall.scale)
+    return sources(table[:, :2], table[:, 2], _POINT_GROWTH, wall.scale)
 
 
 def _curves_and_gaps(walls: list[_Wall], drawing: Drawing, turn: float) -> list[Floats]:
@@ -153,8 +151,15 @@ def _curves_and_gaps(walls: list[_Wall], drawing: Drawing, turn: float) -> list[
         sizes = np.minimum(curved, np.maximum(gaps / 5, wall.size / 4))
         finer = sizes < 0.99 * wall.size
         tables.append(
-            sources(wall.points[finer], sizes[finer], 0.6 * _DETAIL_GROWTH, wall.scale, normals=wall.normals[finer], inward=_INWARD_GROWTH)
-        )  # fmt: skip
+            sources(
+                wall.points[finer],
+                sizes[finer],
+                0.6 * _DETAIL_GROWTH,
+                wall.scale,
+                normals=wall.normals[finer],
+                inward=_INWARD_GROWTH,
+            )
+        )
     return tables
 
 
@@ -214,4 +219,4 @@ def _faults(layout: Layout, drawing: Drawing, walls: list[_Wall], scale: float) 
     on_boundary = {edge.start for edge, _ in drawing.edges_round(GROUND)}
     special = [v for v in sorted(set(ends)) if v in on_walls or (ends.count(v) == 1 and v not in on_boundary)]
     points = drawing.vertices[special]
-    return [*tables, sources(points, 0.3 * plain(points), 0.3, scale)]
+    return [*tables, sources(points, 0.3 * plain(points), _POINT_GROWTH, scale)]

@@ -3,11 +3,6 @@ import math
 
 import numpy as np
 import pytest
-
-from febem.errors import ModelError
-from febem.mesh import outer_sides
-from febem.mesh.generation import filling, generate, generate_grid, mesh_key
-from febem.model import Description
 from helpers.generated import (
     HELD,
     assert_faithful,
@@ -22,6 +17,11 @@ from helpers.generated import (
     wall_sides,
 )
 from helpers.layouts import random_layout
+
+from febem.errors import ModelError
+from febem.mesh import outer_sides
+from febem.mesh.generation import filling, generate, generate_grid, mesh_key
+from febem.model import Description
 
 BLOCK = {"openings": {}, "restraints": HELD, "stages": [{}]}
 
