@@ -6,7 +6,7 @@ from febem.materials.intact import intact_return
 from febem.materials.lanes import BLOCK, lean_kernel
 from febem.materials.law import has_law, read_law, row_of, well_inside
 from febem.materials.mass import MODULI, STIFFNESS, Masses, square
-from febem.materials.points import Points, distance, extremes, round_off, store
+from febem.materials.points import Points, blended, distance, extremes, round_off, store
 
 
 @lean_kernel
@@ -25,6 +25,7 @@ def update_isotropic(first: int, stride: int, masses: Masses, points: Points, vi
             moduli = (elastic[m, MODULI, 0], elastic[m, MODULI, 1])
             found = intact_return(read_law(laws, m), state[p, 0], moduli, trial, zz)
             if found.mode != 0 and distance(found, trial, zz) > round_off(trial, zz, moduli[1]):
-                store(stress, tangent, p, found, square(elastic, m, STIFFNESS), viscosity)
-                state[p, 0] += (1.0 - viscosity) * found.flow
+                found = blended(found, trial, zz, square(elastic, m, STIFFNESS), viscosity)
+                store(stress, tangent, p, found)
+                state[p, 0] += found.flow
                 mode[p] = found.mode

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from febem.materials.lanes import BLOCK, lean_kernel
 from febem.materials.law import has_law, row_of, well_inside
-from febem.materials.mass import MODULI, STIFFNESS, Masses, square, triple
+from febem.materials.mass import MODULI, Masses, square, triple
 from febem.materials.modes import FAILED, JOINT
 from febem.materials.plane import BONDED, CONTACT, GAP, SLIP, next_state
 from febem.materials.points import FIRST_SET, Points, distance, extremes, round_off, store
@@ -39,19 +39,19 @@ def update_jointed(first: int, stride: int, masses: Masses, points: Points, visc
                 gaps += kn * old[GAP]
             if inside:
                 continue
-            found = series_return(masses, m, state[p, own], trial, zz, work)
+            found = series_return(masses, m, state[p, own], trial, zz, viscosity, work)
             if found.mode == FAILED:
                 mode[p] = FAILED
                 continue
             noise = round_off(trial, zz, elastic[m, MODULI, 1])
             if max(distance(found, trial, zz), gaps) <= noise:
                 continue
-            store(stress, tangent, p, found, square(elastic, m, STIFFNESS), viscosity)
+            store(stress, tangent, p, found)
             # A part that only touches its limit has not yielded, and must not break if it is brittle.
             least = 0.1 * noise
             flows = found.flow * elastic[m, MODULI, 1] > least
             flow, bits = found.flow * flows, found.mode * flows
-            state[p, own] += own * (1.0 - viscosity) * flow
+            state[p, own] += own * flow
             for j in range(count):
                 slip, gap, _ = triple(work, j, OUTCOME)
                 kn, ks, _ = triple(planes, sets[m] + j, 2)
@@ -59,7 +59,7 @@ def update_jointed(first: int, stride: int, masses: Masses, points: Points, visc
                 at = FIRST_SET + 3 * j
                 new = next_state(triple(work, j, OLD), slip, gap, least / kn, viscosity)
                 state[p, at + SLIP], state[p, at + GAP], state[p, at + CONTACT] = new
-                flow += slip
+                flow += (1.0 - viscosity) * slip
                 bits |= JOINT * ((slip > 0.0) | (gap * kn > least))
-            state[p, 0] += (1.0 - viscosity) * flow
+            state[p, 0] += flow
             mode[p] = bits

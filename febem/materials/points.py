@@ -8,7 +8,7 @@ from febem.arrays import Floats, Ints
 from febem.compute import inner
 from febem.materials.intact import Response, circle
 from febem.materials.law import TOLERANCE
-from febem.materials.triples import Square, Triple
+from febem.materials.triples import Square, Triple, mix
 
 # Where joints can yield, the state is the total plastic shear strain, the rock's own, and each set's three.
 FIRST_SET = 2
@@ -46,13 +46,21 @@ def distance(response: Response, trial: Triple, zz: float) -> float:
 
 
 @inner
-def store(
-    stress: Floats, tangent: Floats, p: int, found: Response, elastic: Square, viscosity: float
-) -> None:
-    """Write a point's stress and tangent, `viscosity` of the way back to the trial's."""
-    returned = (found.stress[0], found.stress[1], found.zz, found.stress[2])
-    for i in range(4):
-        stress[p, i] = returned[i] + viscosity * (stress[p, i] - returned[i])
+def blended(found: Response, trial: Triple, zz: float, elastic: Square, viscosity: float) -> Response:
+    """The stress and tangent taken `viscosity` of the way back to the trial's (Duvaut and Lions)."""
+    rest = 1.0 - viscosity
+    tangent = (
+        mix(rest, found.tangent[0], viscosity, elastic[0]),
+        mix(rest, found.tangent[1], viscosity, elastic[1]),
+        mix(rest, found.tangent[2], viscosity, elastic[2]),
+    )
+    stress = mix(rest, found.stress, viscosity, trial)
+    return Response(stress, rest * found.zz + viscosity * zz, tangent, rest * found.flow, found.mode)
+
+
+@inner
+def store(stress: Floats, tangent: Floats, p: int, found: Response) -> None:
+    stress[p, 0], stress[p, 1], stress[p, 3] = found.stress
+    stress[p, 2] = found.zz
     for i in range(3):
-        for j in range(3):
-            tangent[p, i, j] = found.tangent[i][j] + viscosity * (elastic[i][j] - found.tangent[i][j])
+        tangent[p, i, 0], tangent[p, i, 1], tangent[p, i, 2] = found.tangent[i]

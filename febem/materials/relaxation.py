@@ -16,7 +16,7 @@ from febem.materials.law import has_law, read_law, well_inside
 from febem.materials.mass import INTACT, MODULI, STIFFNESS, Masses, square, triple
 from febem.materials.modes import FAILED
 from febem.materials.plane import GAP
-from febem.materials.points import extremes
+from febem.materials.points import blended, extremes
 from febem.materials.series import LAST_MISS, LAST_TRIAL, MISS, OLD, STEP, TRIAL, misses, newton_step, put
 from febem.materials.triples import ZERO, Triple, dot, mix, times
 
@@ -26,7 +26,9 @@ _TRIES_WITHOUT_ROCK = 6
 
 
 @inner
-def series_return(masses: Masses, m: int, history: float, trial: Triple, zz: float, work: Floats) -> Response:
+def series_return(
+    masses: Masses, m: int, history: float, trial: Triple, zz: float, viscosity: float, work: Floats
+) -> Response:
     """`work` brings each set's OLD state and TRIAL traction, and takes back its OUTCOME."""
     laws, planes, elastic, sets = masses
     count = sets[m + 1] - sets[m]
@@ -46,7 +48,8 @@ def series_return(masses: Masses, m: int, history: float, trial: Triple, zz: flo
         may_yield = has_law(laws, m) and not well_inside(laws, m, history, minor, diameter)
         if may_yield and not rock_waits:
             rock = intact_return(read_law(laws, m), history, moduli, stress, across)
-        miss, size = misses(masses, m, trial, x, rock, work)
+            rock = blended(rock, stress, across, intact, viscosity)
+        miss, size = misses(masses, m, trial, x, rock, viscosity, work)
         if may_yield and rock_waits and (size <= 1e-9 * scale or tries >= _TRIES_WITHOUT_ROCK):
             rock_waits, best, reach = False, math.inf, math.inf
             continue

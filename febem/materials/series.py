@@ -4,6 +4,9 @@ The unknowns are the intact rock's strain x beyond the trial, and a trial tracti
 With σ(x) and t(y) their own returns, N the tractions from stress and r a set's moduli:
 
     x + C_joints (σ − σ_trial) + Σ Nᵀ (y − t) / r = 0,     N σ − t = 0.
+
+Viscosity blends each part's return with its own trial. Unlike a blend of the whole, that works against
+the multiple solutions, and so the jumps, that arise where surfaces with non-associated flow compete.
 """
 
 from __future__ import annotations
@@ -43,7 +46,7 @@ def put(work: Floats, j: int, row: int, values: Triple) -> None:
 
 @inner
 def misses(
-    masses: Masses, m: int, trial: Triple, x: Triple, rock: Response, work: Floats
+    masses: Masses, m: int, trial: Triple, x: Triple, rock: Response, viscosity: float, work: Floats
 ) -> tuple[Triple, float]:
     """Return each set's TRIAL. Gives the first equation's miss, and the size of all misses as a stress."""
     laws, planes, elastic, sets = masses
@@ -57,14 +60,14 @@ def misses(
             found = Returned(y, IDENTITY, 0.0, ZERO, 0)
         else:
             found = plane_return(read_law(laws, row), old, (kn, ks), y[0], y[1])
-        t = found.stress
+        t = mix(1.0 - viscosity, found.stress, viscosity, y)
         miss = mix(1.0, miss, 1.0, mix((y[0] - t[0]) / kn, normal, (y[1] - t[1]) / ks, tangential))
         excess = (dot(normal, rock.stress) - t[0], dot(tangential, rock.stress) - t[1], 0.0)
         size += dot(excess, excess)
         put(work, j, MISS, excess)
-        put(work, j, OUTCOME, (found.flow, t[2], 0.0))
-        put(work, j, _BY_NORMAL, found.derivative[0])
-        put(work, j, _BY_SHEAR, found.derivative[1])
+        put(work, j, OUTCOME, (found.flow, found.stress[2], 0.0))
+        put(work, j, _BY_NORMAL, mix(1.0 - viscosity, found.derivative[0], viscosity, IDENTITY[0]))
+        put(work, j, _BY_SHEAR, mix(1.0 - viscosity, found.derivative[1], viscosity, IDENTITY[1]))
     as_stress = times(square(elastic, m, STIFFNESS), miss)
     return miss, math.sqrt(size + dot(as_stress, as_stress))
 

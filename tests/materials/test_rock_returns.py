@@ -108,15 +108,21 @@ def test_equal_principal_stresses(material):
         assert np.abs(nearby.stress - found.stress).max() < 1e-6
 
 
-@pytest.mark.parametrize("name", [*itertools.product(STRENGTHS, ["isotropic", "anisotropic"])], ids=", ".join)
-def test_return_is_continuous(name):
-    laws = RockLaws([MATERIALS[", ".join(name)]])
+def steepest(laws, viscosity=0.0):
+    """The slope of the return where it is steepest on each of 40 lines: huge at a jump."""
     start, end = trial_stresses(40, seed=2), trial_stresses(40, seed=3)
-    for _ in range(4):  # close in on the steepest part of each line
+    for _ in range(4):
         line = np.linspace(start, end, 33, axis=1)
-        steps = np.abs(np.diff(update(laws, line.reshape(-1, 4)).stress.reshape(line.shape), axis=1)).max(2)
+        returned = update(laws, line.reshape(-1, 4), viscosity=viscosity).stress.reshape(line.shape)
+        steps = np.abs(np.diff(returned, axis=1)).max(2)
         start, end = (line[np.arange(40), steps.argmax(1) + k] for k in (0, 1))
-    assert (steps.max(1) < 30 * np.abs(end - start).max(1)).all()
+    return steps.max(1) / np.abs(end - start).max(1)
+
+
+@pytest.mark.parametrize("sets", ["isotropic", "anisotropic"])
+@pytest.mark.parametrize("strength", STRENGTHS)
+def test_return_is_continuous(strength, sets):
+    assert steepest(RockLaws([MATERIALS[f"{strength}, {sets}"]])).max() < 30
 
 
 @pytest.mark.parametrize("reduction", [0.6, 1.7])
@@ -172,13 +178,23 @@ def test_associated_flow_has_a_symmetric_tangent(sets):
     assert np.abs(tangent - tangent.transpose(0, 2, 1)).max() < 1e-4 * 8000
 
 
-@pytest.mark.parametrize("sets", ["isotropic", "one set"])
-def test_viscosity_blends_with_the_trial(sets):
-    laws, trial = RockLaws([rock(STRENGTHS["gsi"], JOINTS[sets])]), trial_stresses(300)
+def test_viscosity_blends_with_the_trial():
+    laws, trial = RockLaws([rock(STRENGTHS["gsi"])]), trial_stresses(300)
     full, blended = update(laws, trial), update(laws, trial, viscosity=0.3)
     assert np.allclose(blended.stress, 0.7 * full.stress + 0.3 * trial)
-    assert np.allclose(blended.state[:, 0], 0.7 * full.state[:, 0])
+    assert np.allclose(blended.state, 0.7 * full.state)
     assert tangent_errors(laws, trial, viscosity=0.3).max() < 1e-5
+
+
+def test_viscous_jointed_rock_is_continuous_and_relaxes_to_the_limit():
+    laws, trial = RockLaws([MATERIALS["hoek-brown, one set"]]), trial_stresses(300)
+    assert steepest(laws, viscosity=0.2).max() < 30
+    assert tangent_errors(laws, trial, viscosity=0.2).max() < 1e-5
+    found = update(laws, trial, viscosity=0.2)
+    assert (factor(laws, found.stress)[found.mode > 0] < 1).all()
+    for _ in range(300):  # slow where two surfaces are active and nearly parallel
+        found = update(laws, found.stress, found.state, viscosity=0.2)
+    assert np.abs(update(laws, found.stress, found.state).stress - found.stress).max() < 1e-4
 
 
 def test_mixed_materials_on_threads():
