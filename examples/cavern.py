@@ -2,7 +2,8 @@
 
     python examples/cavern.py [FOLDER] [--size METRES]
 
-The cavern is dug from the top down, and each lift is bolted before the next. Units: m, MN, MPa.
+The cavern is dug from the top down, with bolts and shotcrete in its vault and cables in its walls.
+Units: m, MN, MPa.
 """
 
 import argparse
@@ -11,7 +12,7 @@ import sys
 import febem
 
 WIDTH, BENCH_HEIGHT, BENCHES = 22.0, 6.0, 5
-SIZE = 1.5  # the length of elements on the walls
+SIZE = 2.0  # the length of elements on the walls
 
 
 def fault(*points: tuple[float, float], friction: float) -> febem.Fault:
@@ -28,6 +29,13 @@ def bolts(on: str, length: float, arc: tuple[float, float] | None = None) -> feb
     )  # fmt: skip
 
 
+def wall_cables(bench: int) -> febem.Bolts:
+    """Three rows of grouted cables, 12 m long, in each wall of a bench."""
+    levels = [(row / 3 - bench) * BENCH_HEIGHT + 1 for row in range(3)]
+    lines = [[(side * WIDTH / 2, y), (side * (WIDTH / 2 + 12), y)] for side in (-1, 1) for y in levels]
+    return febem.Bolts(lines=lines, out_of_plane_spacing=2, diameter=0.04, young=195_000, yield_load=1.5)
+
+
 def cavern(size: float = SIZE) -> febem.Model:
     """The model, with elements of this length on the walls."""
     gneiss = febem.Material(
@@ -37,7 +45,7 @@ def cavern(size: float = SIZE) -> febem.Model:
             febem.JointSet(angle=20, spacing=1.5, normal_stiffness=40_000, shear_stiffness=15_000),
             febem.JointSet(angle=115, spacing=3, normal_stiffness=40_000, shear_stiffness=15_000),
         ],
-        strength=febem.HoekBrown(ucs=80, gsi=60, mi=20, dilation=12),
+        strength=febem.HoekBrown(ucs=100, gsi=70, mi=15, dilation=12),
     )
     benches = {
         f"bench {n}": febem.Rectangle(center=(0, (0.5 - n) * BENCH_HEIGHT), width=WIDTH, height=BENCH_HEIGHT)
@@ -56,14 +64,15 @@ def cavern(size: float = SIZE) -> febem.Model:
         },
         faults={
             "roof fault": fault((-45, 4), (40, 32), friction=26),
-            "wall fault": fault((-12, -52), (38, 22), friction=28),
-            "gallery fault": fault((-18, -46), (-36, 2), friction=26),
+            "wall fault": fault((-30, -50), (36, 4), friction=28),
+            "gallery fault": fault((-16, -34), (-24, 2), friction=26),
         },
         supports={
             "transformer bolts": bolts("transformers", 5, arc=(-30, 210)),
             "valve bolts": bolts("valves", 4, arc=(-30, 210)),
             "vault bolts": bolts("vault", 8, arc=(-20, 200)),
             "shotcrete": febem.Liner(on=["vault"], arc=(-20, 200), thickness=0.2, young=15_000, poisson=0.2),
+            **{f"{name} cables": wall_cables(n) for n, name in enumerate(benches, 1)},
         },
         stages=[
             febem.Stage(name="valve gallery", excavate=["valves"], release={"valves": 0.7}),
@@ -78,7 +87,7 @@ def cavern(size: float = SIZE) -> febem.Model:
             ),
             febem.Stage(name="vault bolts", release={"vault": 0.9}, install=["vault bolts"]),
             febem.Stage(name="shotcrete", install=["shotcrete"]),
-            *(febem.Stage(name=name, excavate=[name]) for name in benches),
+            *(febem.Stage(name=name, excavate=[name], install=[f"{name} cables"]) for name in benches),
         ],
         probes={"crown": (0, 12), "left wall": (-11, -14), "right wall": (11, -14), "pillar": (26, -4)},
         mesh=febem.Mesh(size=size),
