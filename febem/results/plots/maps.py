@@ -15,7 +15,6 @@ from febem.results.plots.figures import Indices, Map, Window
 from febem.results.plots.layout import cell_map
 from febem.results.plots.numbers import cleaned, shown
 from febem.results.plots.scene import Quantity, Scene
-from febem.results.tensors import principal
 
 
 class Field(NamedTuple):
@@ -27,7 +26,11 @@ class Field(NamedTuple):
 
 
 def _deviator(at: Any) -> Floats:
-    return np.hypot(at.stress[:, 0] - at.stress[:, 1], 2 * at.stress[:, 3])
+    return np.sqrt((at.stress[:, 0] - at.stress[:, 1]) ** 2 + 4 * at.stress[:, 3] ** 2)
+
+
+def _principal(at: Any, sign: int) -> Floats:
+    return (at.stress[:, 0] + at.stress[:, 1] + sign * _deviator(at)) / 2
 
 
 FIELDS = {
@@ -38,8 +41,8 @@ FIELDS = {
     "syy": Field("Vertical stress σyy", lambda at: at.stress[:, 1]),
     "szz": Field("Out-of-plane stress σzz", lambda at: at.stress[:, 2]),
     "sxy": Field("Shear stress σxy", lambda at: at.stress[:, 3], DIVERGING),
-    "major_principal_stress": Field("Major principal stress σ1", lambda at: principal(at.stress)[0]),
-    "minor_principal_stress": Field("Minor principal stress σ3", lambda at: principal(at.stress)[1]),
+    "major_principal_stress": Field("Major principal stress σ1", lambda at: _principal(at, 1)),
+    "minor_principal_stress": Field("Minor principal stress σ3", lambda at: _principal(at, -1)),
     "differential_stress": Field("Differential stress σ1 − σ3", _deviator),
     "strength_factor": Field("Strength factor", lambda at: at.strength_factor, DIVERGING[-2:0:-1]),
     "plastic_strain": Field("Plastic shear strain", lambda at: at.plastic_strain, HEAT),

@@ -19,7 +19,7 @@ _THIRDS = np.array([0, 2, 2, 2, 2, 1])  # the node that stands for each sixth of
 def structures(scene: Scene, magnification: float = 0.0) -> list[Line]:
     """The stage's outlines, faults, liners and bolts, with what has yielded marked."""
     section, snapshot = scene.section, scene.snapshot
-    lines = section.outlines(np.where(snapshot.material < 0, -1, 2 * snapshot.material + snapshot.filled))
+    lines = list(scene.outlines)
     for fault in snapshot.faults.values():
         points = curves(section.points[section.grid.side_nodes(fault.sides)])
         now, ever = fault.yielding[:, _THIRDS] != 0, fault.yielded[:, _THIRDS] != 0

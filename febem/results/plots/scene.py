@@ -10,7 +10,7 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.results.nodal import NodalFields
-from febem.results.plots.figures import Box, Window
+from febem.results.plots.figures import Box, Line, Window
 from febem.results.plots.section import Section
 from febem.results.stage import StageResult
 
@@ -31,6 +31,12 @@ class Scene:
     def nodal(self) -> NodalFields:
         """The fields at the nodes."""
         return self.stage.nodal_fields()
+
+    @cached_property
+    def outlines(self) -> list[Line]:
+        """Walls, and the contacts between materials and fills."""
+        material = self.snapshot.material
+        return self.section.outlines(np.where(material < 0, -1, 2 * material + self.snapshot.filled))
 
     def sampler(self, quantity: Quantity, at_nodes: Floats) -> Callable[[Window], Floats]:
         """What gives a quantity (rows, columns) in any window, with NaN where there is no ground."""
