@@ -1,0 +1,30 @@
+"""Solves every case and rewrites the table in the page that is named: `make verify`."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from helpers import elastic_cases, plastic_cases, support_cases  # noqa: F401
+from helpers.cases import CASES
+
+START, END = "<!-- table -->", "<!-- end of table -->"
+
+
+def lines(names):
+    yield "| Case | Against | Quantity | Expected | Computed | Error (%) | Limit (%) |"
+    yield "|---|---|---|--:|--:|--:|--:|"
+    for name in names:
+        title, source, rows = CASES[name]
+        for row in rows():
+            error = f"{100 * row.error:.2g}" + ("" if row.error <= row.limit else " **over**")
+            yield f"| {title} | {source} | {row.quantity} | {row.expected:.5g} | {row.computed:.5g} | {error} | {100 * row.limit:.2g} |"
+            title = source = ""
+
+
+if __name__ == "__main__":
+    page = Path(sys.argv[1])
+    before, _, rest = page.read_text(encoding="utf-8").partition(START)
+    table = "\n".join(lines(CASES))
+    page.write_text(f"{before}{START}\n{table}\n{END}{rest.partition(END)[2]}", encoding="utf-8")
+    print(table)

@@ -1,0 +1,11 @@
+import pytest
+
+from helpers import elastic_cases, plastic_cases, support_cases  # noqa: F401
+from helpers.cases import CASES
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_known_answer(name):
+    rows = list(CASES[name][2]())
+    assert rows
+    assert [row for row in rows if not row.error <= row.limit] == []
