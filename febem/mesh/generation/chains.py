@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -38,6 +38,10 @@ class Chain:
     @property
     def length(self) -> float:
         return sum(edge.piece.length for edge in self.edges)
+
+    @property
+    def ends(self) -> frozenset[int]:
+        return frozenset((self.edges[0].start, self.edges[-1].end))
 
     def at(self, t: Floats) -> Floats:
         """(n, 2) points."""
@@ -147,6 +151,11 @@ def place_nodes(chains: list[Chain], sizes: SizeField) -> None:
         )
         chain.stops, chain.counts = np.interp(pinned, numbers, chain.stops), np.diff(pinned).tolist()
         first_inner += numbers[-1] - 1
+    # Two single sides between the same nodes would enclose nothing.
+    routes = Counter(chain.ends for chain in chains)
+    for chain in chains:
+        if chain.counts == [1] and routes[chain.ends] > 1:
+            chain.counts = [2]
     _make_even(chains)
 
 

@@ -40,6 +40,8 @@ def fill(skeleton: Skeleton, tiles: Floats, sizes: Floats, method: Method) -> Ce
         ):
             gmsh.model.geo.addPoint(x, y, 0, 0, node + 1)
         _draw_faces(gmsh, skeleton, open_sides.tolist(), faces)
+        if not np.ptp(sizes) and method == METHODS[0]:
+            _map_rectangles(gmsh, skeleton, faces)
         _set_sizes(gmsh, tiles, largest * np.exp2(np.round(np.log2(sizes / largest) * 64) / 64), method)
         try:
             gmsh.model.mesh.generate(2)
@@ -60,6 +62,20 @@ def _draw_faces(gmsh: Any, skeleton: Skeleton, sides: list[int], faces: list[int
     for face in faces:
         if len(inner := np.flatnonzero((skeleton.beside == face).all(axis=1))):
             gmsh.model.mesh.embed(1, (inner + 1).tolist(), 2, face)
+
+
+def _map_rectangles(gmsh: Any, skeleton: Skeleton, faces: list[int]) -> None:
+    """Give a regular grid to each plain rectangle whose opposite sides have as many cells."""
+    for face in faces:
+        loop, *holes = skeleton.loops(face)
+        nodes = skeleton.sides[np.abs(loop) - 1, (loop < 0).astype(int)]
+        ring = skeleton.points[nodes] @ np.array([1, 1j])
+        turns = np.angle((np.roll(ring, -1) - ring) / (ring - np.roll(ring, 1)))
+        corners = np.flatnonzero(np.abs(turns) > 1e-4)
+        is_plain = not holes and not (skeleton.beside == face).all(axis=1).any()
+        is_rectangle = len(corners) == 4 and np.ptp(turns[corners]) < 1e-4
+        if is_plain and is_rectangle and (corners[2:] - corners[:2] == len(ring) / 2).all():
+            gmsh.model.mesh.setTransfiniteSurface(face, cornerTags=(nodes[corners] + 1).tolist())
 
 
 def _set_sizes(gmsh: Any, tiles: Floats, sizes: Floats, method: Method) -> None:

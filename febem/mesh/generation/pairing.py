@@ -18,7 +18,7 @@ _WORST = math.radians(65)
 def repaired(cells: Cells) -> Cells:
     """Cut the skewed linear quads in two, then pair up all triangles afresh, squarest first."""
     quads, triangles = cells.blocks
-    angles = _angles(cells.points, quads)
+    angles = _angles(cells, quads)
     spans_a_gap = np.isin(quads, cells.sides).all(axis=1)
     skewed = np.abs(angles - math.pi / 2).max(axis=1) > np.where(spans_a_gap, _DOUBTFUL, _WORST)
     order = (np.argmax(angles[skewed], axis=1)[:, None] + np.array([0, 1, 2, 2, 3, 0])) % 4
@@ -33,7 +33,7 @@ def repaired(cells: Cells) -> Cells:
         if a < b and (b, a) in opposite and frozenset((a, b)) not in drawn
     ]
     pairs = np.array(found, dtype=int).reshape(-1, 6)
-    skews = np.abs(_angles(cells.points, pairs[:, 2:]) - math.pi / 2).max(axis=1)
+    skews = np.abs(_angles(cells, pairs[:, 2:]) - math.pi / 2).max(axis=1)
     single, chosen = np.ones(len(triangles), dtype=bool), []
     for pair in np.argsort(np.round(skews, 3), kind="stable"):
         if skews[pair] < _WORST and single[pairs[pair, :2]].all():
@@ -50,7 +50,13 @@ def _rotations(row: list[int]) -> list[list[int]]:
     return [row[i:] + row[:i] for i in range(3)]
 
 
-def _angles(points: Floats, quads: Ints) -> Floats:
-    corners = points[quads] @ np.array([1, 1j])
-    sides = np.roll(corners, -1, axis=1) - corners
-    return math.pi - np.angle(sides / np.roll(sides, 1, axis=1))
+def _angles(cells: Cells, quads: Ints) -> Floats:
+    """(quads, 4): the corners' angles once the drawn sides are curved."""
+    count, following = len(cells.points), np.roll(quads, -1, axis=1)
+    start, end = (cells.points[nodes] @ np.array([1, 1j]) for nodes in (quads, following))
+    keys = cells.sides.min(axis=1) * count + cells.sides.max(axis=1)
+    wanted, order = np.minimum(quads, following) * count + np.maximum(quads, following), np.argsort(keys)
+    side = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
+    middle = cells.traces[side, cells.traces.shape[1] // 2] @ np.array([1, 1j])
+    bow = np.where(keys[side] == wanted, 4 * middle - 2 * (start + end), 0)
+    return math.pi - np.angle((end - start + bow) / np.roll(end - start - bow, 1, axis=1))

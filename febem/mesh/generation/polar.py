@@ -37,7 +37,7 @@ def is_lone_circle(layout: Layout) -> bool:
 def polar_grid(layout: Layout, enlargement: float, memory_limit: float | None) -> Grid:
     """Quads in the rock, and triangles that coarsen inwards in the opening."""
     rays = 4 * round((_YIELDING_RAYS if layout.yields else _ELASTIC_RAYS) * layout.fineness**0.6 / 4)
-    rays = max(4 * math.ceil(math.tau / layout.size / 4 - 1e-9), 8) if layout.size else rays
+    rays = max(4 * round(math.tau / layout.size / 4), 8) if layout.size else rays
     fine = (_YIELDING_EXTENT if layout.yields else _ELASTIC_EXTENT) * enlargement
     bolted = 1.5 * max([1 + layout.bolt_length, *(math.hypot(*end) for end in layout.bolt_ends)])
     extent = layout.extent or max(fine, bolted)

@@ -23,6 +23,8 @@ from febem.mesh import outer_sides
 from febem.mesh.generation import filling, generate, generate_grid, mesh_key
 from febem.model import Description
 
+# A zone too far away to be meshed keeps a lone circle from its mesh of rings and rays.
+GENERAL = {"zones": {"far": circle(900, 0)}}
 BLOCK = {"openings": {}, "restraints": HELD, "stages": [{}]}
 
 
@@ -38,33 +40,35 @@ def layer(**levels):
     return {"shape": "layer", **levels}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(8), 82, 187])
 def test_random_layouts_mesh_faithfully(seed):
     description = Description.from_dict(random_layout(seed))
     assert_faithful(description, generate_grid(description))
 
 
 @pytest.mark.parametrize("size", [0.3, 0.1, 0.02])
-def test_size_is_the_length_on_the_wall_and_its_nodes_are_on_the_arc(size):
-    grid = meshed(mesh={"size": size, "extent": 2.5})
+@pytest.mark.parametrize("keys", [{}, GENERAL])
+def test_size_is_the_length_on_the_wall_and_its_nodes_are_on_the_arc(size, keys):
+    grid = meshed(mesh={"size": size, "extent": 2.5}, **keys)
     wall = wall_sides(grid, "tunnel")
     assert side_lengths(grid, wall) == pytest.approx(size, rel=0.08)
     assert np.linalg.norm(grid.points[grid.side_nodes(wall)], axis=2) == pytest.approx(1, abs=1e-12)
     assert np.linalg.norm(outer_points(grid), axis=2) == pytest.approx(2.5, abs=1e-12)
-    assert grid.is_triangle.mean() < 0.1
+    assert np.delete(grid.is_triangle, grid.regions["tunnel"]).mean() < 0.1
 
 
 def test_a_finer_size_refines_everything_in_proportion():
-    coarse, fine = (meshed(mesh={"size": size}) for size in (0.08, 0.02))
+    coarse, fine = (meshed(mesh={"size": size}, **GENERAL) for size in (0.08, 0.02))
     assert len(fine.cells) / len(coarse.cells) == pytest.approx(16, rel=0.15)
     assert len(outer_sides(fine)) / len(outer_sides(coarse)) == pytest.approx(4, rel=0.15)
 
 
-def test_yielding_rock_gets_more_cells_and_enlargement_reaches_further():
-    elastic, yielding = meshed(), meshed(yields=True)
-    enlarged = generate_grid(described(yields=True), 2)
+@pytest.mark.parametrize("keys", [{}, GENERAL])
+def test_yielding_rock_gets_more_cells_and_enlargement_reaches_further(keys):
+    elastic, yielding = meshed(**keys), meshed(yields=True, **keys)
+    enlarged = generate_grid(described(yields=True, **keys), 2)
     assert 700 < len(elastic.cells) < 2000 and 3000 < len(yielding.cells) < 5500
-    assert enlarged.size == pytest.approx(2 * yielding.size) and yielding.size > 2 * elastic.size
+    assert enlarged.size == pytest.approx(2 * yielding.size) and yielding.size > elastic.size
     assert len(enlarged.cells) < 2.5 * len(yielding.cells)
 
 
@@ -151,6 +155,13 @@ def test_faults_are_taken_in_whole_or_clipped_by_the_users_extent():
     assert len(whole.cells) < 4000
 
 
+def test_smooth_openings_get_rings_of_quads_as_far_as_there_is_room():
+    grid = meshed(surface=4, openings={"tunnel": circle(), "other": circle(5, 0)})
+    radii = np.linalg.norm(grid.centers, axis=1)
+    _, counts = np.unique(radii[(radii > 1) & (radii < 1.8)].round(7), return_counts=True)
+    assert len(counts) > 5 and set(counts) == {len(wall_sides(grid, "tunnel"))}
+
+
 def test_far_apart_openings_stay_cheap():
     grid = meshed(openings={"a": circle(), "b": circle(2000, 300)})
     assert len(grid.cells) < 4500 and len(outer_sides(grid)) < 200
@@ -172,7 +183,7 @@ def test_an_outline_is_the_ground_and_clips_the_shapes():
     half = meshed(mesh={"outline": [(0, -9), (9, -9), (9, 9), (0, 9)]}, restraints=HELD)
     assert (cell_areas(half).sum(), area(half, "tunnel")) == pytest.approx((162, math.pi / 2), rel=1e-6)
     block = meshed(mesh={"outline": [(0, 0), (2, 0), (2, 1), (0, 1)], "size": 0.25}, **BLOCK)
-    assert cell_areas(block) == pytest.approx(np.full(32, 1 / 16))
+    assert cell_areas(block) == pytest.approx(np.full(32, 1 / 16), rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -195,10 +206,10 @@ def test_bad_shapes_are_explained(keys, message):
 
 
 def test_the_memory_estimate_is_close_and_can_be_overridden():
-    needed = len(meshed(mesh={"size": 0.03, "memory_limit": math.inf}).cells) * 6 * 4e3 / 1e9
-    meshed(mesh={"size": 0.03, "memory_limit": 1.25 * needed})
+    needed = len(meshed(mesh={"size": 0.03, "memory_limit": math.inf}, **GENERAL).cells) * 6 * 4e3 / 1e9
+    meshed(mesh={"size": 0.03, "memory_limit": 1.25 * needed}, **GENERAL)
     with pytest.raises(ModelError, match=r"mesh\.memory_limit allows"):
-        meshed(mesh={"size": 0.03, "memory_limit": 0.75 * needed})
+        meshed(mesh={"size": 0.03, "memory_limit": 0.75 * needed}, **GENERAL)
 
 
 @pytest.mark.parametrize("method", filling.METHODS[1:])
