@@ -39,8 +39,8 @@ def standing_supports(
             kept = np.flatnonzero(is_embedded(site, elements, intact))
             supports[name] = Standing(Segments(*(values[kept] for values in elements)), kept)
         else:
-            kept = np.flatnonzero(intact[elements // 4])
-            supports[name] = Standing(elements[kept], kept)
+            sides, order = _in_order(site, elements[intact[elements // 4]]), np.argsort(elements)
+            supports[name] = Standing(sides, order[np.searchsorted(elements, sides, sorter=order)])
     for name in stage.install:
         support, path = site.model.supports[name], f'supports.{name} (stage "{stage.name}")'
         if isinstance(support, Liner):
@@ -56,4 +56,8 @@ def _lined_sides(site: Site, liner: Liner, active: Bools, path: str) -> Ints:
     sides = wall[within_arc(grid, wall, grid.points[grid.side_nodes(wall)[:, 2]], liner.arc)]
     if len(sides) == 0:
         raise ModelError(f"{path}: no part of the wall lies in its arc. Bearings run anticlockwise from +x.")
-    return np.concatenate([chain for chain, _ in chains(grid, sides)])
+    return _in_order(site, sides)
+
+
+def _in_order(site: Site, sides: Ints) -> Ints:
+    return np.concatenate([sides[:0], *(chain for chain, _ in chains(site.grid, sides))])

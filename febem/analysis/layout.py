@@ -38,6 +38,13 @@ class Layout:
         """(cells,): what remains."""
         return self.material >= 0
 
+    @property
+    def intact(self) -> Bools:
+        """(cells,): what stood before this stage, and still stands."""
+        intact = self.active.copy()
+        intact[self.placed] = False
+        return intact
+
     def repeated(self) -> Layout:
         """A further stage that changes nothing."""
         supports = {name: standing.unchanged() for name, standing in self.supports.items()}
@@ -57,9 +64,7 @@ def lay_out(site: Site) -> list[Layout]:
     for number, stage in enumerate(site.model.schedule):
         path, before = f"stages.{number}", layouts[-1]
         layout = conditions.applied(_dig_and_fill(site, before, stage, path), path)
-        intact = layout.active.copy()
-        intact[layout.placed] = False
-        supports = standing_supports(site, stage, before.supports, intact, layout.active)
+        supports = standing_supports(site, stage, before.supports, layout.intact, layout.active)
         check_held(site, layout.active, layout.fixed, f'stage "{stage.name}"')
         layouts.append(replace(layout, supports=supports))
     return layouts

@@ -10,7 +10,7 @@ import numpy as np
 
 from febem.analysis.boundaries import exposed, facing
 from febem.analysis.layout import Layout
-from febem.analysis.rock_mass import GroundState, RockMass
+from febem.analysis.rock_mass import Dug, GroundState, RockMass
 from febem.analysis.site import Site
 from febem.analysis.snapshot import Walls
 from febem.arrays import Bools, Floats, Ints
@@ -47,7 +47,9 @@ def excavation_forces(site: Site, before: Layout, state: GroundState, layout: La
     dug[layout.dug[region]] = True
     # Fill of the stage before has a past by now.
     before = before.repeated()
-    rock = RockMass(site, before, state, site.laws, dug)
+    # A fault between two regions that are dug at once goes with the one on its left.
+    left, right = site.fault_cells.T
+    rock = RockMass(site, before, state, site.laws, Dug(dug, dug[left] | (dug[right] & layout.intact[left])))
     carried = np.zeros(site.grid.points.size)
     for family in rock.families:
         family.add_committed_forces(carried)

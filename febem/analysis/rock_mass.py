@@ -38,14 +38,21 @@ class GroundState(NamedTuple):
         )
 
 
+class Dug(NamedTuple):
+    """The cells of one excavated region, and the fault elements that go with them."""
+
+    cells: Bools
+    faults: Bools
+
+
 class RockMass:
     """The layout's ground, or just the part `dug` from it, in a given state."""
 
     def __init__(
-        self, site: Site, layout: Layout, state: GroundState, laws: Laws, dug: Bools | None = None
+        self, site: Site, layout: Layout, state: GroundState, laws: Laws, dug: Dug | None = None
     ) -> None:
         self._site, self._layout, self._state, self._laws = site, layout, state, laws
-        present = layout.active if dug is None else dug
+        present = layout.active if dug is None else dug.cells
         placed = np.zeros(len(present), bool)
         placed[layout.placed] = True
 
@@ -54,7 +61,7 @@ class RockMass:
         self.solids = Solids(site.grid, cells, layout.material[cells], laws.rock, history)
 
         beside = site.fault_cells
-        self._fault_elements = np.flatnonzero(layout.active[beside].all(axis=1) & present[beside].any(axis=1))
+        self._fault_elements = np.flatnonzero(layout.active[beside].all(axis=1) & (dug is None or dug.faults))
         self._unwelded = layout.original[beside[self._fault_elements]].all(axis=1)
         self.faults = self._fault_lines(placed[beside[self._fault_elements]].any(axis=1))
 

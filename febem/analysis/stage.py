@@ -118,8 +118,7 @@ def _with_fill_in_place(site: Site, layout: Layout, displacement: Floats) -> Flo
     if len(layout.placed) == 0:
         return displacement
     grid, cells = site.grid, layout.placed
-    standing = layout.active.copy()
-    standing[cells] = False
+    standing = layout.intact
     walls = np.intersect1d(
         grid.origins[grid.cells[standing][grid.cells[standing] >= 0]], grid.origins[grid.cells[cells]]
     )

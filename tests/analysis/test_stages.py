@@ -9,7 +9,7 @@ from helpers.models import BIAXIAL, ISOTROPIC, JOINTED, ROLLERS, circle_points, 
 
 SLICES = {f"slice {i}": lambda x, y, i=i: (abs(x - i + 2) < 0.5) & (abs(y + 6) < 1) for i in range(5)}
 MESH = block(np.linspace(-6.5, 6.5, 14), np.linspace(-12, 0, 13), "mixed", regions=SLICES)
-POINTS = [(-2.5, -6), (0, -5), (1.2, -7), (4, -2), (30, -9)]
+POINTS = [(-2.5, -6), (0, -5), (1.2, -7), (4, -2), (6, -9)]
 FAULT = {"points": [(0.5, -10), (0.5, -2)], "normal_stiffness": 1e4, "shear_stiffness": 1e3}
 
 

@@ -35,8 +35,8 @@ def test_removing_a_liner_gives_the_unsupported_tunnel():
 
 @pytest.mark.parametrize("thickness", [0.05, 0.002])
 def test_thin_ring_bends_without_locking(thickness):
-    """A ring on ground too soft to matter, loaded by p cos 2θ, takes the moment p R² / 2."""
-    rock, in_situ = febem.Material(young=1e-4 * thickness**3, poisson=0), febem.UniformStress(xx=1e-9, yy=3e-9)
+    """The ground is so soft that the ring's own bending stiffness decides."""
+    rock, in_situ = febem.Material(young=1e3 * thickness**3, poisson=0), febem.UniformStress(xx=1e-9, yy=3e-9)
     liner = LINER.replace(on="wall", thickness=thickness)
     stages = [{"pressures": {"wall": 0}, "install": ["ring"]}]
     forces = last(model(rock, in_situ, mesh=ring(48, 4), supports={"ring": liner}, stages=stages)).supports["ring"]

@@ -51,7 +51,7 @@ def test_drucker_prager_has_the_plane_strain_strength_of_mohr_coulomb():
 
 def test_linear_softening_ends_on_the_residual_strength():
     rock = coulomb(1000, 0.3, 1, 30, 10, residual={"cohesion": 0.4, "strain": 0.02})
-    stages = [{"displacements": {"top": {"y": y}}} for y in (-0.003, -0.01, -0.06)]
+    stages = [{"displacements": {"top": {"y": y}}} for y in (-0.003, -0.005, -0.06)]
     result = model(rock, mesh=block([0, 1], [0, 1]), restraints=ROLLERS, stages=stages).solve()
     elastic, softening, residual = (stage.stress((0.5, 0.5))[0, 1] for stage in result.stages)
     strain = result.stages[1].plastic_strain((0.5, 0.5))[0]
