@@ -77,13 +77,12 @@ class BoundaryElements(Elements):
     def __init__(self, region: BoundaryRegion, displacement: Floats) -> None:
         self.region = region
         self.unknowns = node_unknowns(region.nodes[None])
-        self.centers = region.boundary.points.mean(axis=0)[None]
         self.matrices = region.super_element.stiffness[None]
         self.symmetric = np.zeros(1, bool)
         self.history = {"displacement": displacement[region.nodes].ravel()}
         self._trial = self.history["displacement"]
         local = np.arange(self.unknowns.size, dtype=np.int32)[None]
-        self._alone = [Block(local, self.matrices, self.centers, self.symmetric)]
+        self._alone = [Block(local, self.matrices, self.symmetric)]
 
     def add_forces(self, increment: Floats, viscosity: float, forces: Floats) -> int:
         self._trial = self.history["displacement"] + increment[self.unknowns[0]]

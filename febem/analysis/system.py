@@ -31,7 +31,7 @@ class System:
     @cached_property
     def blocks(self) -> list[Block]:
         """The tangent, element by element."""
-        return [Block(each.unknowns, each.matrices, each.centers, each.symmetric) for each in self.families]
+        return [Block(each.unknowns, each.matrices, each.symmetric) for each in self.families]
 
     @cached_property
     def _solver(self) -> Solver:

@@ -56,7 +56,6 @@ def beam_kinematics(grid: Grid, sides: Ints, liner: Liner, joints: Joints) -> Ki
     unknowns = np.hstack([node_unknowns(joints.nodes[joint].reshape(count, 6)), 2 * len(grid.points) + joint])
     return Kinematics(
         unknowns.astype(np.int32),
-        frame.position.mean(axis=1),
         operator,
         frame.jacobian,
         np.tile([axial, shear, axial * liner.thickness**2 / 12], (count, 1)),

@@ -31,7 +31,6 @@ def bolt_kinematics(grid: Grid, segments: Segments, bolts: Bolts) -> Kinematics:
     operator = np.einsum("nea,e,nx->neax", segments.shapes, [-1.0, 1.0], span / length[:, None] ** 2)
     return Kinematics(
         node_unknowns(grid.cells[segments.hosts].reshape(count, 16)),
-        segments.ends.mean(axis=1),
         operator.reshape(count, 1, 1, 32),
         length[:, None] / bolts.out_of_plane_spacing,
         np.full((count, 1), axial_stiffness(bolts)),

@@ -23,7 +23,6 @@ class Elements(ABC):
     """Elements of one kind. Trial states start from `history`, which only `commit` changes."""
 
     unknowns: Ints  # (n, k) int32; -1 for none
-    centers: Floats  # (n, 2)
     matrices: Floats  # (n, k, k): the tangent, at first elastic
     symmetric: Bools  # (n,)
     history: History

@@ -30,7 +30,6 @@ def fault_kinematics(grid: Grid, sides: Ints, stiffness: Floats) -> Kinematics:
     on_right = np.einsum("npcx,pa->npcax", axes, np.eye(3)).reshape(len(sides), 3, 2, 6)
     return Kinematics(
         node_unknowns(np.hstack(facing_nodes(grid, sides))),
-        frame.position[:, 2],
         np.concatenate([-on_right, on_right], axis=-1),
         frame.jacobian * _SIMPSON,
         stiffness,

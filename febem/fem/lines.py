@@ -15,7 +15,6 @@ class Kinematics(NamedTuple):
     """All that tells one kind of line element from another."""
 
     unknowns: Ints  # (n, k) int32
-    centers: Floats  # (n, 2)
     operator: Floats  # (n, points, c, k): strains from unknowns
     weights: Floats  # (n, points): the length that each point stands for
     stiffness: Floats  # (n, c): each stress from its own strain
@@ -37,7 +36,7 @@ class Lines(StressPoints):
         associated = np.ones(count, bool) if associated is None else associated
         super().__init__(history, law, np.repeat(laws, points), associated)
         self._kinematics = Kinematics(*map(np.ascontiguousarray, kinematics))
-        self.unknowns, self.centers = self._kinematics.unknowns, self._kinematics.centers
+        self.unknowns = self._kinematics.unknowns
         self.matrices = np.empty((count, self.unknowns.shape[1], self.unknowns.shape[1]))
         self._forces = np.empty(self.unknowns.shape)
         self._write_matrices(np.arange(count))
@@ -59,7 +58,7 @@ class Lines(StressPoints):
 def _write_trial_stress(
     start: int, stop: int, lines: Kinematics, u: Floats, old: Floats, stress: Floats
 ) -> None:
-    unknowns, _, operator, _, stiffness = lines
+    unknowns, operator, _, stiffness = lines
     for line in range(start, stop):
         for point in range(operator.shape[1]):
             for i in range(operator.shape[2]):
@@ -72,7 +71,7 @@ def _write_trial_stress(
 
 @kernel
 def _write_forces(start: int, stop: int, lines: Kinematics, stress: Floats, forces: Floats) -> None:
-    _, _, operator, weights, _ = lines
+    _, operator, weights, _ = lines
     for line in range(start, stop):
         for a in range(operator.shape[3]):
             force = 0.0
@@ -86,7 +85,7 @@ def _write_forces(start: int, stop: int, lines: Kinematics, stress: Floats, forc
 def _write_matrices(
     start: int, stop: int, which: Ints, lines: Kinematics, tangent: Floats, mode: Ints, matrices: Floats
 ) -> None:
-    _, _, operator, weights, stiffness = lines
+    _, operator, weights, stiffness = lines
     _, points, components, size = operator.shape
     for position in range(start, stop):
         line = which[position]

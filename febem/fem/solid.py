@@ -25,7 +25,6 @@ class Solids(StressPoints):
         super().__init__(history, laws, point_laws, laws.symmetric[material])
         self.cells = cells
         self.unknowns = node_unknowns(nodes)
-        self.centers = grid.centers.take(cells, axis=0)
         self._cells = kernels.Cells(nodes, _mapping(grid, nodes), material.astype(np.int32), laws.stiffness)
         self._forces = np.empty((len(cells), 16))
 

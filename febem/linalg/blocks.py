@@ -24,7 +24,6 @@ class Block(NamedTuple):
 
     unknowns: Ints  # (n, k) int32; -1 is none, and repeats are summed
     matrices: Floats  # (n, k, k), C order
-    centers: Floats  # (n, 2)
     symmetric: Bools  # (n,)
 
 

@@ -15,7 +15,7 @@ from febem.linalg.plan import find_plan
 from febem.linalg.refinement import refine, superlu
 from febem.linalg.zone import Zone
 
-_NO_BLOCK = Block(np.empty((0, 0), np.int32), np.empty((0, 0, 0)), np.empty((0, 2)), np.empty(0, bool))
+_NO_BLOCK = Block(np.empty((0, 0), np.int32), np.empty((0, 0, 0)), np.empty(0, bool))
 
 
 class Solver:

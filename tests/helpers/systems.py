@@ -25,7 +25,7 @@ def random_block(rng, unknowns, skew=0.0):
     unknowns = np.asarray(unknowns, np.int32)
     count, width = unknowns.shape
     matrices = random_matrices(rng, count, width, skew)
-    return Block(unknowns, matrices, np.zeros((count, 2)), np.full(count, skew == 0.0))
+    return Block(unknowns, matrices, np.full(count, skew == 0.0))
 
 
 def reference(size, blocks, fixed, rhs):

@@ -26,5 +26,5 @@ def test_as_cheap_as_straight_cuts(shape, shuffled):
     if shuffled:
         unknowns = np.random.default_rng(0).permutation(unknowns)
     count = len(unknowns)
-    block = Block(unknowns, np.empty((count, 16, 16)), np.zeros((count, 2)), np.ones(count, bool))
+    block = Block(unknowns, np.empty((count, 16, 16)), np.ones(count, bool))
     assert Solver(size, [block], np.zeros(size, bool)).operations < 1.15 * straight_cuts(*shape)

@@ -25,7 +25,7 @@ def check(size, blocks, fixed=None, accuracy=1e-10):
 def one_element(matrix, symmetric=False):
     matrix = np.array(matrix, float)
     unknowns = np.arange(len(matrix), dtype=np.int32)[None]
-    return Block(unknowns, matrix[None].copy(), np.zeros((1, 2)), np.array([symmetric]))
+    return Block(unknowns, matrix[None].copy(), np.array([symmetric]))
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 40), (3, 4), (25, 30)])
@@ -160,7 +160,7 @@ def test_load_on_one_unknown():
 def springs(count, stiffness=1.0):
     unknowns = (np.arange(count)[:, None] + [0, 1]).astype(np.int32)
     matrices = np.multiply.outer(np.broadcast_to(stiffness, count), [[1.0, -1.0], [-1.0, 1.0]])
-    return Block(unknowns, matrices, np.zeros((count, 2)), np.ones(count, bool))
+    return Block(unknowns, matrices, np.ones(count, bool))
 
 
 def test_ill_conditioned_but_sound():
