@@ -23,24 +23,22 @@ shapes = {
 }
 
 
-def reaches(stage, zones):
-    """How far yield goes from the centre through the middle of the side wall: computed, then mapped."""
+def depths(stage, zones):
+    """How deep yield goes behind the middle of the side wall: computed, then mapped."""
     x = np.linspace(1, 5, 801)
     yielded = stage.yield_state(np.column_stack([x, 0 * x])).shear > 0
-    ray = shapely.LineString([(0, 0), (5, 0)])
-    return [
-        x[yielded].max(initial=1),
-        *(shapely.Polygon(zone.boundary).intersection(ray).length for zone in zones),
-    ]
+    ray = shapely.LineString([(1, 0), (5, 0)])
+    mapped = [shapely.Polygon(zone.boundary).intersection(ray).length for zone in zones]
+    return [x[yielded].max(initial=1) - 1, *mapped]
 
 
 def cells(computed, *mapped):
     """A computed value, and the mapped ones with their differences from it."""
-    return [f"{computed:.2f}", *(f"{value:.2f} ({100 * (value / computed - 1):+.0f} %)" for value in mapped)]
+    return [f"{computed:.2f}", *(f"{value:.2f} ({round(100 * (value / computed - 1)):+} %)" for value in mapped)]
 
 
 figure = Figure(figsize=(14, 8), layout="constrained")
-print("| Opening | xx | Area: febem | conformal | scaled | Reach: febem | conformal | scaled |")
+print("| Opening | xx | Area: febem | conformal | scaled | Depth: febem | conformal | scaled |")
 print("|---" * 8 + "|")
 for horizontal, panels in zip((1, 0.5), figure.subplots(2, 4), strict=True):
     stress = febem.UniformStress(xx=horizontal, yy=1)
@@ -56,7 +54,7 @@ for horizontal, panels in zip((1, 0.5), figure.subplots(2, 4), strict=True):
             analytical.plastic_zone(shape, strength, stress, rule=rule) for rule in ("conformal", "scaled")
         ]
         areas = cells(stage.yielded_area, *(zone.area for zone in zones))
-        print("|", " | ".join([name, str(horizontal), *areas, *cells(*reaches(stage, zones))]), "|")
+        print("|", " | ".join([name, str(horizontal), *areas, *cells(*depths(stage, zones))]), "|")
 
         x = np.linspace(-4.5, 4.5, 361)
         state = stage.yield_state(np.stack(np.meshgrid(x, x), axis=-1).reshape(-1, 2))

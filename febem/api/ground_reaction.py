@@ -52,7 +52,7 @@ class GroundReaction:
             # A ring without cohesion closes without limit, which would hide the rest.
             shown = self.closed_form.closure <= 2 * self.max_movement.max()
             pressure, closure = (values[shown] for values in self.closed_form)
-            ax.plot(closure, pressure, color="black", linewidth=1, label="closed form")
+            ax.plot(closure, pressure, color="black", linewidth=1, zorder=3, label="closed form")
         ax.plot(self.closure, self.pressure, "o-", color="#0072b2", markersize=4, label="mean closure")
         ax.plot(self.max_movement, self.pressure, "--", color="#d55e00", label="largest wall movement")
         if self.collapsed:

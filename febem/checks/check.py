@@ -15,7 +15,7 @@ class NotApplicable(Exception):
 
 
 class Row(NamedTuple):
-    """`difference` is (numerical − analytical) / |analytical|; None where that would mean nothing."""
+    """`difference` is numerical / analytical − 1; None where that would mean nothing."""
 
     quantity: str
     analytical: float
@@ -57,5 +57,5 @@ def compared(quantity: str, analytical: float, numerical: float | None, scale: f
     if numerical is None:
         return Row(quantity, analytical)
     meaningful = abs(analytical) > _NEGLIGIBLE * scale
-    difference = (float(numerical) - analytical) / abs(analytical) if meaningful else None
+    difference = float(numerical) / analytical - 1 if meaningful else None
     return Row(quantity, analytical, float(numerical), difference)

@@ -14,7 +14,7 @@ from febem.errors import ModelError
 if TYPE_CHECKING:
     from febem.results import StageResult
 
-_STYLES = (("#000000", "-"), ("#0057e7", "--"), ("#008744", ":"))
+_STYLES = (("#000000", "-"), ("#00a651", "--"), ("#7b3294", ":"))
 
 
 def draw_checks(checks: Sequence[Check], stage: StageResult, path: Path) -> None:
@@ -37,15 +37,15 @@ def draw_checks(checks: Sequence[Check], stage: StageResult, path: Path) -> None
 
 
 def _draw_curves(ax: Any, stage: StageResult, curves: list[Curve]) -> None:
-    stage.plot("yield" if stage.yielded_area else "displacement", ax)
+    yielded = stage.grid.centers[stage.snapshot.yielded.any(axis=1)]
+    points = np.vstack([yielded, *(curve.points for curve in curves)])
+    margin = 0.15 * np.ptp(points, axis=0).max()
+    (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
+    stage.plot("yield" if stage.yielded_area else "displacement", ax, view=(left, right, bottom, top))
     lines = [
         ax.plot(*curve.points.T, color=color, linestyle=style, linewidth=1.6, label=curve.label, zorder=9)[0]
         for curve, (color, style) in zip(curves, _STYLES, strict=False)
     ]
-    points = np.vstack([curve.points for curve in curves])
-    margin = 0.3 * np.ptp(points, axis=0).max()
-    (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
-    ax.set(xlim=(left, right), ylim=(bottom, top))
     ax.figure.legend(handles=lines, loc="outside lower center", ncols=2)
 
 

@@ -100,7 +100,7 @@ def _response(figure: Any, study: StudyResult, outputs: Sequence[str]) -> None:
     for path, column in zip(paths, panels.T, strict=True):
         x, groups = study[path], _groups(study, path)
         if x.dtype != float or not np.isfinite(x).all():
-            x, names = study._levels(path), study._settings.listed[path]
+            x, names = study._levels[path], study._settings.listed[path]
             labels = [textwrap.fill(label(name)[:60], 20) for name in names]
             column[-1].set_xticks(range(len(names)), labels, rotation=30, ha="right")
         style = "." if study._settings.sampled else "o-"

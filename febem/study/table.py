@@ -8,6 +8,7 @@ import itertools
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ class StudyResult:
         resumed: int = 0,
     ) -> None:
         self._settings, self.resumed = settings, resumed
+        self._arrays: dict[str, NDArray[Any]] = {}
         self.outputs = list(dict.fromkeys([*outputs, *(key for each in outcomes for key in each.outputs)]))
         self.columns = ["run", *settings.vary, "status", *self.outputs, "message"]
         self.rows: list[dict[str, Any]] = [
@@ -53,10 +55,11 @@ class StudyResult:
     def __getitem__(self, column: str) -> NDArray[Any]:
         """Numbers come as floats, with NaN where a run has no value."""
         require_columns([column], self.columns, "study")
-        values = [row[column] for row in self.rows]
-        if all(value is None or type(value) in (int, float) for value in values):
-            return np.array(values, float)
-        return np.fromiter(values, object)
+        if column not in self._arrays:
+            values = [row[column] for row in self.rows]
+            numeric = all(value is None or isinstance(value, float) or type(value) is int for value in values)
+            self._arrays[column] = np.array(values, float) if numeric else np.fromiter(values, object)
+        return self._arrays[column].copy()
 
     @property
     def counts(self) -> dict[str, int]:
@@ -112,7 +115,7 @@ class StudyResult:
         for path in self._settings.vary if statistics.varies(values) else ():
             given = self[path][known]
             if path in self._settings.listed:
-                share = statistics.listed_share(self._levels(path)[known], values)
+                share = statistics.listed_share(self._levels[path][known], values)
             else:
                 share = statistics.sampled_share(given, values)
             is_numeric = given.dtype == float and np.isfinite(given).all()
@@ -153,17 +156,21 @@ class StudyResult:
         head = {"format": 1, "version": __version__, "runs": self.counts, "warnings": self.warnings}
         return head | {"samples": groups, "sensitivity": sensitivity}
 
-    def _levels(self, path: str) -> NDArray[Any]:
-        """Each run's position in the path's list."""
-        positions = {label(value): n for n, value in enumerate(self._settings.listed[path])}
-        return np.array([positions[label(row[path])] for row in self.rows])
+    @cached_property
+    def _levels(self) -> dict[str, NDArray[Any]]:
+        """Each run's position in each path's list."""
+        levels = {}
+        for path, values in self._settings.listed.items():
+            positions = {label(value): n for n, value in enumerate(values)}
+            levels[path] = np.array([positions[label(row[path])] for row in self.rows])
+        return levels
 
     def _at(self, where: Mapping[str, Any]) -> Bools:
         listed, chosen = self._settings.listed, np.ones(len(self.rows), bool)
         require_columns(where, listed, "where")
         for path, values in listed.items():
             if path in where and where[path] in values:
-                chosen &= [row[path] == where[path] for row in self.rows]
+                chosen &= np.array([value == where[path] for value in values])[self._levels[path]]
             elif path in where or len(values) > 1:
                 raise ModelError(f'where: give "{path}" one of its values, {label(values)}.')
         return chosen

@@ -218,3 +218,27 @@ def test_the_command_compares_with_its_own_results_only(tmp_path, capsys):
     ring.with_values({"in_situ.yy": 29}).save(file)
     assert main(["check", file, str(folder)]) == 2
     assert "another model: they differ in in_situ" in capsys.readouterr().err
+
+
+def test_a_pressurised_hole_that_was_never_meshed():
+    radius, angle = np.meshgrid(1.12 ** np.arange(7), np.linspace(0, 2 * np.pi, 48, endpoint=False))
+    points = np.column_stack([(radius * np.cos(angle)).ravel(), (radius * np.sin(angle)).ravel()])
+    cells = [[7 * i + j, 7 * i + j + 1, 7 * (i + 1) + j + 1, 7 * (i + 1) + j] for i in range(48) for j in range(6)]
+    edges = np.array([[7 * i, 7 * (i + 1)] for i in range(48)]) % len(points)
+    mesh = {"points": points, "cells": np.array(cells) % len(points)}
+    hole = model(
+        {
+            "materials.rock": {"young": 8000, "poisson": 0.2, "joint_sets": JOINTS},
+            "in_situ": None,
+            "openings": {},
+            "mesh": mesh | {"boundaries": {"roof": edges[:24], "floor": edges[24:]}},
+            "stages": [{"pressures": {"roof": 10, "floor": 10}}],
+            "probes": {"side": (1, 0)},
+        }
+    )
+    rows = only(applying(hole, hole.solve()), "Lekhnitskii")
+    assert rows["ux at side"].analytical == pytest.approx(1.97311e-3, rel=1e-5)
+    assert abs(rows["ux at side"].difference) < 0.01
+    for pressures in ({"roof": 10}, {"roof": 10, "floor": 5}, {"roof": 0}):
+        uneven = hole.with_values({"stages.0.pressures": pressures})
+        assert not applying(uneven, uneven.solve())

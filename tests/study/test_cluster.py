@@ -1,4 +1,5 @@
 import os
+import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -52,3 +53,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(tmp_path, monkeypat
 def test_workers_and_a_cluster_exclude_each_other():
     with pytest.raises(febem.ModelError, match="one or the other"):
         study.run(tunnel(), {ANGLE: [0]}, workers=2, client=object())
+
+
+def test_a_port_with_no_scheduler_is_bad_input(tmp_path, monkeypatch):
+    monkeypatch.setattr("febem.study.cluster._CONNECTION_SECONDS", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(febem.ModelError, match="no Dask scheduler answers"):
+            study.run(tunnel(), {ANGLE: [0]}, out=tmp_path / "out", client=address)
+    assert not (tmp_path / "out").exists()
