@@ -54,7 +54,5 @@ for workers in (1, 2):
         f"{workers} worker(s): {(FEW + runs) / whole[workers]:.1f} runs/s in all; "
         f"{1 / steady[workers]:.1f} runs/s after {short - FEW * steady[workers]:.1f} s to start and plot"
     )
-print(
-    f"two against one: {whole[1] / whole[2]:.2f} times in all, {steady[1] / steady[2]:.2f} once started"
-)
+print(f"two against one: {whole[1] / whole[2]:.2f} times in all, {steady[1] / steady[2]:.2f} once started")
 print(f"overhead: {1000 * (steady[1] - alone):.1f} ms a run")

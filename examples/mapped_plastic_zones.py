@@ -34,7 +34,10 @@ def depths(stage, zones):
 
 def cells(computed, *mapped):
     """A computed value, and the mapped ones with their differences from it."""
-    return [f"{computed:.2f}", *(f"{value:.2f} ({round(100 * (value / computed - 1)):+} %)" for value in mapped)]
+    return [
+        f"{computed:.2f}",
+        *(f"{value:.2f} ({round(100 * (value / computed - 1)):+} %)" for value in mapped),
+    ]
 
 
 figure = Figure(figsize=(14, 8), layout="constrained")

@@ -223,7 +223,9 @@ def test_the_command_compares_with_its_own_results_only(tmp_path, capsys):
 def test_a_pressurised_hole_that_was_never_meshed():
     radius, angle = np.meshgrid(1.12 ** np.arange(7), np.linspace(0, 2 * np.pi, 48, endpoint=False))
     points = np.column_stack([(radius * np.cos(angle)).ravel(), (radius * np.sin(angle)).ravel()])
-    cells = [[7 * i + j, 7 * i + j + 1, 7 * (i + 1) + j + 1, 7 * (i + 1) + j] for i in range(48) for j in range(6)]
+    cells = [
+        [7 * i + j, 7 * i + j + 1, 7 * (i + 1) + j + 1, 7 * (i + 1) + j] for i in range(48) for j in range(6)
+    ]
     edges = np.array([[7 * i, 7 * (i + 1)] for i in range(48)]) % len(points)
     mesh = {"points": points, "cells": np.array(cells) % len(points)}
     hole = model(
