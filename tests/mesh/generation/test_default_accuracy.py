@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
+from helpers.generated import boxed, circle
 
 import febem
 from febem.analytical.elastic_hole import lekhnitskii
 from febem.model.outline import outline_points
-from helpers.generated import boxed, circle
 
 HELD_ALL_ROUND = [{"on": side, "fix": "xy"} for side in ("left", "right", "bottom", "top")]
 
