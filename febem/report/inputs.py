@@ -31,7 +31,7 @@ def input_tables(model: Description) -> list[Table]:
         for name, material in model.materials.items()
         for number, joint in enumerate(material.joint_sets, 1)
     ]
-    shapes = [(name, "opening", shape) for name, shape in model.openings.items()]
+    shapes: list[tuple[str, str, Keys]] = [(name, "opening", shape) for name, shape in model.openings.items()]
     shapes += [(name, "zone", shape) for name, shape in model.zones.items()]
     tables = [
         Table("Ground", [], _ground(model), words=2),

@@ -19,6 +19,8 @@ from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, Wall
 from febem.results.stage import StageResult
 from febem.results.tensors import principal
 
+_MOST_WALLS = 4
+
 
 class StageReport(NamedTuple):
     """The stage's own part, its entries in the table of key results, and what its supports call for."""
@@ -46,7 +48,7 @@ def stage_report(number: int, scene: Scene, illustrated: bool, problems: list[st
     profiles: list[Chart] = []
     with optional(f"the wall profile {about}", problems):
         wall = stage.wall()
-        profiles += charts.wall_charts(wall) if len(wall.points) else []
+        profiles += _wall_charts(wall)
         part.tables.append(_extremes(scene, wall, report.key_results))
     with optional(f"the fault profiles {about}", problems):
         faults = {name: fault for name, fault in stage.faults.items() if len(fault.points)}
@@ -72,6 +74,19 @@ def _fields(scene: Scene) -> list[str]:
     rock = scene.stage.model.materials.values()
     has_strength = any(part.strength for each in rock for part in (each, *each.joint_sets))
     return [*fields, "strength_factor" if has_strength else "differential_stress"]
+
+
+def _wall_charts(wall: WallProfile) -> list[Chart]:
+    """A few separate walls each have their own."""
+    count = len(np.unique(wall.piece))
+    if not 1 < count <= _MOST_WALLS:
+        return charts.wall_charts(wall) if count else []
+    found = []
+    for number in range(count):
+        own = {key: values[wall.piece == number] for key, values in vars(wall).items()}
+        own |= {"distance": own["distance"] - own["distance"][0], "piece": own["piece"] - number}
+        found += charts.wall_charts(WallProfile(**own), f"Wall {number + 1} of {count}")
+    return found
 
 
 def _progress(scene: Scene) -> str:

@@ -115,6 +115,13 @@ def test_a_failure_in_drawing_is_a_warning_and_loses_nothing(owner, name, tmp_pa
         assert result.warnings[0] in found.texts and "Wall: stress" in found.texts
 
 
+def test_separate_openings_each_have_their_wall_profile():
+    openings = {name: febem.Circle(center=(x, 0), radius=1) for name, x in (("west", 0), ("east", 12))}
+    found = report(tunnel(openings=openings, mesh=febem.Mesh(size=0.5)).solve())
+    assert {"Wall 1 of 2: stress", "Wall 2 of 2: displacement"} <= set(found.texts)
+    assert found.text.count("Clockwise from") == 2
+
+
 def test_it_can_be_switched_off(tmp_path):
     solved(tunnel).write(tmp_path, report=False)
     assert not (tmp_path / "report.html").exists()

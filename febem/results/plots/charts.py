@@ -15,9 +15,9 @@ from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, Prof
 _BEARINGS = {"top": (0, 1), "right": (1, 0), "bottom": (0, -1), "left": (-1, 0)}
 
 
-def wall_charts(wall: WallProfile, name: str | None = None) -> list[Chart]:
+def wall_charts(wall: WallProfile, title: str = "Wall") -> list[Chart]:
     """Stress and movement."""
-    title, along = f"Wall of {name}" if name else "Wall", "Distance along the wall"
+    along = "Distance along the wall"
     stresses = [
         _curve(wall, wall.hoop_stress, BLUE, "hoop"),
         _curve(wall, wall.normal_stress, ORANGE, "normal"),

@@ -23,13 +23,13 @@ def round_levels(low: float, high: float, count: int) -> Floats:
         step = round_step(0.05 * size) if size >= 1e-200 else 1.0
         return (round(low / step) + np.array([-1.0, 1.0])) * step
     step = round_step((high - low) / count)
-    return np.arange(math.floor(low / step + 1e-3), math.ceil(high / step - 1e-3) + 1) * step
+    return np.arange(math.floor(low / step + 1e-3), math.ceil(high / step - 1e-3) + 1, dtype=float) * step
 
 
 def ticks(low: float, high: float, count: int) -> Floats:
     """Round numbers inside the range, at most `count` steps apart."""
     step = round_step((high - low) / count)
-    return np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1) * step
+    return np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1, dtype=float) * step
 
 
 def tick_labels(values: Floats | Sequence[float], plain: bool = False) -> list[str]:

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel
 from febem.fem.shapes import QUAD, TRIANGLE, fill_shapes
 from febem.results.plots.figures import Window
+
+Locals = NDArray[np.float32]  # (rows, columns, 2): r and s in the cell
 
 _MOST_DIVISIONS = 32
 
@@ -52,7 +55,7 @@ def enclosed(segments: Floats, window: Window) -> Bools:
 
 
 @kernel
-def _cover(points: Floats, cells: Ints, found: Ints, local: Floats) -> None:
+def _cover(points: Floats, cells: Ints, found: Ints, local: Locals) -> None:
     """Divide each curved cell into flat facets a few pixels wide, and fill those."""
     rows, columns = found.shape
     shapes, net = np.empty((3, 8)), np.empty(((_MOST_DIVISIONS + 1) ** 2, 4))
@@ -104,7 +107,7 @@ def _cover(points: Floats, cells: Ints, found: Ints, local: Floats) -> None:
 
 
 @kernel
-def _interpolate(found: Ints, local: Floats, rows: Ints, nodes: Ints, values: Floats, image: Floats) -> None:
+def _interpolate(found: Ints, local: Locals, rows: Ints, nodes: Ints, values: Floats, image: Floats) -> None:
     for i in range(found.shape[0]):
         for j in range(found.shape[1]):
             row = rows[found[i, j]] if found[i, j] >= 0 else -1

@@ -112,7 +112,7 @@ def requested_charts(stage: StageResult, kind: str, name: str | None = None) -> 
             raise ModelError(
                 f'Stage "{stage.name}" has no such wall to plot. Name a boundary, as name="top".'
             )
-        return charts.wall_charts(wall, name)
+        return charts.wall_charts(wall, f"Wall of {name}" if name else "Wall")
     if kind == "fault":
         name = _one_of(stage.faults, name, "fault", stage)
         return charts.fault_charts(name, stage.faults[name])

@@ -125,10 +125,11 @@ class Section:
     def close_up(self, snapshot: Snapshot | None = None) -> Box:
         """The excavations and what is round them, with a stage's bolts and yield; else the whole mesh."""
         works, whole = self._works(), self.whole()
-        if not len(works):
+        if not works:
             return whole
-        box = Box.around(works)
+        box = Box.around(np.concatenate(works))
         size = max(min(box.width, box.height), 0.6 * max(box.width, box.height))
+        size = min(size, 1.5 * max(np.ptp(points, axis=0).max() for points in works))  # if they are far apart
         wanted = [np.reshape(box.grown(0.9 * size, 0.7 * size), (2, 2)).T]
         if snapshot is not None:
             yielded = self.grid.centers[np.ascontiguousarray(snapshot.yielded).any(axis=1)]
@@ -150,8 +151,8 @@ class Section:
         whole, near = self.whole(), self.close_up()
         return {"The whole mesh": whole} | ({"Close-up": near} if near.width < 0.7 * whole.width else {})
 
-    def _works(self) -> Floats:
-        """Points on all that is dug, and on holes and walls that were never meshed."""
+    def _works(self) -> list[Floats]:
+        """Points on each region that is dug, or else on holes and walls that were never meshed."""
         grid = self.grid
         nodes = [grid.cells[cells].ravel() for cells in self.excavated.values()]
         if not nodes:
@@ -159,8 +160,7 @@ class Section:
             pressed = [name for stage in self.model.schedule for name, p in stage.pressures.items() if p == 0]
             walls = [holes, *(grid.lines[name] for name in pressed if name in grid.lines)]
             nodes = [grid.side_nodes(sides).ravel() for sides in walls]
-        joined = np.concatenate(nodes)
-        return grid.points[joined[joined >= 0]]
+        return [grid.points[each[each >= 0]] for each in nodes if len(each)]
 
 
 def _proportioned(box: Box) -> Box:
