@@ -80,7 +80,9 @@ class Result:
         digests: dict[str, str] | None = None,
     ) -> None:
         self.model, self.grid, self.stages, self.warnings = description, grid, list(stages), list(warnings)
-        self.safety = safety and SafetyResult(safety, StageResult(description, grid, safety.snapshot))
+        self.safety = (
+            SafetyResult(safety, StageResult(description, grid, safety.snapshot)) if safety else None
+        )
         # Taken now, because the mesh may be edited before the result is written.
         self._digests = digests or fingerprint(description)
 
