@@ -51,6 +51,7 @@ for horizontal, panels in zip((1, 0.5), figure.subplots(2, 4), strict=True):
             ground=febem.Ground(material="rock"),
             in_situ=stress,
             openings={"opening": shape},
+            mesh=febem.Mesh(size=0.15),
         )
         stage = model.solve().stages[-1]
         zones = [
