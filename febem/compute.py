@@ -105,12 +105,43 @@ def thread_count() -> int:
 
 @contextmanager
 def using_threads(count: int | None) -> Iterator[None]:
-    """Run the block's kernels on `count` threads; None keeps the present number."""
+    """Run the block's kernels on `count` threads; None keeps the present number.
+
+    BLAS is held to one: once woken by any small product, its threads spin against those of the kernels.
+    """
     token = _requested_threads.set(count or thread_count())
+    try:
+        with blas_threads(1):
+            yield
+    finally:
+        _requested_threads.reset(token)
+
+
+@cache
+def _blas_libraries() -> list[Any]:
+    import scipy.linalg  # noqa: F401  (only a library that is loaded can be found)
+    from threadpoolctl import ThreadpoolController
+
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+
+_blas_lock = threading.Lock()
+_found: list[list[int]] = []  # a stack, so that the last of several threads to leave restores the first value
+
+
+@contextmanager
+def blas_threads(count: int) -> Iterator[None]:
+    """Hold BLAS to `count` threads inside the block."""
+    with _blas_lock:
+        _found.append([library.get_num_threads() for library in _blas_libraries()])
+        for library in _blas_libraries():
+            library.set_num_threads(count)
     try:
         yield
     finally:
-        _requested_threads.reset(token)
+        with _blas_lock:
+            for library, before in zip(_blas_libraries(), _found.pop(), strict=True):
+                library.set_num_threads(before)
 
 
 @cache

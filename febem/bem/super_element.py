@@ -11,8 +11,11 @@ from febem.bem.boundary import MASS, Boundary
 from febem.bem.frame import Frame
 from febem.bem.traction_space import TractionSpace
 from febem.bem.weighting import points_needed, weighting_points
-from febem.compute import kernel
+from febem.compute import blas_threads, kernel, thread_count
 from febem.errors import ModelError
+
+# Fewer equations are solved in less time than BLAS's threads would spin for afterwards.
+_WORTH_THREADS = 1000
 
 
 class SuperElement:
@@ -46,12 +49,13 @@ def _solve(single: Floats, double: Floats) -> tuple[Floats, Ints]:
 
     LAPACK sees the transposes: with Gᵀ = P L U, (G⁻¹ H)ᵀ P = Hᵀ U⁻¹ L⁻¹.
     """
-    factors, swaps, failed = lapack.dgetrf(single.T, overwrite_a=True)
-    if failed or not np.isfinite(factors.diagonal()).all():
-        raise ModelError("The boundary element equations are singular. Look for elements that overlap.")
-    solution = blas.dtrsm(1.0, factors, double.T, side=1, overwrite_b=True)
-    solution = blas.dtrsm(1.0, factors, solution, side=1, lower=True, diag=True, overwrite_b=True)
-    order = lapack.dlaswp(np.arange(len(swaps), dtype=float)[:, None], swaps)
+    with blas_threads(thread_count() if len(single) >= _WORTH_THREADS else 1):
+        factors, swaps, failed = lapack.dgetrf(single.T, overwrite_a=True)
+        if failed or not np.isfinite(factors.diagonal()).all():
+            raise ModelError("The boundary element equations are singular. Look for elements that overlap.")
+        solution = blas.dtrsm(1.0, factors, double.T, side=1, overwrite_b=True)
+        solution = blas.dtrsm(1.0, factors, solution, side=1, lower=True, diag=True, overwrite_b=True)
+        order = lapack.dlaswp(np.arange(len(swaps), dtype=float)[:, None], swaps)
     return solution.T, np.argsort(order[:, 0])
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from febem.materials import FAILED
 # A point with no stiffness left, such as an open fault, keeps this share so that the matrix stays regular.
 TANGENT_FLOOR = 1e-8
 
+_NEGLIGIBLE = 1e-9  # a tangent that changes by less than this share is not written again
 _TRACE = 1e-20  # any plastic strain at all leaves a brittle point broken
 
 History = dict[str, np.ndarray[Any, Any]]
@@ -68,6 +69,11 @@ class Law(Protocol):
     ) -> None: ...
 
 
+class _Tangents(NamedTuple):
+    mode: Ints  # (n, points)
+    values: Floats  # (n, points, entries), where the mode is set
+
+
 class StressPoints(Elements):
     """Elements that integrate a stress over a few points, each of which may yield.
 
@@ -88,7 +94,8 @@ class StressPoints(Elements):
         self._state = np.empty_like(history["state"])
         self._tangent = np.empty((count, points, in_plane, in_plane))
         self._mode = np.zeros((count, points), np.uint8)
-        self._softened = np.zeros(count, bool)
+        self._trial = _Tangents(self._mode, self._tangent.reshape(count, points, in_plane**2))
+        self._written = _Tangents(np.zeros_like(self._mode), np.empty_like(self._trial.values))
 
     @abstractmethod
     def _write_trial_stress(self, increment: Floats) -> None:
@@ -120,8 +127,8 @@ class StressPoints(Elements):
     def update_tangent(self) -> Bools | None:
         if not self.can_yield:
             return None
-        changed = np.empty_like(self._softened)
-        if not _mark_changes(self._mode, self._associated, self._softened, self.symmetric, changed):
+        changed = np.empty_like(self.symmetric)
+        if not _mark_changes(self._trial, self._written, self._associated, self.symmetric, changed, _NEGLIGIBLE):
             return None
         self._write_matrices(changed.nonzero()[0])
         return changed
@@ -150,17 +157,33 @@ class StressPoints(Elements):
 
 
 @kernel
-def _mark_changes(mode: Ints, associated: Bools, softened: Bools, symmetric: Bools, changed: Bools) -> int:
-    count = 0
-    for element in range(mode.shape[0]):
-        yielding = False
-        for point in range(mode.shape[1]):
-            yielding |= mode[element, point] != 0
-        changed[element] = yielding or softened[element]
-        softened[element] = yielding
-        symmetric[element] = associated[element] or not yielding
-        count += changed[element]
-    return count
+def _mark_changes(
+    trial: _Tangents, written: _Tangents, associated: Bools, symmetric: Bools, changed: Bools, negligible: float
+) -> int:
+    """Marks the elements whose trial tangents differ from those written, and takes those as written."""
+    count, points, entries = trial.values.shape
+    total = 0
+    for element in range(count):
+        differs = yielding = False
+        for point in range(points):
+            mode = trial.mode[element, point]
+            yielding |= mode != 0
+            differs |= mode != written.mode[element, point]
+            if mode != 0 and not differs:
+                size = change = 0.0
+                for i in range(entries):
+                    size += abs(trial.values[element, point, i])
+                    change += abs(trial.values[element, point, i] - written.values[element, point, i])
+                differs = not change <= negligible * size
+        changed[element] = differs
+        if differs:
+            total += 1
+            symmetric[element] = associated[element] or not yielding
+            for point in range(points):
+                written.mode[element, point] = trial.mode[element, point]
+                for i in range(entries):
+                    written.values[element, point, i] = trial.values[element, point, i]
+    return total
 
 
 def virgin_history(stress: Floats, state_size: int) -> History:

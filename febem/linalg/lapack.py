@@ -1,11 +1,7 @@
-"""SciPy's BLAS and LAPACK, called from kernels, and the number of threads that they use."""
+"""SciPy's BLAS and LAPACK, called from kernels."""
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
 from llvmlite import binding, ir
@@ -69,29 +65,3 @@ def eliminate_large(
     _trsm((_RIGHT, _UPPER, _PLAIN, _NOT_UNIT, rest, pivots, 1.0, front, stride, below, stride))
     _gemm((_PLAIN, _PLAIN, rest, rest, pivots, -1.0, below, stride, right, stride, 1.0, corner, stride))
     return True
-
-
-@cache
-def _libraries() -> list[Any]:
-    from threadpoolctl import ThreadpoolController
-
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
-
-
-_lock = threading.Lock()
-_found: list[list[int]] = []  # a stack, so that the last of several threads to leave restores the first value
-
-
-@contextmanager
-def blas_threads(count: int) -> Iterator[None]:
-    """Hold BLAS to `count` threads inside the block."""
-    with _lock:
-        _found.append([library.get_num_threads() for library in _libraries()])
-        for library in _libraries():
-            library.set_num_threads(count)
-    try:
-        yield
-    finally:
-        with _lock:
-            for library, before in zip(_libraries(), _found.pop(), strict=True):
-                library.set_num_threads(before)

@@ -66,18 +66,25 @@ def _find_runs(rows: Pointer, count: int, runs: Pointer) -> None:
 def _add_triangle(
     front: Pointer, stride: int, values: Pointer, rows: Pointer, count: int, runs: Pointer, lower: bool
 ) -> None:
-    """Add the lower triangle of an update, or its upper one without the diagonal."""
-    for j in range(count):
-        column = shift(front, rows[j] * stride)
-        start, stop = (j, count) if lower else (0, j)
-        runs = shift(runs, runs[1] <= start)
-        run = runs
-        while run[0] < stop:
-            i = run[0]
-            part = between(load(values, i), start - i, min(run[1], stop) - i)
-            store(column, rows[i], plus(load(column, rows[i]), part))
+    """Add the lower triangle of an update, or its upper one without the diagonal.
+
+    It goes tile by tile: down a column, each load would wait for the store that overlaps it.
+    """
+    columns = runs
+    while columns[0] < count:
+        left, right = columns[0], columns[1]
+        run = columns if lower else runs
+        while run[0] < (count if lower else right):
+            i, height = run[0], run[1] - run[0]
+            target, source = shift(front, rows[left] * stride + rows[i]), shift(values, i)
+            for j in range(left, right):
+                start, stop = (j - i, height) if lower else (0, min(j - i, height))
+                store(target, 0, plus(load(target, 0), between(load(source, 0), start, stop)))
+                target, source = shift(target, stride), shift(source, count - j - 1 if lower else j)
             run = shift(run, 1)
-        values = shift(values, count - j - 1 if lower else j)
+        above = (left + right - 1) * (right - left) // 2
+        values = shift(values, (count - 1) * (right - left) - above if lower else above)
+        columns = shift(columns, 1)
 
 
 @inner
