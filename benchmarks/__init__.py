@@ -1,0 +1,1 @@
+"""febem beside its peers and against its targets: `python -m benchmarks --help`."""

@@ -1,0 +1,100 @@
+"""Run febem and its peers in turn, and print one table of every target."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from benchmarks import own_rows, peer_rows
+from benchmarks.runner import ROOT, WORK, Failed, Job, Runner
+from benchmarks.table import Row, markdown, rewrite
+
+GROUPS: dict[str, Callable[[Runner], Iterator[Row]]] = {
+    **{name: partial(peer_rows.matches, name) for name in peer_rows.MATCHES},
+    "factorisation": own_rows.factorisation,
+    "newton": own_rows.newton,
+    "tunnel": own_rows.tunnel,
+    "scaling": own_rows.scaling,
+    "coupled": own_rows.coupled,
+    "startup": own_rows.startup,
+    "compilation": own_rows.compilation,
+    "cavern": own_rows.cavern,
+}
+_ON_REQUEST = "kratos-large"
+_PAGE = ROOT / "docs" / "performance.md"
+
+
+def _options() -> argparse.Namespace:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("rows", nargs="*", help=f"of {', '.join(GROUPS)} (default: all but {_ON_REQUEST})")
+    parser.add_argument("--peers", type=Path, default=ROOT / ".venv-peers", help="the peers' environment")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each side (default: 3)")
+    parser.add_argument("--threads", type=int, default=cores, help="for every side (default: one a core)")
+    parser.add_argument("--patience", type=float, default=1.0, help="multiplies the time limits")
+    parser.add_argument("--quick", action="store_true", help="small sizes, to see that everything runs")
+    parser.add_argument(
+        "--json", type=Path, default=WORK / "results.json", help="where every figure is saved"
+    )
+    parser.add_argument("--write-docs", action="store_true", help="replace the table in docs/performance.md")
+    options = parser.parse_args()
+    if unknown := [name for name in options.rows if name not in GROUPS]:
+        parser.error(f"no rows are called {', '.join(unknown)}. Choose from {', '.join(GROUPS)}.")
+    if min(options.repeats, options.threads, options.patience) <= 0:
+        parser.error("--repeats, --threads and --patience must be positive.")
+    if options.quick and options.write_docs:
+        parser.error("the targets do not hold at the sizes of --quick, so they cannot go into the docs.")
+    return options
+
+
+def _save(file: Path, facts: dict[str, str], rows: list[Row], runner: Runner) -> None:
+    jobs = [
+        {"job": job.function, "arguments": job.arguments, "runs": runs, "failure": runner.failures.get(job)}
+        for job, runs in runner.records.items()
+    ]
+    file.write_text(
+        json.dumps({"facts": facts, "rows": [row._asdict() for row in rows], "jobs": jobs}, indent=1)
+    )
+
+
+def main() -> int:
+    """A target that is missed is only reported. The exit code is 1 if febem itself gave no answer."""
+    options, started = _options(), time.perf_counter()
+    runner = Runner(
+        options.peers.absolute(), options.threads, options.repeats, options.patience, options.quick
+    )
+    for folder in (WORK, options.json.parent):
+        folder.mkdir(parents=True, exist_ok=True)
+    facts = runner.run(Job("cases.machine:describe"))
+    del facts["process_seconds"]
+    print("Compiling the kernels that are not yet cached", file=sys.stderr)
+    runner.in_turn(*(job._replace(once=True) for job in own_rows.WARM_UPS))
+    rows, failed = [], False
+    for name in options.rows or [name for name in GROUPS if name != _ON_REQUEST]:
+        print(f"{name} (at {time.perf_counter() - started:.0f} s)", file=sys.stderr)
+        try:
+            for row in GROUPS[name](runner):
+                rows.append(row)
+        except Failed as failure:
+            rows.append(Row(name, met=False, notes=f"febem {failure}"))
+            failed = True
+        minutes = (time.perf_counter() - started) / 60
+        facts["Run"] = (
+            f"{time.strftime('%Y-%m-%d')}, medians of up to {options.repeats}, {minutes:.1f} minutes"
+        )
+        _save(options.json, facts, rows, runner)
+    table = markdown(rows, facts)
+    print(table)
+    if options.write_docs:
+        rewrite(_PAGE, table)
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""What is timed of febem. Each case warms its process on a small, different mesh first."""
