@@ -33,7 +33,8 @@ class StageReport(NamedTuple):
 def stage_report(number: int, scene: Scene, illustrated: bool, problems: list[str]) -> StageReport:
     """What fails is left out, and added to `problems`."""
     stage = scene.stage
-    report = StageReport(Part(f"Stage {number}: {stage.name}"), {}, [])
+    title = f"Stage {number}" + f": {stage.name}" * (stage.name != f"stage {number}")
+    report = StageReport(Part(title), {}, [])
     part, about = report.part, f'of stage "{stage.name}" for the report'
     if not stage.converged:
         part.alarm = (
