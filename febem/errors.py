@@ -35,23 +35,24 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"Choose from {listed}{', ...' if len(names) > 20 else ''}."
 
 
-_warnings: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+_warnings: ContextVar[tuple[list[str], set[str]] | None] = ContextVar("warnings", default=None)
 
 
 def warn(message: str) -> None:
     """Log a warning for the user, once a run, and keep it for the run's results whatever the log level."""
-    given = _warnings.get()
-    if given is None or message not in given:
+    kept, logged = _warnings.get() or ([], set())
+    if message not in logged:
         logging.getLogger("febem").warning(message)
-        if given is not None:
-            given.append(message)
+        logged.add(message)
+    if message not in kept:
+        kept.append(message)
 
 
 @contextmanager
-def collecting_warnings() -> Iterator[list[str]]:
-    """The list of what this thread warns of inside the block."""
-    given: list[str] = []
-    token = _warnings.set(given)
+def collecting_warnings(earlier: Iterable[str] = ()) -> Iterator[list[str]]:
+    """The list of what this thread warns of inside the block, after `earlier` ones, already logged."""
+    given = list(earlier)
+    token = _warnings.set((given, set(given)))
     try:
         yield given
     finally:

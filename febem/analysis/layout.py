@@ -1,4 +1,4 @@
-"""What stands, and what holds and presses it, in each stage. All are laid out and checked before any is solved."""
+"""What stands, and what holds and presses it, in each stage. All are checked before any is solved."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from febem.analysis.regions import material_number, region_cells
 from febem.analysis.rigid_body import check_held
 from febem.analysis.site import Site
 from febem.arrays import Bools, Floats, Ints
-from febem.errors import ModelError
+from febem.errors import ModelError, warn
 from febem.model import Stage
 
 
@@ -124,7 +124,13 @@ class _Conditions:
             self._pressures.pop(name, None)
             self._pressures[name] = pressure
         for name, movement in layout.stage.displacements.items():
-            if len(boundary_sides(grid, name, active, f"{path}.displacements")) == 0:
+            sides = boundary_sides(grid, name, active, f"{path}.displacements")
+            if np.isin(sides, self._site.interface).any() and self._site.model.ground.far_field is None:
+                warn(
+                    f'displacements: "{name}" is joined to the far field, which moves with it and holds the '
+                    "other edges. For a finite block set ground.far_field = false; if it is meant, true."
+                )
+            if len(sides) == 0:
                 raise ModelError(f'{path}.displacements: "{name}" has no rock beside it at this stage.')
             for axis, value in enumerate((movement.x, movement.y)):
                 if value is not None:

@@ -46,7 +46,7 @@ class Analysis:
 
     def resume(self, finished: int, last: Snapshot) -> None:
         """Go on after the first `finished` stages, of which `last` is the last."""
-        self.state, self.solved = State.resumed(last), finished
+        self.state, self.solved = State.resumed(self.site, last), finished
 
     def snapshots(self, progress: Progress = lambda stage, share: None) -> Iterator[Snapshot]:
         """Solve the remaining stages. If one collapses, its last equilibrium is the last snapshot."""
@@ -81,7 +81,11 @@ class Analysis:
             raise ModelError(self._singular_message(name, error.unknown)) from None
         self.state, snapshot = problem.outcome(stepper, self.datum_points)
         if not carried and stepper.failure:
-            what = "the ground collapses" if stepper.failure.ran_away else "the iterations find none, least of all"
+            what = (
+                "the ground collapses"
+                if stepper.failure.ran_away
+                else "the iterations find none, least of all"
+            )
             self.collapse = (
                 f'No equilibrium in stage "{name}" beyond {100 * stepper.share:.1f} % of its load: {what} '
                 f"near {self.place_of_largest(stepper.failure.last)}. Support it, release less, "

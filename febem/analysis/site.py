@@ -8,7 +8,7 @@ import numpy as np
 
 from febem.analysis.boundary_region import BoundaryRegion
 from febem.analysis.in_situ import InSituStress
-from febem.analysis.interface import LEVEL_TOLERANCE, interface_sides
+from febem.analysis.interface import LEVEL_TOLERANCE, check_interface, interface_sides
 from febem.analysis.meshing import fault_sides
 from febem.analysis.places import side_place
 from febem.analysis.regions import cell_materials, material_number, region_cells
@@ -30,7 +30,9 @@ class Laws:
         parts = model.parts_with_strength
         self.brittle = any(part.residual and part.residual.strain == 0 for part in parts)
         # A plane also softens when it opens, by losing its tensile strength.
-        self.softens = any(part.residual or not isinstance(part, Material) for part in parts) or bool(model.faults)
+        self.softens = any(part.residual or not isinstance(part, Material) for part in parts) or bool(
+            model.faults
+        )
 
 
 class Site:
@@ -48,6 +50,8 @@ class Site:
         self.in_boundary_region: Bools = np.zeros(len(grid.cells), bool)
         self.boundary_regions = [self._finite_region(name) for name in model.ground.boundary_element_regions]
         if len(self.interface):
+            if model.mesh.is_given:
+                check_interface(grid, self.interface)
             ground = material_number(model, model.ground.material)
             self.boundary_regions.append(BoundaryRegion.outside(model, grid, self.interface, ground))
             self._warn_of_cut_layers(ground)
@@ -127,6 +131,6 @@ class Site:
             top = self.grid.points[:, 1].max()
             if top - surface > LEVEL_TOLERANCE * self.grid.size:
                 raise ModelError(
-                    f"ground.surface: it is at {surface:g} but the mesh reaches up to {top:g}, where there is "
-                    "no depth. Check the elevation, or use in_situ.self_weight for uneven ground."
+                    f"ground.surface: it is at {surface:g} but the mesh reaches up to {top:g}, where there "
+                    "is no depth. Check the elevation, or use in_situ.self_weight for uneven ground."
                 )

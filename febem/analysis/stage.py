@@ -9,7 +9,7 @@ import numpy as np
 
 from febem.analysis.datum import find_datum
 from febem.analysis.layout import Layout
-from febem.analysis.loads import balanced_forces, excavation_forces, known_walls
+from febem.analysis.loads import balanced_forces, excavation, known_walls
 from febem.analysis.newton import Loading, Newton, norm
 from febem.analysis.rock_mass import RockMass
 from febem.analysis.site import Laws, Site
@@ -33,7 +33,7 @@ class StageProblem:
         self._started = time.perf_counter()
         self._site, self._layout = site, layout
         unreleased = {
-            region: excavation_forces(site, before, state.ground, layout, region)
+            region: excavation(site, before, state.ground, layout, region)
             if region in layout.dug
             else state.unreleased[region]
             for region, share in layout.stage.release.items()
@@ -52,7 +52,7 @@ class StageProblem:
         site, layout, system = self._site, self._layout, self.system
         start = system.committed_forces()
         change = balanced_forces(site, layout, self._rock, layout.active, system.size) - start
-        for region, forces in self._state.unreleased.items():
+        for region, (forces, *_) in self._state.unreleased.items():
             change[: len(forces)] += (1 - layout.stage.release[region]) * forces
         change *= system.free
         prescribed = np.zeros(system.size)
@@ -78,7 +78,7 @@ class StageProblem:
             ground=rock.state(displacement), supports=self._supports.histories(), scale=stepper.scale
         )
         cells, shown = state.ground.cells, displacement + datum.shift
-        walls = known_walls(site, layout, self._supports.lined_sides, list(state.unreleased))
+        walls = known_walls(site, layout, self._supports.lined_sides, state.unreleased)
         snapshot = Snapshot(
             name=layout.stage.name or "",
             converged=stepper.share == 1,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from febem.analysis.loads import Excavation
 from febem.analysis.rock_mass import GroundState
 from febem.analysis.site import Site
 from febem.analysis.snapshot import Snapshot
@@ -18,7 +19,7 @@ class State(NamedTuple):
 
     ground: GroundState
     supports: dict[str, History]
-    unreleased: dict[str, Floats]
+    unreleased: dict[str, Excavation]
     settled: Floats  # the movement under self-weight
     scale: float  # the largest load of any stage so far
 
@@ -36,30 +37,34 @@ class State(NamedTuple):
         """The part that a snapshot's other fields do not hold. Users' names are spelt in hexadecimal."""
         arrays = {"scale": np.array([self.scale])}
         arrays |= {f"faults.{key}": values for key, values in self.ground.faults.items()}
-        arrays |= {f"unreleased.{name.encode().hex()}": forces for name, forces in self.unreleased.items()}
+        for name, held in self.unreleased.items():
+            arrays |= {
+                f"unreleased.{name.encode().hex()}.{key}": values for key, values in held._asdict().items()
+            }
         for name, history in self.supports.items():
             arrays |= {f"supports.{name.encode().hex()}.{key}": values for key, values in history.items()}
         return arrays
 
     @classmethod
-    def resumed(cls, snapshot: Snapshot) -> State:
+    def resumed(cls, site: Site, snapshot: Snapshot) -> State:
         """The state that the snapshot was taken of."""
         faults: History = {}
         supports: dict[str, History] = {}
-        unreleased = {}
+        held: dict[str, History] = {}
         for path, values in snapshot.restart.items():
             match path.split("."):
                 case ["faults", key]:
                     faults[key] = values
-                case ["unreleased", name]:
-                    unreleased[bytes.fromhex(name).decode()] = values
+                case ["unreleased", name, key]:
+                    held.setdefault(bytes.fromhex(name).decode(), {})[key] = values
                 case ["supports", name, key]:
                     supports.setdefault(bytes.fromhex(name).decode(), {})[key] = values
         cells = {
             "stress": snapshot.stress,
-            "state": snapshot.rock_state,
+            "state": site.laws.rock.fitted(snapshot.rock_state),
             "yielding": snapshot.yielding,
             "yielded": snapshot.yielded,
         }
         ground = GroundState(snapshot.displacement - snapshot.datum.shift, cells, faults)
+        unreleased = {name: Excavation(**arrays) for name, arrays in held.items()}
         return cls(ground, supports, unreleased, snapshot.settled, float(snapshot.restart["scale"][0]))

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from pydantic import PrivateAttr
 
 from febem.analysis.meshing import make_grid
 from febem.analysis.run import Analysis
@@ -13,7 +16,7 @@ from febem.api.ground_reaction import GroundReaction, ground_reaction
 from febem.api.result import Result
 from febem.api.runner import solve
 from febem.compute import using_threads
-from febem.errors import ConvergenceError, ModelError, suggestion
+from febem.errors import ConvergenceError, ModelError, collecting_warnings, suggestion
 from febem.linalg import to_sparse
 from febem.model import Description, Safety
 from febem.model.model_file import read_model_file, write_model_file
@@ -24,8 +27,17 @@ if TYPE_CHECKING:
     from febem.results.result import SafetyResult
 
 
+@dataclass(frozen=True)
+class _Reading:
+    """What reading the model's file warned of. It does not make two models differ."""
+
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+
 class Model(Description):
     """An excavation problem. Its keywords are the tables of a model file."""
+
+    _reading: _Reading = PrivateAttr(default=_Reading())
 
     def solve(
         self,
@@ -42,7 +54,7 @@ class Model(Description):
         """
         # Validating again catches whatever was put into the model's dictionaries since it was made.
         model = self.replace() if threads is None else self.with_values({"solver.threads": threads})
-        return solve(model, out=out, resume=resume, show_progress=progress)
+        return solve(model, out=out, resume=resume, show_progress=progress, warned=self._reading.warnings)
 
     def factor_of_safety(
         self, *, tolerance: float = 0.01, limit: float = 10.0, progress: bool = False
@@ -89,4 +101,8 @@ class Model(Description):
 
 def load(path: str | os.PathLike[str]) -> Model:
     """Read a model file."""
-    return Model.from_dict(read_model_file(path), folder=Path(path).expanduser().parent, source=str(path))
+    with collecting_warnings() as warnings:
+        values = read_model_file(path)
+    model = Model.from_dict(values, folder=Path(path).expanduser().parent, source=str(path))
+    model._reading = _Reading(tuple(warnings))
+    return model

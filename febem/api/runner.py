@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -34,14 +34,15 @@ def solve(
     resume: bool = False,
     show_progress: bool = False,
     mesher: Mesher = make_grid,
+    warned: Sequence[str] = (),
 ) -> Result:
-    """See `Model.solve`. A `mesher` may hand back grids that it has kept."""
+    """See `Model.solve`. A `mesher` may hand back grids that it has kept; `warned` is already logged."""
     if resume and out is None:
         raise ModelError("resume needs out, the results folder to go on from.")
     if model.safety:
         check_has_strength(model)
     folder = None if out is None else ResultsFolder(out)
-    with using_threads(model.solver.threads), collecting_warnings() as warnings:
+    with using_threads(model.solver.threads), collecting_warnings(warned) as warnings:
         warn_of_unit_slips(model)
         with progress_bar(model, show_progress) as progress:
             run = _Run(model, mesher, folder, warnings, progress)
@@ -94,9 +95,14 @@ class _Run:
             self.enlargement = float(last.restart["enlargement"][0])
             for message in self._folder.warnings:
                 warn(message)
-            self.analysis = Analysis(self._model, grid)
-            self.analysis.resume(len(self.stages), last)
-            return
+            try:
+                self.analysis = Analysis(self._model, grid)
+                self.analysis.resume(len(self.stages), last)
+                return
+            except BeyondMeshError:
+                if not self._can_enlarge:
+                    raise
+                warn("The new bolts reach beyond the stored mesh, so the run starts again on a larger one.")
         while True:
             del self._warnings[self._sound :]
             try:
@@ -124,5 +130,7 @@ class _Run:
                 snapshot, restart=snapshot.restart | {"enlargement": np.array([self.enlargement])}
             )
             stage = StageResult(self._model, site.grid, snapshot)
-            self.stages.append(self._folder.add(stage, self._warnings) if self._folder else stage)
+            self.stages.append(
+                self._folder.add(stage, self._warnings, self._sound) if self._folder else stage
+            )
         return True

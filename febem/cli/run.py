@@ -28,7 +28,7 @@ def execute(options: argparse.Namespace) -> None:
 
     model = load(options.model)
     if options.no_report:
-        model = model.with_values({"output.report": False})
+        model = model.model_copy(update={"output": model.output.replace(report=False)})
     folder = Path(options.out or f"{Path(options.model).stem}-results")
     try:
         result = model.solve(

@@ -37,6 +37,13 @@ class RockLaws:
         self.state_size = FIRST_SET + 3 * sets if sets else 1
         self._jointed = bool(sets or self._masses.elastic[self.yields, MODULI, 2].any())
 
+    def fitted(self, state: Floats) -> Floats:
+        """A state (..., s) that was kept beside other materials, with more or fewer joint sets."""
+        missing = self.state_size - state.shape[-1]
+        if missing <= 0:
+            return np.ascontiguousarray(state[..., : self.state_size])
+        return np.concatenate([state, np.zeros((*state.shape[:-1], missing))], axis=-1)
+
     def update(
         self,
         material: Ints,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.compute import in_parallel
+from febem.errors import warn
 from febem.mesh import kernels
 from febem.mesh.cleaning import cell_table, coordinates, in_plane, indices, region_cells
 from febem.mesh.contacts import check_contacts
@@ -19,8 +19,6 @@ from febem.mesh.raw import RawMesh
 from febem.mesh.topology import free_sides, side_places
 from febem.mesh.tracing import sides_among
 from febem.mesh.winding import as_complex, place_text, winding_numbers
-
-logger = logging.getLogger(__name__)
 
 
 class _Links(NamedTuple):
@@ -74,7 +72,7 @@ def to_grid(raw: RawMesh, scale: float | None = None) -> Grid:
             _orient(raw, points, cells)
     grid = Grid(points, cells, links.twins, np.arange(len(points), dtype=np.int32), regions, {})
     for warning in check_contacts(raw, grid):
-        logger.warning("%s: %s", raw.source, warning)
+        warn(f"{raw.source}: {warning}")
     grid.lines.update(_line_sides(raw, grid, links, given_nodes))
     if not links.roles.all():
         grid = _without_unused(raw, grid, links.roles, blocks)
@@ -177,7 +175,7 @@ def _report_stray_line(raw: RawMesh, grid: Grid, name: str, strays: np.ndarray) 
             f'line "{name}" has no elements beside it at {place_text(strays[0])}: a surface is missing. Gmsh '
             "saves only grouped elements, so add a Physical Surface for each; or remove the line's group."
         )
-    logger.warning("%s: %s It is left out. In Gmsh, embed it with Curve In Surface.", raw.source, text)
+    warn(f"{raw.source}: {text} It is left out. In Gmsh, embed it with Curve In Surface.")
 
 
 def _without_unused(raw: RawMesh, grid: Grid, roles: Ints, blocks: list[Ints]) -> Grid:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from typing import Any
 
-from febem.errors import ModelError
+from febem.errors import ModelError, warn
 from febem.mesh.building import to_grid
 from febem.mesh.formats.files import read_file
 from febem.mesh.formats.geo import from_gmsh
@@ -29,7 +29,7 @@ def read_grid(mesh: Mesh) -> Grid:
     # Arcs' centres and clockwise loops are a script's ordinary business.
     is_script = mesh.file is not None and mesh.file.suffix.lower() == ".geo"
     for note in raw.notes:
-        logger.log(logging.INFO if is_script else logging.WARNING, "%s: %s", raw.source, note)
+        (logger.info if is_script else warn)(f"{raw.source}: {note}")
     return grid
 
 

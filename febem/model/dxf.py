@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from febem.errors import ModelError, suggestion
+from febem.errors import ModelError, suggestion, warn
 from febem.model.pieces import XY, Arc, Line, Piece, as_xy, bulged, enclosed_area, encloses, traced
 
 _CURVES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE"}
@@ -36,7 +35,7 @@ def read_loop(file: Path, layer: str | None) -> list[Piece]:
     except ValueError as error:
         raise ModelError(f"{file}: {error}{advice}") from None
     if len(loops) > 1:
-        logging.getLogger(__name__).warning(
+        warn(
             f"{file}: of {len(loops)} closed outlines only the outermost is used, with all that it holds. "
             "To use an inner one, give it a layer of its own and name that."
         )

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Iterator
 
+from febem.errors import warn
 from febem.model.description import Description
 from febem.model.ground import DepthStress, UniformStress
 from febem.model.rock import Material, Yielding
 from febem.model.shapes import Circle, Dxf, Polygon
 from febem.model.strength import HoekBrown
 from febem.model.supports import Bolts
-
-logger = logging.getLogger(__name__)
 
 _ONE_UNIT = "Use one set of units throughout, such as m, MN and MPa."
 
@@ -22,7 +20,7 @@ def warn_of_unit_slips(description: Description) -> None:
     """Log one warning for each likely slip."""
     for check in (_tension, _moduli, _weights, _angles, _supports, _unused):
         for warning in check(description):
-            logger.warning("%s", warning)
+            warn(warning)
 
 
 def _rocks(model: Description) -> dict[str, Material]:

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import codecs
 import difflib
-import logging
 import re
 import unicodedata
 from pathlib import Path
 
-from febem.errors import ModelError
-
-logger = logging.getLogger(__name__)
+from febem.errors import ModelError, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -86,10 +83,8 @@ def _from_code_page(content: bytes, source: str) -> str:
         0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
     }
     sample = next(line for line in text.splitlines() if line.translate(letters) != line)
-    logger.warning(
-        "%s: this is not UTF-8, so it was read as Windows-1252 (Western European), which gives %r. "
-        "If that is garbled, save the file as UTF-8.",
-        source,
-        sample.translate(letters).strip()[:60],
+    warn(
+        f"{source}: this is not UTF-8, so it was read as Windows-1252 (Western European), which gives "
+        f"{sample.translate(letters).strip()[:60]!r}. If that is garbled, save the file as UTF-8."
     )
     return text.translate(letters)

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import logging
 import re
 import tomllib
 from typing import Any
 
-from febem.errors import ModelError
-
-logger = logging.getLogger(__name__)
+from febem.errors import ModelError, warn
 
 _TOKENS = re.compile(
     r"""
@@ -61,9 +58,7 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise ModelError(_explained(str(error), text, source)) from None
     if retyped:
-        logger.warning(
-            "%s, line %d: a word processor's quotes or dashes were read as plain ones.", source, retyped[0]
-        )
+        warn(f"{source}, line {retyped[0]}: a word processor's quotes or dashes were read as plain ones.")
     return values
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from febem.analysis.regions import cell_materials
 from febem.errors import ModelError, warn
 from febem.mesh import Grid
+from febem.mesh.formats.msh_writing import msh_bytes
 from febem.model import Description
-from febem.report.msh import msh_bytes
 from febem.report.parts import optional
 from febem.results import vtu
 from febem.results.ledger import Drafts, move

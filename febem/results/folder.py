@@ -65,6 +65,7 @@ class ResultsFolder:
         self.warnings = []
         self._digests = digests or fingerprint(description)
         self._run, self._claimed, self._keeps_files = uuid.uuid4().hex, False, False
+        self._stale_lines = False  # whether the stored stages were written for other supports
 
     def resumable(self, description: Description) -> tuple[Grid, list[StageResult]] | None:
         """Continue the folder's run: its grid and finished stages, or None if it has finished none.
@@ -73,11 +74,11 @@ class ResultsFolder:
         """
         if not (self.folder / layout.INDEX).exists():
             return None
-        index, digests = read_index(self.folder), fingerprint(description)
+        index = read_index(self.folder)
         entries = [entry for entry in index["summary"]["stages"] if entry["converged"]]
         if not entries:
             return None
-        _require_unchanged(self.folder, index["fingerprint"], digests, [entry["name"] for entry in entries])
+        _require_unchanged(self.folder, index, description, [entry["name"] for entry in entries])
         self.begin(description, archive.read_grid(self.folder / layout.GRID))
         same_probes = list(index["model"].get("probes", {}).items()) == [
             (name, list(point)) for name, point in description.probes.items()
@@ -87,18 +88,23 @@ class ResultsFolder:
             self._stages.append(StoredStage(self._shelf, number, kept, index["checksums"][number - 1]))
         self.warnings = index["lasting_warnings"]
         self._keeps_files = True
+        self._stale_lines = index["model"].get("supports") != as_json(description).get("supports")
         return self._shelf.grid, list(self._stages)
 
-    def add(self, stage: StageResult, warnings: Sequence[str] = ()) -> StageResult:
-        """Write a stage, with the run's warnings so far. The stage returned holds no arrays."""
+    def add(self, stage: StageResult, warnings: Sequence[str] = (), fresh: int = 0) -> StageResult:
+        """Write a stage, with the run's warnings so far. The stage returned holds no arrays.
+
+        The first `fresh` warnings are of the model alone: a resumed run gives them again if they still hold.
+        """
         stages, number = [*self._stages, stage], len(self._stages) + 1
         description, grid = self._shelf.description, self._shelf.grid
         notes = list(dict.fromkeys([*self.warnings, *warnings, _UNFINISHED]))
         summary = run_summary(description, grid, [each.summary() for each in stages], notes, None)
         if stage.converged:
-            self.warnings = notes[:-1]
+            self.warnings = [note for note in notes[:-1] if note not in warnings[:fresh]]
         with self._drafting() as drafts:
             self._publish(drafts, self._draft_stage(drafts, number, stage), stages, summary, finished=False)
+        self._shelf.hold(stage._checksum, stage._fields)
         self._stages.append(StoredStage(self._shelf, number, stage.summary(), stage._checksum))
         return self._stages[-1]
 
@@ -131,12 +137,18 @@ class ResultsFolder:
             raise
 
     def _draft_stage(self, drafts: Drafts, number: int, stage: StageResult) -> dict[str, Path]:
-        datasets = {layout.stage_cells(number): ground_dataset(stage.nodal_fields())}
+        dataset = ground_dataset(stage.nodal_fields())
+        return {
+            layout.stage_arrays(number): drafts.write(partial(archive.write_snapshot, stage.snapshot)),
+            layout.stage_cells(number): drafts.write(partial(write_vtu, dataset)),
+        } | self._draft_lines(drafts, number, stage)
+
+    def _draft_lines(self, drafts: Drafts, number: int, stage: StageResult) -> dict[str, Path]:
+        files = {}
         for kind in line_kinds(stage.model):
-            profiles = stage.faults if kind == "faults" else stage.supports
-            datasets[layout.stage_lines(kind, number)] = line_dataset(kind, stage.model, profiles)
-        files = {layout.stage_arrays(number): drafts.write(partial(archive.write_snapshot, stage.snapshot))}
-        return files | {name: drafts.write(partial(write_vtu, dataset)) for name, dataset in datasets.items()}
+            dataset = line_dataset(kind, stage.model, stage.faults if kind == "faults" else stage.supports)
+            files[layout.stage_lines(kind, number)] = drafts.write(partial(write_vtu, dataset))
+        return files
 
     def _publish(
         self,
@@ -151,6 +163,9 @@ class ResultsFolder:
         kinds, numbers = line_kinds(description), range(1, len(stages) + 1)
         if not self._keeps_files:
             files[layout.GRID] = drafts.write(partial(archive.write_grid, self._shelf.grid))
+        if self._stale_lines:
+            for number, stage in enumerate(self._stages, 1):
+                files |= self._draft_lines(drafts, number, stage)
         index = {"format": FORMAT, "finished": finished, "model": as_json(description), "summary": summary}
         index |= {"fingerprint": self._digests, "checksums": [stage._checksum for stage in stages]}
         index["lasting_warnings"] = self.warnings
@@ -177,7 +192,7 @@ class ResultsFolder:
             ledger.remove(ledger.files)
         for name, draft in files.items():
             move(draft, self.folder / name)
-        self._keeps_files = True
+        self._keeps_files, self._stale_lines = True, False
         kept = {
             layout.GRID,
             *files,
@@ -188,8 +203,14 @@ class ResultsFolder:
             ledger.record(self._run, kept, drafts)
 
 
-def _require_unchanged(folder: Path, old: dict[str, str], new: dict[str, str], finished: list[str]) -> None:
-    changed = [key for key in old if not key.startswith("stages.") and old[key] != new.get(key)]
+def _require_unchanged(folder: Path, index: dict[str, Any], model: Description, finished: list[str]) -> None:
+    old, new = index["fingerprint"], fingerprint(model)
+    changed = [
+        key
+        for key in old
+        if key.partition(".")[0] not in ("stages", "materials", "supports") and old[key] != new.get(key)
+    ]
+    changed += _changed_parts(index["model"], model, len(finished))
     for number, name in enumerate(finished):
         if old[f"stages.{number}"] != new.get(f"stages.{number}"):
             changed.append(f'the finished stage "{name}"')
@@ -198,3 +219,19 @@ def _require_unchanged(folder: Path, old: dict[str, str], new: dict[str, str], f
             f"{folder}: cannot resume, because the model has changed since these results were written"
             f" ({', '.join(changed)}). Undo the change, or run it from the start."
         )
+
+
+def _changed_parts(stored: dict[str, Any], model: Description, finished: int) -> Iterator[str]:
+    """Of the materials and supports that the first `finished` stages use."""
+    old, stages = Description.from_dict(stored), model.schedule[:finished]
+    used = {model.ground.material, *model.regions.values()}
+    used |= {fault.material for fault in model.faults.values() if fault.material}
+    used |= {name for stage in stages for name in stage.fill.values()}
+    for number, (name, material) in enumerate(old.materials.items()):
+        if name in used and model.materials[name] != material:
+            yield f"materials.{name}"
+        elif name in used and list(model.materials).index(name) != number:  # stages store positions
+            yield f"the place of materials.{name}: add new materials after it"
+    for name in dict.fromkeys(name for stage in stages for name in stage.install):
+        if old.supports.get(name) != model.supports[name]:
+            yield f"supports.{name}"

@@ -17,7 +17,7 @@ from febem.results.stage import StageResult
 from febem.results.summary import FORMAT
 
 _INDEX_KEYS = ("finished", "model", "fingerprint", "checksums", "summary", "lasting_warnings")
-_HELD = 2  # stages in memory at once: enough to compare one with another
+_HELD_CELLS = 300_000  # over all the stages in memory, about 200 MB; but two stages are always held
 
 
 class Shelf:
@@ -38,10 +38,15 @@ class Shelf:
                     f"{path}: another run has replaced this stage. Read the folder again, or give each run"
                     " a folder of its own."
                 )
-        # One assignment, so that threads may share the shelf.
-        others = [item for item in self._held.items() if item[0] != expected]
-        self._held = dict([*others, (expected, fields)][-_HELD:])
+        self.hold(expected, fields)
         return fields
+
+    def hold(self, checksum: int, fields: Fields) -> None:
+        """Keep a stage, and its recovered stress, in place of the one that was used longest ago."""
+        count = max(2, _HELD_CELLS // len(self.grid.cells))
+        # One assignment, so that threads may share the shelf.
+        others = [item for item in self._held.items() if item[0] != checksum]
+        self._held = dict([*others, (checksum, fields)][-count:])
 
 
 class StoredStage(StageResult):

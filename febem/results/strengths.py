@@ -74,7 +74,8 @@ class Strengths:
         state = np.zeros((len(gauss), self._laws.state_size))
         yielded = np.flatnonzero((gauss >= 0) & (self._snapshot.yielded.ravel()[gauss] != 0))
         if len(yielded):
-            state[yielded] = self._snapshot.rock_state[gauss[yielded] // 4, gauss[yielded] % 4]
+            stored = self._snapshot.rock_state[gauss[yielded] // 4, gauss[yielded] % 4]
+            state[yielded] = self._laws.fitted(stored)
         return state
 
     def _returned(self, laws: RockLaws, gauss: Ints, stress: Floats) -> Floats:

@@ -197,7 +197,8 @@ def test_two_runs_in_one_folder_never_mix(tmp_path):
     assert loads(tmp_path) == [3, 6]
 
 
-def test_stored_stages_do_not_stay_in_memory(tmp_path):
+def test_large_stored_stages_do_not_stay_in_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr("febem.results.stored._HELD_CELLS", len(GRID.cells))
     stages = stream(made(6), tmp_path)
     held = [weakref.ref(stage.snapshot) for stage in stages]
     gc.collect()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,13 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from febem.errors import ModelError
+from febem.errors import ModelError, warn
 from febem.mesh.formats.entities import Block, from_blocks, node_count
 from febem.mesh.formats.geo_script import Script
 from febem.mesh.gmsh_session import gmsh_session
 from febem.mesh.raw import RawMesh, unusable_cells
-
-logger = logging.getLogger(__name__)
 
 _FEW_CELLS = 1000
 
@@ -54,10 +51,10 @@ def read_geo(path: Path, memory_limit: float | None = None) -> RawMesh:
             if not len(gmsh.model.getPhysicalGroupsForEntity(2, tag))
         ]
     if raw.regions and loose:
-        logger.warning(
-            "%s: surface %s is in no Physical Surface. It is meshed all the same, as ground. If it is meant "
-            "to be empty, Delete it.", path, ", ".join(loose[:10]),
-        )  # fmt: skip
+        warn(
+            f"{path}: surface {', '.join(loose[:10])} is in no Physical Surface. It is meshed all the same, "
+            "as ground. If it is meant to be empty, Delete it."
+        )
     return raw
 
 
@@ -83,7 +80,7 @@ def _relayed(gmsh: Any, path: Path, script: Script) -> Iterator[None]:
         if level == "Error":
             raise ModelError(f"{path}: Gmsh cannot mesh it: {text}")
     for text in list(dict.fromkeys(text for level, _, text in said if level == "Warning"))[:3]:
-        logger.warning("%s: Gmsh says: %s", path, text)
+        warn(f"{path}: Gmsh says: {text}")
 
 
 def _mesh(gmsh: Any, source: str, script: Script, memory_limit: float | None) -> None:

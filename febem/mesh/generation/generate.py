@@ -7,7 +7,7 @@ import logging
 import numpy as np
 
 from febem.arrays import Floats
-from febem.errors import ModelError
+from febem.errors import ModelError, warn
 from febem.mesh.building import build_grid
 from febem.mesh.generation.cells import Cells, check_shapes, curved, subdivided, with_open_cusps
 from febem.mesh.generation.chains import Chain, chains_of, place_nodes, small_features
@@ -117,7 +117,7 @@ def _report_snaps(layout: Layout, drawing: Drawing) -> None:
         for owner, snap in sorted(largest.items())
     ]
     if moves:
-        logger.warning("Lines that nearly met were moved to meet, to avoid slivers: %s.", "; ".join(moves))
+        warn(f"Lines that nearly met were moved to meet, to avoid slivers: {'; '.join(moves)}.")
 
 
 def _grid(

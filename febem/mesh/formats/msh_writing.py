@@ -9,7 +9,7 @@ import numpy as np
 
 from febem.arrays import Ints
 from febem.errors import ModelError
-from febem.mesh import Grid
+from febem.mesh.grid import Grid
 
 _LINE, _TRIANGLE, _QUAD = 8, 9, 16  # Gmsh's element types
 
