@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -65,6 +66,7 @@ def _save(file: Path, facts: dict[str, str], rows: list[Row], runner: Runner) ->
 
 def main() -> int:
     """A target that is missed is only reported. The exit code is 1 if febem itself gave no answer."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the running job is ended too
     options, started = _options(), time.perf_counter()
     runner = Runner(
         options.peers.absolute(), options.threads, options.repeats, options.patience, options.quick

@@ -26,7 +26,7 @@ def factorisation(runner: Runner) -> Iterator[Row]:
     sizes = 0.04 if runner.quick else 0.01, 0.2
     files = [str(WORK / f"graded-{size}.npz") for size in sizes]
     for file, size in zip(files, sizes, strict=True):
-        runner.run(Job("cases.factorisation:save_mesh", (file, size)))
+        runner.run(Job("cases.factorisation:save_mesh", (file, size), 300))
     ours = runner.results(Job("cases.factorisation:run", (*files, 1000 if runner.quick else 3000)))
     operations = ours[0]["operations"]
     first = middle_of(ours, lambda each: operations / each["seconds"] / each["dgemm"])

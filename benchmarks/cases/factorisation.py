@@ -16,6 +16,18 @@ from febem.linalg import Solver
 
 _OUTER_RADIUS = 10.0
 _LINE3, _TRIANGLE6, _QUAD8 = 8, 9, 16  # Gmsh's element types
+# Triangles are paired greedily, and some stay single: an all-quad mesh takes Gmsh minutes.
+_OPTIONS = {
+    "MeshSizeExtendFromBoundary": 0,
+    "RecombineAll": 1,
+    "RecombinationAlgorithm": 0,
+    "RecombineOptimizeTopology": 0,
+    "RecombineNodeRepositioning": 0,
+    "Smoothing": 0,
+    "ElementOrder": 2,
+    "SecondOrderIncomplete": 1,
+    "SecondOrderLinear": 1,
+}
 
 
 def save_mesh(file: str, size: float) -> Record:
@@ -25,13 +37,7 @@ def save_mesh(file: str, size: float) -> Record:
     import gmsh
 
     gmsh.initialize()
-    options = {
-        "MeshSizeExtendFromBoundary": 0,
-        "RecombineAll": 1,
-        "SecondOrderIncomplete": 1,
-        "ElementOrder": 2,
-    }
-    for name, value in (options | {"SecondOrderLinear": 1}).items():
+    for name, value in _OPTIONS.items():
         gmsh.option.setNumber(f"Mesh.{name}", value)
     shapes, fields = gmsh.model.occ, gmsh.model.mesh.field
     shapes.cut(*([(2, shapes.addDisk(0, 0, 0, radius, radius))] for radius in (_OUTER_RADIUS, 1)))
