@@ -16,6 +16,7 @@ from febem.materials import FAILED
 _MOST_ITERATIONS = 30
 _PATIENCE = 4  # iterations without a new least residual
 _LINE_SEARCHES = 4
+_ROUGHEST_STEP, _FINEST_STEP = 0.02, 1e-4  # the residual that a step may leave in the linear equations
 
 
 class Loading(NamedTuple):
@@ -62,10 +63,12 @@ class Newton:
         """Whether the stage changes the load by too little to move anything."""
         return norm(self.loading.change) <= max(tolerance * self.loading.scale, self.loading.noise)
 
-    def solve(self, share: float, guess: Floats, viscosity: float, tolerance: float, reduction: float) -> tuple[Trial, bool]:
+    def solve(
+        self, share: float, guess: Floats, viscosity: float, tolerance: float, reduction: float
+    ) -> tuple[Trial, bool]:
         """The last trial, and whether its error met the tolerance, or fell to `reduction` of the first."""
         trial = self.trial(share, guess, viscosity)
-        least, stalled = trial.error, 0
+        least, stalled, accuracy = trial.error, 0, _ROUGHEST_STEP
         tolerance = max(tolerance, reduction * trial.error)
         for _ in range(_MOST_ITERATIONS):
             if trial.error == math.inf:
@@ -79,10 +82,13 @@ class Newton:
             # Elastic rock is left with round-off only; exact zeros let the solver skip it.
             _drop_below(trial.residual, 1e-3 * tolerance * trial.scale / math.sqrt(self.system.size))
             try:
-                step = self.system.correction(trial.residual)
+                step = self.system.correction(trial.residual, accuracy)
             except SingularMatrix:
                 break
-            trial = self._search(share, trial, step, viscosity)
+            before, trial = trial.error, self._search(share, trial, step, viscosity)
+            # A step need be no more exact than the next error will be small (Eisenstat and Walker 1996).
+            wanted = max(min(trial.error / before, 1.0) ** 2, 0.3 * tolerance / (trial.error or 1.0))
+            accuracy = min(max(wanted, _FINEST_STEP), _ROUGHEST_STEP)
             least, stalled = (trial.error, 0) if trial.error < 0.9 * least else (least, stalled + 1)
         return trial, False
 

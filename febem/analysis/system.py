@@ -18,7 +18,14 @@ class System:
     If it `softens`, a committed state may have lost strength; if `brittle`, all at once.
     """
 
-    def __init__(self, families: Sequence[Elements], size: int, fixed: Ints, softens: bool = False, brittle: bool = False) -> None:
+    def __init__(
+        self,
+        families: Sequence[Elements],
+        size: int,
+        fixed: Ints,
+        softens: bool = False,
+        brittle: bool = False,
+    ) -> None:
         self.families = [family for family in families if len(family.unknowns)]
         self.size, self.softens, self._brittle = size, softens, brittle
         self.can_yield = any(family.can_yield for family in self.families)
@@ -65,13 +72,13 @@ class System:
             load = load - multiply(self.blocks, prescribed)
         return self._solver.solve(load * self.free) + prescribed
 
-    def correction(self, residual: Floats) -> Floats:
-        """Newton's step, with the tangent of the last trial state. Raises SingularMatrix."""
+    def correction(self, residual: Floats, tolerance: float) -> Floats:
+        """Newton's step, with the last trial's tangent, to a relative `tolerance`. Raises SingularMatrix."""
         solver = self._solver
         changed = [family.update_tangent() for family in self.families]
         if any(each is not None for each in changed):
             solver.factor(changed)
-        return solver.solve(residual, tolerance=1e-5, fallback=False)
+        return solver.solve(residual, tolerance, fallback=False)
 
     def commit(self) -> None:
         """Accept the last trial state."""

@@ -128,7 +128,9 @@ class StressPoints(Elements):
         if not self.can_yield:
             return None
         changed = np.empty_like(self.symmetric)
-        if not _mark_changes(self._trial, self._written, self._associated, self.symmetric, changed, _NEGLIGIBLE):
+        if not _mark_changes(
+            self._trial, self._written, self._associated, self.symmetric, changed, _NEGLIGIBLE
+        ):
             return None
         self._write_matrices(changed.nonzero()[0])
         return changed
@@ -158,7 +160,12 @@ class StressPoints(Elements):
 
 @kernel
 def _mark_changes(
-    trial: _Tangents, written: _Tangents, associated: Bools, symmetric: Bools, changed: Bools, negligible: float
+    trial: _Tangents,
+    written: _Tangents,
+    associated: Bools,
+    symmetric: Bools,
+    changed: Bools,
+    negligible: float,
 ) -> int:
     """Marks the elements whose trial tangents differ from those written, and takes those as written."""
     count, points, entries = trial.values.shape

@@ -10,13 +10,13 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel, run_tasks, thread_count
-from febem.linalg.pointers import READ_AHEAD, pointer, prefetch, shift
+from febem.linalg.pointers import READ_AHEAD, floats_at, pointer, prefetch, shift
 from febem.linalg.vectors import LANES, lane_sum, load, minus_product, spread
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_ENTRIES_A_THREAD = 1_000_000
+_SLOTS_A_THREAD = 50_000
 
 
 class Block(NamedTuple):
@@ -25,6 +25,14 @@ class Block(NamedTuple):
     unknowns: Ints  # (n, k) int32; -1 is none, and repeats are summed
     matrices: Floats  # (n, k, k), C order
     symmetric: Bools  # (n,)
+
+
+class Slots(NamedTuple):
+    """The elements of any blocks in one list. A slot is one row of one element's matrix."""
+
+    first_slot: Ints  # (elements + 1,)
+    unknown: Ints  # (slots,), −1 for none
+    address: Ints  # (elements,) of the matrix
 
 
 class SingularMatrix(ArithmeticError):
@@ -38,7 +46,7 @@ class SingularMatrix(ArithmeticError):
         return "The matrix is singular" + ("." if self.unknown is None else f" at unknown {self.unknown}.")
 
 
-def check_block(block: Block) -> None:
+def _check_block(block: Block) -> None:
     """Kernels read the matrices where they lie, so their layout must be exactly this."""
     count, width = block.unknowns.shape
     matrices = block.matrices
@@ -50,19 +58,33 @@ def check_block(block: Block) -> None:
         raise ValueError(f"A block's matrices must be float64 in C order, of shape {(count, width, width)}.")
 
 
+def list_slots(size: int, blocks: Sequence[Block]) -> Slots:
+    """The blocks must outlive the list."""
+    widths, unknown, address = [np.zeros(1, np.int64)], [np.empty(0, np.int32)], [np.empty(0, np.int64)]
+    for block in blocks:
+        _check_block(block)
+        count, width = block.unknowns.shape
+        widths.append(np.full(count, width))
+        unknown.append(block.unknowns.ravel())
+        address.append(block.matrices.ctypes.data + 8 * width**2 * np.arange(count))
+    slots = Slots(
+        np.concatenate(widths).cumsum(), np.concatenate(unknown, dtype=np.int32), np.concatenate(address)
+    )
+    if len(slots.unknown) and not -1 <= slots.unknown.min() <= slots.unknown.max() < size:
+        raise ValueError(f"Unknowns must lie between -1 and {size - 1}.")
+    return slots
+
+
 @kernel
 def _add_product(
-    unknowns: Ints, matrices: Floats, x: Floats, y: Floats, work: Floats, magnitudes: bool
-) -> bool:
-    """Returns whether all the unknowns were in range."""
-    width = unknowns.shape[1]
+    first_slot: Ints, unknown: Ints, address: Ints, x: Floats, y: Floats, work: Floats, magnitudes: bool
+) -> None:
     local = pointer(work)
-    for element in range(len(unknowns)):
-        ids, matrix = shift(pointer(unknowns), element * width), shift(pointer(matrices), element * width**2)
+    for element in range(len(address)):
+        ids, matrix = shift(pointer(unknown), first_slot[element]), floats_at(address[element])
+        width = first_slot[element + 1] - first_slot[element]
         vectors = 0 if magnitudes else width  # as far as the first slot without an unknown
         for j in range(width):
-            if ids[j] >= len(x):
-                return False
             if ids[j] >= 0:
                 local[j] = pointer(x)[ids[j]]
             else:
@@ -81,22 +103,20 @@ def _add_product(
                     total += abs(row[j] * local[j]) if magnitudes else row[j] * local[j]
                 j += 1
             pointer(y)[ids[i]] += total
-    return True
 
 
-def _product(blocks: Sequence[Block], x: Floats, magnitudes: bool) -> Floats:
-    x = np.ascontiguousarray(x, float)
-    shares = max(1, min(thread_count(), sum(block.matrices.size for block in blocks) // _ENTRIES_A_THREAD))
+def product(slots: Slots, x: Floats, magnitudes: bool = False) -> Floats:
+    """A x; or the sum of the magnitudes of its terms, which sets its round-off."""
+    first_slot, unknown, address = slots
+    count = len(address)
+    shares = max(1, min(thread_count(), len(unknown) // _SLOTS_A_THREAD))
 
     def share(index: int) -> Floats:
-        y = np.zeros(len(x))
-        for block in blocks:
-            check_block(block)
-            count, width = block.unknowns.shape
-            part = slice(count * index // shares, count * (index + 1) // shares)
-            unknowns = np.ascontiguousarray(block.unknowns[part], np.int32)
-            if not _add_product(unknowns, block.matrices[part], x, y, np.empty(width), magnitudes):
-                raise ValueError(f"Unknowns must lie between -1 and {len(x) - 1}.")
+        y, start, stop = np.zeros(len(x)), count * index // shares, count * (index + 1) // shares
+        # No element is wider than the list, and memory that is not touched costs nothing.
+        _add_product(
+            first_slot[start:], unknown, address[start:stop], x, y, np.empty(len(unknown)), magnitudes
+        )
         return y
 
     total, *others = run_tasks([partial(share, index) for index in range(shares)])
@@ -107,12 +127,7 @@ def _product(blocks: Sequence[Block], x: Floats, magnitudes: bool) -> Floats:
 
 def multiply(blocks: Sequence[Block], x: Floats) -> Floats:
     """A x."""
-    return _product(blocks, x, False)
-
-
-def multiply_magnitudes(blocks: Sequence[Block], x: Floats) -> Floats:
-    """The sum of the magnitudes of the terms of A x, which sets its round-off."""
-    return _product(blocks, x, True)
+    return product(list_slots(len(x), blocks), np.ascontiguousarray(x, float))
 
 
 def to_sparse(size: int, blocks: Sequence[Block]) -> csr_array:

@@ -19,7 +19,7 @@ from febem.linalg.vectors import LANES
 # Larger fronts go to LAPACK; and smaller ones too where it has several threads.
 _LARGE_FRONT, _SMALLEST_SHARED = 2400, 600
 # Substitution waits on memory: an entry takes as long as this many operations of a factorisation.
-_EFFORT_TO_SUBSTITUTE = 20.0
+_EFFORT_TO_SUBSTITUTE = 70.0
 
 
 class Memory:
@@ -43,6 +43,7 @@ class Factorization:
 
     def __init__(self, plan: Plan, elements: Elements, memory: Memory) -> None:
         self.plan, self._elements, self._memory = plan, elements, memory
+        self.complete = False
         fronts = plan.fronts
         everything = np.ones(len(plan.sizes), bool)
         self._factors = Factors(
@@ -55,15 +56,18 @@ class Factorization:
         )
         self._largest = int(plan.sizes.max(initial=0))
         effort = _EFFORT_TO_SUBSTITUTE * plan.entries
+        self.effort_to_solve = float(effort.sum())
         self._sweeps = schedule(fronts, everything, effort, fronts.border, thread_count())
 
     def operations(self) -> Floats:
         """Of each front, as it was last factored."""
         return self.plan.operations * (2 - self._factors.symmetric)
 
-    def factor(self, wanted: Bools, symmetric: Bools, memory: Memory) -> None:
-        """Factor the wanted fronts, working in `memory`. `symmetric` is given for each element."""
+    def factor(self, changed: Bools, symmetric: Bools, memory: Memory) -> float:
+        """Factor what the `changed` elements reach, or all at first, in `memory`. Returns the operations."""
         plan, threads = self.plan, thread_count()
+        wanted = plan.affected(changed) if self.complete else np.ones_like(plan.kept)
+        self.complete = False
         branches, top, place, room = schedule(plan.fronts, wanted, plan.effort, plan.stacked, threads)
         stack = Stack(memory.take("lower stack", room), memory.take("upper stack", room), place)
 
@@ -83,6 +87,8 @@ class Factorization:
         if branches:
             run(branches, 1)
         run([top], threads)
+        self.complete = True
+        return float(self.operations()[wanted].sum())
 
     def solve(self, rhs: Floats) -> Floats:
         branches, top, place, room = self._sweeps

@@ -9,7 +9,7 @@ import numpy as np
 
 from febem.arrays import Bools, Ints
 from febem.compute import in_parallel, kernel
-from febem.linalg.blocks import Block
+from febem.linalg.blocks import Block, Slots
 from febem.linalg.pointers import pointer, pointers
 
 # Cells that meet at a corner share two unknowns. Leaving those links out halves the graph.
@@ -18,13 +18,17 @@ _WIDEST_ORDINARY = 40
 
 
 class Elements(NamedTuple):
-    """A slot is one row of one element's matrix."""
+    """`Slots`, and the elements that use each unknown."""
 
     first_slot: Ints  # (elements + 1,)
     unknown: Ints  # (slots,), −1 for none
     first_user: Ints  # (unknowns + 1,)
     user: Ints  # the elements that use each unknown
     address: Ints  # (elements,) of the matrix
+
+    @property
+    def slots(self) -> Slots:
+        return Slots(self.first_slot, self.unknown, self.address)
 
 
 class Graph(NamedTuple):
@@ -33,15 +37,22 @@ class Graph(NamedTuple):
     strength: Ints  # about the unknowns that a cut through the link adds to a separator
 
 
-def list_elements(size: int, blocks: Sequence[Block]) -> Elements:
-    widths = np.repeat([b.unknowns.shape[1] for b in blocks], [len(b.unknowns) for b in blocks])
-    first_slot = np.concatenate([[0], np.cumsum(widths)]).astype(np.int64)
-    unknown = np.concatenate([block.unknowns.ravel() for block in blocks], dtype=np.int32)
-    if len(unknown) and not -1 <= unknown.min() <= unknown.max() < size:
-        raise ValueError(f"Unknowns must lie between -1 and {size - 1}.")
-    address = np.concatenate(
-        [b.matrices.ctypes.data + 8 * b.unknowns.shape[1] ** 2 * np.arange(len(b.unknowns)) for b in blocks]
-    )
+def select_elements(whole: Elements, which: Ints) -> tuple[Elements, Ints]:
+    """Some of the elements with their unknowns numbered afresh, and the number of each in the whole."""
+    widths = np.diff(whole.first_slot)[which]
+    first_slot = np.concatenate([[0], np.cumsum(widths)])
+    unknown = whole.unknown[
+        np.arange(first_slot[-1]) + (whole.first_slot[which] - first_slot[:-1]).repeat(widths)
+    ]
+    number = np.full(len(whole.first_user), -1, np.int32)
+    number[unknown] = 0
+    used = np.flatnonzero(number[:-1] == 0)
+    number[used], number[-1] = np.arange(len(used)), -1
+    return list_users(len(used), Slots(first_slot, number[unknown], whole.address[which])), used
+
+
+def list_users(size: int, slots: Slots) -> Elements:
+    first_slot, unknown, address = slots
     elements = Elements(first_slot, unknown, np.zeros(size + 2, np.int32), np.empty_like(unknown), address)
     _list_users(elements)
     return elements._replace(first_user=elements.first_user[:-1])
@@ -65,7 +76,8 @@ def _list_users(arrays: Elements) -> None:
 def super_elements(blocks: Sequence[Block]) -> Bools:
     """Marks the few wide elements, which no dissection could separate."""
     shapes = [block.unknowns.shape for block in blocks]
-    return np.concatenate([np.full(count, width > max(_WIDEST_ORDINARY, count)) for count, width in shapes])
+    wide = np.array([width > max(_WIDEST_ORDINARY, count) for count, width in shapes], bool)
+    return wide.repeat([count for count, _ in shapes])
 
 
 def link_elements(elements: Elements, left_out: Bools) -> Graph:

@@ -24,15 +24,14 @@ class Tree(NamedTuple):
     stop: Ints
 
 
-def dissect(graph: Graph, wide: Bools, zone: Bools) -> Tree:
-    """The root joins the zone to the rest, and the wide elements join the rest just below the root."""
-    parts = [np.flatnonzero(part) for part in (~wide & ~zone, wide, zone)]
-    order = np.concatenate(parts)
-    count, ordinary, rest = len(order), len(parts[0]), len(order) - len(parts[2])
+def dissect(graph: Graph, wide: Bools) -> Tree:
+    """The root joins the wide elements to the rest."""
+    order = np.argsort(wide, kind="stable")
+    count = len(order)
     position = np.empty(count, np.int64)
     position[order] = np.arange(count)
-    level = np.array([[0, ordinary], [rest, count]])
-    ranges = [np.array([[0, count], [0, rest]]), level]
+    level = np.array([[0, count - np.count_nonzero(wide)]])
+    ranges = [np.array([[0, count]]), level]
     while len(level := level[level[:, 1] - level[:, 0] > _LEAF_ELEMENTS]):
         sizes = level[:, 1] - level[:, 0]
         grain = -(-_ELEMENTS_A_TASK * len(level) // int(sizes.sum()))

@@ -9,7 +9,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel
-from febem.linalg.graph import Elements, Graph
+from febem.linalg.graph import Elements, link_elements
 from febem.linalg.ordering import dissect
 from febem.linalg.symbolic import find_fronts
 from febem.linalg.vectors import LANES
@@ -17,7 +17,7 @@ from febem.linalg.vectors import LANES
 # Effort is counted in operations. Adding up and storing a front costs this many for each of its entries.
 _EFFORT_AN_ENTRY = 25
 # An update is kept if making it again would take more than this effort for each of its entries.
-_KEEP_IN_ZONE, _KEEP_OUTSIDE = 300.0, 1500.0
+_WORTH_KEEPING = 600.0
 _MOST_REMEMBERED_PLANS, _MOST_REMEMBERED_ELEMENTS = 8, 20_000
 
 _remembered: dict[object, Plan] = {}
@@ -25,26 +25,19 @@ _lock = threading.Lock()
 
 
 class Plan:
-    """`zone` marks the elements that are expected to change, and is None if none ever will."""
+    """If the matrix is `changing`, the updates that are costly to make again are kept."""
 
-    def __init__(
-        self, elements: Elements, graph: Graph, wide: Bools, fixed: Bools, zone: Bools | None
-    ) -> None:
-        inside = np.zeros_like(wide) if zone is None else zone
-        tree = dissect(graph, wide, inside)
-        self.fronts = fronts = find_fronts(tree, elements, fixed)
+    def __init__(self, elements: Elements, wide: Bools, fixed: Bools, changing: bool) -> None:
+        self.fronts = fronts = find_fronts(dissect(link_elements(elements, wide), wide), elements, fixed)
         pivots, border = fronts.pivots, fronts.border
         self.sizes = pivots + border
         self.operations = fronts.operations()
         self.effort = self.operations + _EFFORT_AN_ENTRY * self.sizes**2
         self.entries = pivots * (pivots + 1) // 2 + pivots * border
-        self.in_zone = tree.stop > np.count_nonzero(~inside)
         update = border * (border + 1) // 2 + LANES
         self.kept = np.zeros(len(pivots), bool)
-        if zone is not None:
-            worth = update * np.where(self.in_zone, _KEEP_IN_ZONE, _KEEP_OUTSIDE)
-            worth[~self.in_zone & self.in_zone[fronts.parent]] = 0.0
-            _choose_kept(fronts.parent, self.effort.copy(), worth, self.kept)
+        if changing:
+            _choose_kept(fronts.parent, self.effort.copy(), update * _WORTH_KEEPING, self.kept)
         self.stacked = np.where(self.kept, 0, update)
         # Vector loads and stores run over both ends of what they are aimed at.
         factor_ends = LANES + np.cumsum(self.entries + LANES)
@@ -60,16 +53,20 @@ class Plan:
         _spread_change(self.fronts.parent, self.kept, wanted)
         return wanted
 
+    def effort_after(self, changed: Bools) -> float:
+        """Of factoring again, if all is symmetric."""
+        return float(self.effort[self.affected(changed)].sum())
 
-def find_plan(elements: Elements, graph: Graph, wide: Bools, fixed: Bools, zone: Bools | None) -> Plan:
+
+def find_plan(elements: Elements, wide: Bools, fixed: Bools, changing: bool) -> Plan:
     """The latest small plans are remembered, since a study solves one mesh many times."""
     if len(wide) > _MOST_REMEMBERED_ELEMENTS:
-        return Plan(elements, graph, wide, fixed, zone)
-    pattern = elements.first_slot, elements.unknown, wide, fixed, zone
-    key = tuple(None if array is None else hashlib.sha256(array.data).digest() for array in pattern)
+        return Plan(elements, wide, fixed, changing)
+    pattern = elements.first_slot, elements.unknown, wide, fixed
+    key = changing, *(hashlib.sha256(array.data).digest() for array in pattern)
     with _lock:
         plan = _remembered.pop(key, None)
-    plan = plan or Plan(elements, graph, wide, fixed, zone)
+    plan = plan or Plan(elements, wide, fixed, changing)
     with _lock:
         _remembered[key] = plan
         if len(_remembered) > _MOST_REMEMBERED_PLANS:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from febem.arrays import Bools, Floats
-from febem.linalg.blocks import Block, SingularMatrix, multiply, multiply_magnitudes, to_sparse
+from febem.linalg.blocks import Block, SingularMatrix, Slots, product, to_sparse
 
 _MOST_STEPS = 12
 _ROUND_OFF = 8 * np.finfo(float).eps
@@ -16,31 +16,36 @@ _ROUND_OFF = 8 * np.finfo(float).eps
 _SETTLED = 1e-3
 
 
-def _norm(vector: Floats) -> float:
-    # Not BLAS, whose threads would be left spinning against the solver's.
-    return math.sqrt(np.einsum("i,i", vector, vector))
+def dot(first: Floats, second: Floats) -> np.float64:
+    """Not by BLAS, whose threads would be left spinning against the solver's."""
+    return np.float64(np.einsum("i,i", first, second))
+
+
+def norm(vector: Floats) -> float:
+    """The Euclidean norm."""
+    return math.sqrt(dot(vector, vector))
 
 
 def refine(
     substitute: Callable[[Floats], Floats],
-    blocks: Sequence[Block],
+    slots: Slots,
     free: Bools,
     rhs: Floats,
     tolerance: float,
 ) -> Floats:
     """x with ‖rhs − A x‖ ≤ tolerance ‖rhs‖ on the free unknowns, or as near as round-off allows."""
-    load = previous = _norm(rhs)
+    load = previous = norm(rhs)
     x = step = substitute(rhs)
     for _ in range(_MOST_STEPS):
-        residual = np.where(free, rhs - multiply(blocks, x), 0.0)
-        error = _norm(residual)
+        residual = np.where(free, rhs - product(slots, x), 0.0)
+        error = norm(residual)
         if error <= tolerance * load:
             return x
         if not math.isfinite(error):
             raise SingularMatrix
         if step is not x:
-            settled = _norm(step) <= _SETTLED * _norm(x) and error <= _SETTLED * load
-            if settled and error <= _ROUND_OFF * _norm(np.where(free, multiply_magnitudes(blocks, x), 0.0)):
+            settled = norm(step) <= _SETTLED * norm(x) and error <= _SETTLED * load
+            if settled and error <= _ROUND_OFF * norm(np.where(free, product(slots, x, True), 0.0)):
                 return x
             if error > 0.5 * previous:
                 break

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from febem.arrays import Bools, Floats
-from febem.linalg.blocks import Block, SingularMatrix, check_block
+from febem.linalg.blocks import Block, SingularMatrix, list_slots
 from febem.linalg.factorization import Factorization, Memory
-from febem.linalg.graph import link_elements, list_elements, super_elements
+from febem.linalg.graph import list_users, super_elements
+from febem.linalg.patch import Patch
 from febem.linalg.plan import find_plan
 from febem.linalg.refinement import refine, superlu
-from febem.linalg.zone import Zone
 
-_NO_BLOCK = Block(np.empty((0, 0), np.int32), np.empty((0, 0, 0)), np.empty(0, bool))
+# Choices go by effort, counted in operations as in a plan, so that a run repeats exactly.
+_EFFORT_TO_CALL = 1e7  # a round's calls from Python
+_PATCH_SHARE = 1.5  # of the whole's effort, over the share of the elements that changed: a first guess
+_SHARE_OF_ONE_OFF = 0.3  # what counts of an effort that later factorisations are spared
+_FIRST_ROUNDS, _MOST_ROUNDS = 1.8, 12
+_MEMORY_OF_ROUNDS = 0.8  # the weight of the past in their running mean
 
 
 class Solver:
@@ -25,9 +31,6 @@ class Solver:
     elements that are expected to change. It affects speed and memory alone.
     """
 
-    _factorization: Factorization
-    _factored: bool
-
     def __init__(
         self,
         size: int,
@@ -35,21 +38,20 @@ class Solver:
         fixed: Bools,
         likely_to_change: Sequence[Bools | None] | None = None,
     ) -> None:
-        for block in blocks:
-            check_block(block)
         if np.shape(fixed) != (size,):
             raise ValueError(f"`fixed` must have shape ({size},).")
         self._blocks = list(blocks)
-        self._fixed = np.array(fixed, bool)
-        self._elements = list_elements(size, [*blocks, _NO_BLOCK])
-        self._wide = super_elements([*blocks, _NO_BLOCK])
-        self._graph = link_elements(self._elements, self._wide)
-        self._free = ~self._fixed & (np.diff(self._elements.first_user) > 0)
-        self._zone = (
-            None if likely_to_change is None else Zone(self._graph, self._wide, self._join(likely_to_change))
-        )
-        self._memory = Memory(headroom=1.0 if self._zone is None else 1.3)
-        self._plan()
+        self._elements = list_users(size, list_slots(size, blocks))
+        self._wide = super_elements(blocks)
+        self._free = ~np.asarray(fixed, bool) & (np.diff(self._elements.first_user) > 0)
+        self._changing = likely_to_change is not None
+        self._expected = self._join(likely_to_change or [None] * len(blocks))
+        self._outdated = np.zeros_like(self._wide)  # changed since the whole was factored
+        self._memory, self._patch_memory = Memory(headroom=1.0), Memory(headroom=2.0)
+        plan = find_plan(self._elements, self._wide, ~self._free, self._changing)
+        self._whole = Factorization(plan, self._elements, self._memory)
+        self._patch: Patch | None = None
+        self._rounds, self._affordable_rounds = _FIRST_ROUNDS, 0
         self._superlu: Callable[[Floats], Floats] | None = None
         self.last_operations = 0.0
         """Additions and multiplications in the last call of `factor`."""
@@ -57,27 +59,33 @@ class Solver:
     @property
     def operations(self) -> float:
         """Additions and multiplications in a full factorisation."""
-        return float(self._factorization.operations().sum())
+        return float(self._whole.operations().sum())
 
     def factor(self, changed: Sequence[Bools | None] | None = None) -> None:
         """Factor the matrix. `changed` marks, for each block, the elements rewritten since the last call."""
-        if changed is not None and self._factored:
-            wanted = self._follow(self._join(changed))
-        else:
-            wanted = np.ones_like(self._factorization.plan.kept)
-        self._factored, self._superlu = False, None
-        symmetric = self._join([block.symmetric for block in self._blocks])
-        self._factorization.factor(wanted, symmetric, Memory(1.0) if self._zone is None else self._memory)
-        self._factored = True
-        self.last_operations = float(self._factorization.operations()[wanted].sum())
+        self._superlu = None
+        marks = np.ones_like(self._wide) if changed is None else self._join(changed)
+        self._outdated |= marks
+        if changed is None or not self._whole.complete or not self._patch_pays(marks):
+            self._factor_whole()
+            return
+        patch, self._patch = self._patch, None
+        if patch is None or (marks & ~patch.core).any():
+            seeds = self._outdated | self._expected
+            patch = Patch(self._elements, self._wide, self._free, seeds, self._patch_memory)
+        members = patch.members
+        self.last_operations = patch.factorization.factor(
+            marks[members], self._symmetric()[members], self._patch_memory
+        )
+        self._patch = patch
 
     def solve(self, rhs: Floats, tolerance: float = 1e-10, fallback: bool = True) -> Floats:
         """x, with a residual of at most `tolerance` times the right-hand side, or else at round-off.
 
         Raises SingularMatrix if there is none. SuperLU is tried first if `fallback` is set, which is slow.
         """
-        if not self._factored:
-            self.factor()
+        if self._patch is None and (self._outdated.any() or not self._whole.complete):
+            self._factor_whole()
         if np.shape(rhs) != self._free.shape:
             raise ValueError(f"The right-hand side must have shape {self._free.shape}.")
         rhs = np.where(self._free, np.asarray(rhs, float), 0.0)
@@ -88,19 +96,59 @@ class Solver:
             return rhs
         rhs /= scale  # so that norms neither overflow nor vanish
         with np.errstate(all="ignore"):
+            x = None if self._patch is None else self._solve_by_patch(self._patch, rhs, tolerance)
+            return scale * (self._solve_directly(rhs, tolerance, fallback) if x is None else x)
+
+    def _solve_directly(self, rhs: Floats, tolerance: float, fallback: bool) -> Floats:
+        system = self._elements.slots, self._free, rhs, tolerance
+        try:
+            return refine(self._superlu or self._whole.solve, *system)
+        except SingularMatrix as failure:
+            if not fallback or self._superlu:
+                raise
             try:
-                x = refine(
-                    self._superlu or self._factorization.solve, self._blocks, self._free, rhs, tolerance
-                )
-            except SingularMatrix as failure:
-                if not fallback or self._superlu:
-                    raise
-                try:
-                    self._superlu = superlu(self._blocks, self._free)
-                    x = refine(self._superlu, self._blocks, self._free, rhs, tolerance)
-                except SingularMatrix:
-                    raise failure from None
-        return x * scale
+                self._superlu = superlu(self._blocks, self._free)
+                return refine(self._superlu, *system)
+            except SingularMatrix:
+                raise failure from None
+
+    def _solve_by_patch(self, patch: Patch, rhs: Floats, tolerance: float) -> Floats | None:
+        """None if that takes too many rounds, and then the whole is factored."""
+        before = patch.rounds
+        substitute = partial(patch.solve, self._whole.solve, 0.9 * tolerance, self._affordable_rounds)
+        try:
+            return refine(substitute, self._elements.slots, self._free, rhs, tolerance)
+        except SingularMatrix:
+            self._factor_whole()
+            return None
+        finally:
+            self._rounds += (1 - _MEMORY_OF_ROUNDS) * (patch.rounds - before - self._rounds)
+
+    def _factor_whole(self) -> None:
+        self._patch = None
+        memory = self._memory if self._changing else Memory(1.0)
+        self.last_operations = self._whole.factor(self._outdated, self._symmetric(), memory)
+        self._outdated[:] = False
+        self._rounds += 0.05 * (_FIRST_ROUNDS - self._rounds)  # so that a patch is tried again in time
+
+    def _patch_pays(self, changed: Bools) -> bool:
+        """Whether a patch, and the rounds that it has been needing, cost less than factoring the whole."""
+        whole, plan = self._whole, self._whole.plan
+        weight = 1 if self._symmetric()[changed].all() else 2
+        usual, at_first = (plan.effort_after(marks) for marks in (changed, self._outdated))
+        direct = weight * (usual + _SHARE_OF_ONE_OFF * (at_first - usual)) + whole.effort_to_solve
+        if self._patch is None:
+            share = _PATCH_SHARE * np.count_nonzero(self._outdated | self._expected) / max(len(changed), 1)
+            to_factor, to_solve = share * float(plan.effort.sum()), share * whole.effort_to_solve
+        else:
+            own = self._patch.factorization
+            to_factor, to_solve = own.plan.effort_after(changed[self._patch.members]), own.effort_to_solve
+        a_round = whole.effort_to_solve + 2 * to_solve + _EFFORT_TO_CALL
+        self._affordable_rounds = min(int(weight * at_first / a_round) + 3, _MOST_ROUNDS)
+        return weight * to_factor + 2 * to_solve + self._rounds * a_round < direct
+
+    def _symmetric(self) -> Bools:
+        return self._join([block.symmetric for block in self._blocks])
 
     def _join(self, marks: Sequence[Bools | None]) -> Bools:
         """One mark for each element, from an array or None for each block."""
@@ -111,20 +159,3 @@ class Solver:
                 joined[start : start + len(block.unknowns)] = mark
             start += len(block.unknowns)
         return joined
-
-    def _plan(self) -> None:
-        self._factored = False
-        zone = None if self._zone is None else self._zone.inside
-        plan = find_plan(self._elements, self._graph, self._wide, self._fixed, zone)
-        self._factorization = Factorization(plan, self._elements, self._memory)
-
-    def _follow(self, changed: Bools) -> Bools:
-        """The fronts to factor after a change."""
-        plan = self._factorization.plan
-        wanted = plan.affected(changed)
-        if self._zone is not None and self._zone.follow(
-            changed, float(plan.effort[wanted & ~plan.in_zone].sum())
-        ):
-            self._plan()
-            return np.ones_like(self._factorization.plan.kept)
-        return wanted

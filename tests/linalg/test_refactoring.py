@@ -5,13 +5,13 @@ import pytest
 from helpers.systems import grid, random_block, random_matrices, reference
 
 from febem.compute import using_threads
-from febem.linalg import Solver, multiply
+from febem.linalg import SingularMatrix, Solver, multiply, refinement
 
 SIDE = 48
 ROW, COLUMN = np.indices((SIDE, SIDE)).reshape(2, -1)
 
 
-def follow(history, hint=None, skew=0.0, far_field=False):
+def follow(history, hint=None, skew=0.0, far_field=False, tolerance=1e-12):
     """The operations of each factorisation, as shares of a plain full one."""
     rng = np.random.default_rng(0)
     unknowns, size = grid(SIDE, SIDE)
@@ -29,31 +29,69 @@ def follow(history, hint=None, skew=0.0, far_field=False):
         blocks[1].matrices[:] *= 1.5 if step == 4 else 1.0
         solver.factor([changed, np.full(int(far_field), step == 4)])
         rhs = rng.standard_normal(size)
-        x = solver.solve(rhs, tolerance=1e9, fallback=False)
-        assert np.abs(multiply(blocks, x) - rhs)[free].max() < 1e-10
         shares.append(solver.last_operations / full)
+        x = solver.solve(rhs, tolerance, fallback=False)
+        assert np.linalg.norm((multiply(blocks, x) - rhs)[free]) <= tolerance * np.linalg.norm(rhs[free])
+        assert not x[~free].any()
     return np.array(shares)
+
+
+@pytest.fixture(params=[False, True], ids=["whole", "patch"])
+def each_way(request, monkeypatch):
+    """Always factor the whole, or always a patch, with no refinement to hide a fault in either."""
+
+    def choose(solver, changed):
+        solver._affordable_rounds = 50
+        return request.param
+
+    monkeypatch.setattr(Solver, "_patch_pays", choose)
+    monkeypatch.setattr(refinement, "_MOST_STEPS", 1)
+    if request.param:
+        factor_whole = Solver._factor_whole
+
+        def only_once(solver):
+            assert not solver._whole.complete
+            factor_whole(solver)
+
+        monkeypatch.setattr(Solver, "_factor_whole", only_once)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("skew", [0.0, 0.5])
-def test_a_growing_zone_and_stray_changes(skew, threads):
+def test_a_growing_zone_and_stray_changes(skew, threads, each_way):
     history = [np.hypot(ROW, COLUMN - 20) < radius for radius in range(1, 30, 3)]
     history += [np.random.default_rng(seed).random(SIDE**2) < 0.002 for seed in range(4)]
     with using_threads(threads):
-        assert follow(history, skew=skew, far_field=True).min() < 0.2
+        assert follow(history, skew=skew, far_field=True).min() < 0.5
 
 
-def test_a_tenth_of_the_elements_at_a_wall_cost_under_a_quarter():
-    zone = np.hypot(ROW, COLUMN - 24) < 12.2
+def test_a_tenth_of_the_elements_along_a_wall_cost_under_a_quarter():
+    zone = ROW < 5
     assert zone.mean() > 0.1
-    assert follow([zone] * 3, hint=zone).max() < 0.25
-    assert follow([zone] * 8)[-3:].max() < 0.25
+    assert follow([zone] * 3, hint=zone, skew=0.5, tolerance=0.01)[:2].max() < 0.25
 
 
-def test_thin_lines_cost_no_more_than_a_full_factorisation():
-    lines = (ROW % 12 == 6) | (COLUMN == 20)
-    assert follow([lines] * 8, hint=lines).max() <= 1.0
+def test_a_thin_line_across_the_mesh_costs_under_a_quarter():
+    assert follow([COLUMN == 20] * 2, skew=0.5, tolerance=0.01).max() < 0.25
+
+
+def test_a_patch_that_cannot_cope_gives_way_to_the_whole(monkeypatch):
+    monkeypatch.setattr(Solver, "_patch_pays", lambda solver, changed: True)  # and affords no rounds
+    follow([COLUMN == 20] * 2, skew=0.5)
+
+
+def test_a_patch_does_not_hide_a_singular_matrix(monkeypatch):
+    monkeypatch.setattr(Solver, "_patch_pays", lambda solver, changed: True)
+    unknowns, size = grid(SIDE, SIDE)
+    block = random_block(np.random.default_rng(0), unknowns)
+    solver = Solver(size, [block], np.zeros(size, bool), [None])
+    solver.factor()
+    solver._affordable_rounds = 12
+    gone = np.hypot(ROW - 9, COLUMN - 9) < 3
+    block.matrices[gone] = 0.0
+    solver.factor([gone])
+    with pytest.raises(SingularMatrix):
+        solver.solve(np.ones(size), 0.02, fallback=False)
 
 
 def test_no_change_costs_nothing():
