@@ -87,7 +87,7 @@ def test_factorisation(benchmark, system):
 
 def test_refactorisation(benchmark, system):
     (block,) = system.blocks
-    changed = np.hypot(*block.centers.T) < ring.OUTER_RADIUS**0.1  # a tenth of the elements
+    changed = np.arange(len(block.unknowns)) < len(block.unknowns) // 10  # those nearest the wall
     solver = Solver(system.size, system.blocks, ~system.free, [changed])
     solver.factor()
     block.matrices[changed] *= 0.5

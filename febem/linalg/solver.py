@@ -18,9 +18,9 @@ from febem.linalg.refinement import refine, superlu
 
 # Choices go by effort, counted in operations as in a plan, so that a run repeats exactly.
 _EFFORT_TO_CALL = 1e7  # a round's calls from Python
-_PATCH_SHARE = 1.5  # of the whole's effort, over the share of the elements that changed: a first guess
+_PATCH_SHARE = 1.5  # a first guess at a patch's elements, for each that has changed
 _SHARE_OF_ONE_OFF = 0.3  # what counts of an effort that later factorisations are spared
-_FIRST_ROUNDS, _MOST_ROUNDS = 1.8, 12
+_FIRST_ROUNDS, _MOST_ROUNDS = 1.4, 12
 _MEMORY_OF_ROUNDS = 0.8  # the weight of the past in their running mean
 
 
@@ -139,13 +139,15 @@ class Solver:
         direct = weight * (usual + _SHARE_OF_ONE_OFF * (at_first - usual)) + whole.effort_to_solve
         if self._patch is None:
             share = _PATCH_SHARE * np.count_nonzero(self._outdated | self._expected) / max(len(changed), 1)
-            to_factor, to_solve = share * float(plan.effort.sum()), share * whole.effort_to_solve
+            # Arithmetic grows as the 1.5th power of the elements, and the rest in step with them.
+            to_factor = share * float(plan.effort.sum() - (1 - share**0.5) * plan.operations.sum())
+            to_solve = share**1.2 * whole.effort_to_solve
         else:
             own = self._patch.factorization
             to_factor, to_solve = own.plan.effort_after(changed[self._patch.members]), own.effort_to_solve
-        a_round = whole.effort_to_solve + 2 * to_solve + _EFFORT_TO_CALL
+        a_round = whole.effort_to_solve + 1.5 * to_solve + _EFFORT_TO_CALL
         self._affordable_rounds = min(int(weight * at_first / a_round) + 3, _MOST_ROUNDS)
-        return weight * to_factor + 2 * to_solve + self._rounds * a_round < direct
+        return weight * to_factor + 1.5 * to_solve + self._rounds * a_round < direct
 
     def _symmetric(self) -> Bools:
         return self._join([block.symmetric for block in self._blocks])

@@ -1,5 +1,7 @@
 """Factoring again only what changed: the same answers, for a fraction of the operations."""
 
+import math
+
 import numpy as np
 import pytest
 from helpers.systems import grid, random_block, random_matrices, reference
@@ -14,9 +16,10 @@ ROW, COLUMN = np.indices((SIDE, SIDE)).reshape(2, -1)
 def follow(history, hint=None, skew=0.0, far_field=False, tolerance=1e-12):
     """The operations of each factorisation, as shares of a plain full one."""
     rng = np.random.default_rng(0)
-    unknowns, size = grid(SIDE, SIDE)
+    side = math.isqrt(len(history[0]))
+    unknowns, size = grid(side, side)
     blocks, fixed = [random_block(rng, unknowns)], rng.random(size) < 0.01
-    blocks.append(random_block(rng, np.unique(unknowns[-SIDE:, 4:8])[None][: int(far_field)], 0.3))
+    blocks.append(random_block(rng, np.unique(unknowns[-side:, 4:8])[None][: int(far_field)], 0.3))
     free = np.isin(np.arange(size), unknowns) & ~fixed
     full = Solver(size, blocks, fixed).operations
     solver = Solver(size, blocks, fixed, [hint, None])
@@ -65,10 +68,11 @@ def test_a_growing_zone_and_stray_changes(skew, threads, each_way):
         assert follow(history, skew=skew, far_field=True).min() < 0.5
 
 
-def test_a_tenth_of_the_elements_along_a_wall_cost_under_a_quarter():
-    zone = ROW < 5
+@pytest.mark.parametrize("skew", [0.0, 0.5])
+def test_a_tenth_of_the_elements_along_a_wall_cost_under_a_quarter(skew):
+    zone = np.arange(128**2) < 13 * 128
     assert zone.mean() > 0.1
-    assert follow([zone] * 3, hint=zone, skew=0.5, tolerance=0.01)[:2].max() < 0.25
+    assert follow([zone] * 2, hint=zone, skew=skew, tolerance=0.01).max() < 0.25
 
 
 def test_a_thin_line_across_the_mesh_costs_under_a_quarter():
