@@ -76,7 +76,9 @@ class Description(Table):
     @property
     def schedule(self) -> tuple[Stage, ...]:
         """The stages to solve, each with a name."""
-        stages = self.stages or (Stage(name="excavation", excavate=tuple(self.openings)),)
+        stages = self.stages or (
+            Stage(name="excavation" if self.openings else "in situ", excavate=tuple(self.openings)),
+        )
         return tuple(
             stage if stage.name else stage.replace(name=f"stage {number}")
             for number, stage in enumerate(stages, 1)

@@ -1,11 +1,22 @@
 import numpy as np
 import pytest
+from helpers.elastic_cases import WEIGHT, bedded_rock
+from helpers.meshes import block, ring
+from helpers.models import (
+    BIAXIAL,
+    ISOTROPIC,
+    JOINTED,
+    ROLLERS,
+    circle_points,
+    closure,
+    error,
+    hole,
+    last,
+    model,
+)
 
 import febem
 from febem import analytical
-from helpers.elastic_cases import WEIGHT, bedded_rock
-from helpers.meshes import block, ring
-from helpers.models import BIAXIAL, ISOTROPIC, JOINTED, ROLLERS, circle_points, closure, error, hole, last, model
 
 SLICES = {f"slice {i}": lambda x, y, i=i: (abs(x - i + 2) < 0.5) & (abs(y + 6) < 1) for i in range(5)}
 MESH = block(np.linspace(-6.5, 6.5, 14), np.linspace(-12, 0, 13), "mixed", regions=SLICES)
@@ -24,7 +35,9 @@ FAULT = {"points": [(0.5, -10), (0.5, -2)], "normal_stiffness": 1e4, "shear_stif
 )
 def test_elastic_digging_does_not_depend_on_the_order(ground, seed):
     rng = np.random.default_rng(seed)
-    stages = [{"excavate": [name], "release": {name: rng.uniform()}} for name in rng.permutation(list(SLICES))]
+    stages = [
+        {"excavate": [name], "release": {name: rng.uniform()}} for name in rng.permutation(list(SLICES))
+    ]
     del stages[-1]["release"]
     at_once = model(bedded_rock(60), mesh=MESH, stages=[{"excavate": list(SLICES)}], **ground)
     one, five = last(at_once), last(at_once.replace(stages=stages))
@@ -68,7 +81,13 @@ def test_displacements_are_total_and_a_pressure_frees_them():
     mesh = block([0, 1, 2], [0, 1, 2], "mixed")
     result = model(ISOTROPIC, mesh=mesh, restraints=ROLLERS, stages=stages).solve()
     modulus = 1000 / (1 - 0.3**2)
-    assert error([stage.stress((1, 1))[0, 1] for stage in result.stages], [modulus / 200, modulus / 100, modulus / 100, 1]) < 1e-10
+    assert (
+        error(
+            [stage.stress((1, 1))[0, 1] for stage in result.stages],
+            [modulus / 200, modulus / 100, modulus / 100, 1],
+        )
+        < 1e-10
+    )
 
 
 def test_fill_starts_unstressed_and_loads_the_ground_with_its_weight():
@@ -103,7 +122,14 @@ def test_a_filled_ring_takes_its_share_of_what_is_released_later():
 
 
 def test_fill_bridges_a_fault_that_was_dug_away():
-    stages = [{"excavate": list(SLICES), "release": dict.fromkeys(SLICES, 0), "fill": dict.fromkeys(SLICES, "rock")}, {}]
+    stages = [
+        {
+            "excavate": list(SLICES),
+            "release": dict.fromkeys(SLICES, 0),
+            "fill": dict.fromkeys(SLICES, "rock"),
+        },
+        {},
+    ]
     inside = FAULT | {"points": [(0.5, -7), (0.5, -5)]}
     plain = model(JOINTED, BIAXIAL, mesh=MESH, stages=stages)
     faulted = last(plain.replace(faults={"fault": inside}))

@@ -1,9 +1,20 @@
 import numpy as np
 import pytest
+from helpers.meshes import block, ring
+from helpers.models import (
+    ROLLERS,
+    closure,
+    coulomb,
+    error,
+    hole,
+    last,
+    model,
+    plastic_radius,
+    tunnel,
+    weak_rock,
+)
 
 import febem
-from helpers.meshes import block, ring
-from helpers.models import ROLLERS, closure, coulomb, error, hole, last, model, plastic_radius, tunnel, weak_rock
 
 SALENCON = febem.UniformStress(xx=30, yy=30, zz=20)
 P5_STRESS = febem.UniformStress(xx=0.5, yy=1)
@@ -13,7 +24,9 @@ def salencon_rock(dilation):
     return coulomb(10_000, 0.2, 3.45, 30, dilation)
 
 
-@pytest.mark.parametrize(("size", "dilation", "area"), [(0.4, 20, 14.5), (0.4, 0, 15.5), (0.088, 20, 14.5), (0.088, 0, 15.5)])
+@pytest.mark.parametrize(
+    ("size", "dilation", "area"), [(0.4, 20, 14.5), (0.4, 0, 15.5), (0.088, 20, 14.5), (0.088, 0, 15.5)]
+)
 def test_tall_opening_converges_with_no_tuning(size, dilation, area):
     opening = febem.Rectangle(center=(0, 0), width=2, height=4, corner_radius=0.2)
     result = tunnel(weak_rock(dilation), P5_STRESS, opening, mesh={"size": size}).solve()
@@ -36,7 +49,9 @@ def test_irregular_mesh_converges_though_it_seeds_shear_bands():
 
 def test_newton_converges_quadratically_when_flow_is_associated():
     stages = [{"pressures": {"wall": 0}, "steps": 1}]
-    stage = last(hole(weak_rock(30), P5_STRESS, ring(32, 10)).replace(stages=stages, solver={"tolerance": 1e-12}))
+    stage = last(
+        hole(weak_rock(30), P5_STRESS, ring(32, 10)).replace(stages=stages, solver={"tolerance": 1e-12})
+    )
     _, viscosity, errors = stage.history.T
     errors = errors[errors > 1e-11][-3:]
     assert not viscosity.any()
@@ -44,8 +59,17 @@ def test_newton_converges_quadratically_when_flow_is_associated():
 
 
 def test_drucker_prager_has_the_plane_strain_strength_of_mohr_coulomb():
-    cone = febem.Material(young=1000, poisson=0.3, strength=febem.DruckerPrager(cohesion=1, friction=30, dilation=30))
-    stage = last(model(cone, mesh=block([0, 1, 2], [0, 1, 2]), restraints=ROLLERS, stages=[{"displacements": {"top": {"y": -0.1}}}]))
+    cone = febem.Material(
+        young=1000, poisson=0.3, strength=febem.DruckerPrager(cohesion=1, friction=30, dilation=30)
+    )
+    stage = last(
+        model(
+            cone,
+            mesh=block([0, 1, 2], [0, 1, 2]),
+            restraints=ROLLERS,
+            stages=[{"displacements": {"top": {"y": -0.1}}}],
+        )
+    )
     assert stage.stress((1, 1))[0, 1] == pytest.approx(2 * np.sqrt(3), rel=1e-4)
 
 
@@ -96,9 +120,17 @@ def test_elastic_run_keeps_the_strength_for_its_factor():
 
 
 def test_collapse_says_when_and_where_and_keeps_what_stood(tmp_path):
-    stages = [{"name": "light", "pressures": {"top": 2}}, {"name": "heavy", "pressures": {"top": 6}}, {"name": "never"}]
-    sample = model(coulomb(1000, 0.3, 1, 30), mesh=block([0, 1, 2], [0, 1, 2]), restraints=ROLLERS, stages=stages)
-    with pytest.raises(febem.ConvergenceError, match=r'"heavy" beyond 36\.\d % .* collapses near \(') as failure:
+    stages = [
+        {"name": "light", "pressures": {"top": 2}},
+        {"name": "heavy", "pressures": {"top": 6}},
+        {"name": "never"},
+    ]
+    sample = model(
+        coulomb(1000, 0.3, 1, 30), mesh=block([0, 1, 2], [0, 1, 2]), restraints=ROLLERS, stages=stages
+    )
+    with pytest.raises(
+        febem.ConvergenceError, match=r'"heavy" beyond 36\.\d % .* collapses near \('
+    ) as failure:
         sample.solve(out=tmp_path)
     for result in (failure.value.result, febem.read_result(tmp_path)):
         assert [stage.converged for stage in result.stages] == [True, False]
@@ -107,7 +139,13 @@ def test_collapse_says_when_and_where_and_keeps_what_stood(tmp_path):
 
 def test_shallow_tunnel_in_weak_ground_collapses_at_its_roof():
     soil = coulomb(100, 0.3, 0.01, 25, unit_weight=0.02)
-    shallow = tunnel(soil, febem.DepthStress(k=0.7), febem.Circle(center=(0, -10), radius=4), ground={"surface": 0}, mesh={"size": 1})
+    shallow = tunnel(
+        soil,
+        febem.DepthStress(k=0.7),
+        febem.Circle(center=(0, -10), radius=4),
+        ground={"surface": 0},
+        mesh={"size": 1},
+    )
     with pytest.raises(febem.ConvergenceError, match="collapses") as failure:
         shallow.solve()
     assert 0.5 < failure.value.result.stages[-1].share < 0.8

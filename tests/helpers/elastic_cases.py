@@ -1,9 +1,6 @@
 """Elastic ground: closed forms, and figures from plain finite elements on a very large domain."""
 
 import numpy as np
-
-import febem
-from febem import analytical
 from helpers import bem_truth
 from helpers.cases import case, compare
 from helpers.meshes import block, ring
@@ -21,12 +18,19 @@ from helpers.models import (
     tunnel,
 )
 
+import febem
+from febem import analytical
+
 WEIGHT = febem.DepthStress(k=2, locked_in=0.5)
 
 
 def bedded_rock(angle):
     """The rock of Carter and Xiao's basement; with no joints if the angle is None."""
-    joints = [] if angle is None else [{"angle": angle, "spacing": 1, "normal_stiffness": 3000, "shear_stiffness": 750}]
+    joints = (
+        []
+        if angle is None
+        else [{"angle": angle, "spacing": 1, "normal_stiffness": 3000, "shear_stiffness": 750}]
+    )
     return febem.Material(young=5000, poisson=0.25, unit_weight=0.025, joint_sets=joints)
 
 
@@ -40,7 +44,9 @@ def e2_patch():
     for name, strain, more in (("free", free, []), ("confined", confined, [{"on": "right", "fix": "x"}])):
         keys = {"mesh": mesh, "restraints": ROLLERS + more, "stages": [{"pressures": {"top": 1}}]}
         stage = last(model(ISOTROPIC, ground={"boundary_element_regions": ["half"]}, **keys))
-        yield compare(f"Displacement, {name} (mm)", 1e3 * points * strain, 1e3 * stage.displacement(points), 1e-8)
+        yield compare(
+            f"Displacement, {name} (mm)", 1e3 * points * strain, 1e3 * stage.displacement(points), 1e-8
+        )
         yield compare(f"Vertical stress, {name}", 1, stage.stress(points)[:, 1], 1e-8)
 
 
@@ -49,14 +55,18 @@ def e3_kirsch():
     rock, in_situ = febem.Material(young=1000, poisson=0), febem.UniformStress(xx=1, yy=0)
     exact, wall = analytical.kirsch(UNIT_CIRCLE, rock, in_situ), circle_points(24)
     stage = last(hole(rock, in_situ, ring(12, 3)))
-    yield compare("Wall displacement (mm)", 1e3 * exact.displacement(wall), 1e3 * stage.displacement(wall), 0.01)
+    yield compare(
+        "Wall displacement (mm)", 1e3 * exact.displacement(wall), 1e3 * stage.displacement(wall), 0.01
+    )
 
 
 @case("Pressure in jointed rock, 2,000 quads", "Lekhnitskii")
 def e4_pressure():
     exact = analytical.lekhnitskii(UNIT_CIRCLE, JOINTED, febem.UniformStress(xx=0, yy=0), pressure=10)
     stage, wall = last(hole(JOINTED, None, ring(96, 21), pressure=10)), circle_points()
-    yield compare("Wall displacement (mm)", 1e3 * exact.displacement(wall), 1e3 * stage.displacement(wall), 2e-4)
+    yield compare(
+        "Wall displacement (mm)", 1e3 * exact.displacement(wall), 1e3 * stage.displacement(wall), 2e-4
+    )
     yield compare("Wall stress", exact.stress(wall), stage.stress(wall), 3e-3)
 
 
@@ -78,21 +88,27 @@ def default_mesh():
     opening = febem.Ellipse(center=(0, 0), width=6, height=2)
     exact, stage = analytical.lekhnitskii(opening, JOINTED, BIAXIAL), last(tunnel(JOINTED, BIAXIAL, opening))
     wall = circle_points() * (3, 1)
-    yield compare("Wall displacement (mm)", 1e3 * exact.displacement(wall), 1e3 * stage.displacement(wall), 2e-3)
+    yield compare(
+        "Wall displacement (mm)", 1e3 * exact.displacement(wall), 1e3 * stage.displacement(wall), 2e-3
+    )
     yield compare("Hoop stress", hoop(exact.stress(wall)), hoop(stage.stress(wall)), 0.01)
 
 
 @case("Twin holes, default mesh", "Ling (1948)")
 def e7_twin_holes():
     openings = {name: febem.Circle(center=(x, 0), radius=1) for name, x in (("west", -1.5), ("east", 1.5))}
-    stress = last(model(ISOTROPIC, febem.UniformStress(xx=1, yy=1), openings=openings)).stress([(0.5, 0), (2.5, 0)])
+    stress = last(model(ISOTROPIC, febem.UniformStress(xx=1, yy=1), openings=openings)).stress(
+        [(0.5, 0), (2.5, 0)]
+    )
     yield compare("Hoop stress on the pillar", 2.8875, stress[0, 1], 5e-3)
     yield compare("Hoop stress outside", 2.2548, stress[1, 1], 5e-3)
 
 
 @case("Shallow jointed tunnel, default mesh", "Plain FEM")
 def e8_shallow_tunnel():
-    stage = last(tunnel(bedded_rock(60), WEIGHT, febem.Circle(center=(0, -12), radius=5), ground={"surface": 0}))
+    stage = last(
+        tunnel(bedded_rock(60), WEIGHT, febem.Circle(center=(0, -12), radius=5), ground={"surface": 0})
+    )
     crown, invert, right, left, middle, west, east = 1e3 * stage.displacement(
         [(0, -7), (0, -17), (5, -12), (-5, -12), (0, 0), (-15, 0), (15, 0)]
     )
@@ -106,7 +122,11 @@ def e8_shallow_tunnel():
 def jeffery():
     exact = bem_truth.jeffery(ISOTROPIC.young, ISOTROPIC.poisson, 1, 1.5, 1)
     stages = [{"excavate": ["tunnel"], "pressures": {"tunnel": 1}}]
-    stage = last(tunnel(ISOTROPIC, None, febem.Circle(center=(0, -1.5), radius=1), ground={"surface": 0}, stages=stages))
+    stage = last(
+        tunnel(
+            ISOTROPIC, None, febem.Circle(center=(0, -1.5), radius=1), ground={"surface": 0}, stages=stages
+        )
+    )
     surface = np.column_stack([np.linspace(-20, 20, 161), np.zeros(161)])
     for name, points in (("Wall", circle_points(center=(0, -1.5))), ("Surface", surface)):
         displacement, stress = exact(points)
@@ -128,8 +148,14 @@ def e9_basement():
             mesh={"outline": [(0, 0), (0, -75), (100, -75), (100, 0)], "size": 2.5},
             openings={"pit": febem.Rectangle(center=(75, -12.5), width=50, height=25)},
             zones={"outer": febem.Polygon(points=outer)},
-            restraints=[{"on": "left", "fix": "x"}, {"on": "right", "fix": "x"}, {"on": "bottom", "fix": "xy"}],
+            restraints=[
+                {"on": "left", "fix": "x"},
+                {"on": "right", "fix": "x"},
+                {"on": "bottom", "fix": "xy"},
+            ],
         )
         stage, joints = last(basement), "no joints" if angle is None else f"joints at {angle}°"
         yield compare(f"Rim ux, {joints} (mm)", rim[angle], 1e3 * stage.displacement((50, 0))[0, 0], 0.02)
-        yield compare(f"Largest heave, {joints} (mm)", heave[angle], 1e3 * stage.displacement(floor)[:, 1].max(), 0.02)
+        yield compare(
+            f"Largest heave, {joints} (mm)", heave[angle], 1e3 * stage.displacement(floor)[:, 1].max(), 0.02
+        )

@@ -15,7 +15,10 @@ ROLLERS = [{"on": "left", "fix": "x"}, {"on": "bottom", "fix": "y"}]
 def model(rock, in_situ=None, *, materials=None, ground=None, **keys):
     """A model whose ground is `rock`."""
     return febem.Model(
-        materials={"rock": rock, **(materials or {})}, ground={"material": "rock", **(ground or {})}, in_situ=in_situ, **keys
+        materials={"rock": rock, **(materials or {})},
+        ground={"material": "rock", **(ground or {})},
+        in_situ=in_situ,
+        **keys,
     )
 
 

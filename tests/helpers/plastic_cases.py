@@ -2,9 +2,6 @@
 
 import numpy as np
 import pytest
-
-import febem
-from febem import analytical
 from helpers.cases import case, compare
 from helpers.meshes import block
 from helpers.models import (
@@ -19,6 +16,9 @@ from helpers.models import (
     weak_rock,
 )
 
+import febem
+from febem import analytical
+
 CLAY = coulomb(100, 0.3, 0.01, 18)
 AXES = [(0, 1), (0, -1), (1, 0), (-1, 0)]
 
@@ -27,7 +27,9 @@ def _ring_rows(name, rock, in_situ, opening=UNIT_CIRCLE, pressure=0, radius_limi
     exact = analytical.plastic_ring(opening, rock, in_situ, pressure=pressure)
     stages = [{"excavate": ["tunnel"], "pressures": {"tunnel": pressure}}]
     stage = last(tunnel(rock, in_situ, opening, stages=stages))
-    yield compare(f"Plastic radius{name}", exact.plastic_radius, plastic_radius(stage, opening.radius), radius_limit)
+    yield compare(
+        f"Plastic radius{name}", exact.plastic_radius, plastic_radius(stage, opening.radius), radius_limit
+    )
     if rock.residual is None:
         yield compare(f"Closure{name} (mm)", 1e3 * exact.closure, 1e3 * closure(stage, opening.radius), 5e-3)
 
@@ -58,14 +60,24 @@ def p3_brittle():
 def p4_weak_plane():
     plane = febem.MohrCoulomb(cohesion=2, friction=30)
     for beta in (15, 20, 30, 40, 45):
-        joints = {"angle": 90 - beta, "spacing": 1, "normal_stiffness": 1e4, "shear_stiffness": 5e3, "strength": plane}
+        joints = {
+            "angle": 90 - beta,
+            "spacing": 1,
+            "normal_stiffness": 1e4,
+            "shear_stiffness": 5e3,
+            "strength": plane,
+        }
         rock = coulomb(1000, 0.25, 2, 40, joint_sets=[joints])
-        on_plane = 4 / ((1 - np.tan(np.radians(30)) * np.tan(np.radians(beta))) * np.sin(np.radians(2 * beta)))
+        on_plane = 4 / (
+            (1 - np.tan(np.radians(30)) * np.tan(np.radians(beta))) * np.sin(np.radians(2 * beta))
+        )
         sample = _pinned_sample(rock)
         with pytest.raises(febem.ConvergenceError) as failure:
             sample.solve()
         strength = 5 + 4 * failure.value.result.stages[-1].share
-        yield compare(f"Plane at {beta}° to the load", min(on_plane, 4 * np.tan(np.radians(65))), strength, 5e-3)
+        yield compare(
+            f"Plane at {beta}° to the load", min(on_plane, 4 * np.tan(np.radians(65))), strength, 5e-3
+        )
 
 
 def _pinned_sample(rock):
@@ -99,7 +111,12 @@ def p5_biaxial():
 def radial_fault(friction=None, stiffness=1e7):
     """At 45° from the wall, with no cohesion."""
     strength = friction and febem.MohrCoulomb(cohesion=0, friction=friction)
-    fault = {"points": [(0, 0), (6, 6)], "normal_stiffness": stiffness, "shear_stiffness": stiffness, "strength": strength}
+    fault = {
+        "points": [(0, 0), (6, 6)],
+        "normal_stiffness": stiffness,
+        "shear_stiffness": stiffness,
+        "strength": strength,
+    }
     return tunnel(ISOTROPIC, febem.UniformStress(xx=0.5, yy=1), faults={"fault": fault})
 
 
@@ -122,14 +139,25 @@ def _convergences(stage):
 def f2_slip():
     in_situ = febem.UniformStress(xx=0.6, yy=1)
     line = {"faults": {"seam": {"points": [(-8, 0.6), (8, 0.6)], "material": "clay", "thickness": 0.02}}}
-    meshed = {"zones": {"seam": febem.Rectangle(center=(0, 0.6), width=16, height=0.02)}, "regions": {"seam": "clay"}}
-    plane = {"angle": 0, "spacing": 1, "normal_stiffness": np.inf, "shear_stiffness": np.inf, "strength": CLAY.strength}
+    meshed = {
+        "zones": {"seam": febem.Rectangle(center=(0, 0.6), width=16, height=0.02)},
+        "regions": {"seam": "clay"},
+    }
+    plane = {
+        "angle": 0,
+        "spacing": 1,
+        "normal_stiffness": np.inf,
+        "shear_stiffness": np.inf,
+        "strength": CLAY.strength,
+    }
     for name, clay, keys, expected in (
         ("line fault", CLAY, line, (-3.108, -1.229)),
         ("line fault, elastic", CLAY.replace(strength=None), line, (-3.078, -1.199)),
         ("meshed stratum", CLAY.replace(strength=None, joint_sets=[plane]), meshed, (-3.108, -1.229)),
     ):
-        vertical, horizontal = _convergences(last(tunnel(ISOTROPIC, in_situ, materials={"clay": clay}, **keys)))
+        vertical, horizontal = _convergences(
+            last(tunnel(ISOTROPIC, in_situ, materials={"clay": clay}, **keys))
+        )
         yield compare(f"uy, crown − invert, {name} (mm)", expected[0], vertical, 5e-3)
         yield compare(f"ux, right − left, {name} (mm)", expected[1], horizontal, 5e-3)
 

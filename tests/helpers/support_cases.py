@@ -1,21 +1,26 @@
 """Liners, bolts and the factor of safety."""
 
 import numpy as np
-
-import febem
-from febem import analytical
 from helpers.cases import case, compare
 from helpers.meshes import block
 from helpers.models import ROLLERS, UNIT_CIRCLE, closure, coulomb, last, model, tunnel
+
+import febem
+from febem import analytical
 
 
 @case("Bonded liner, default mesh", "Einstein and Schwartz (1979)")
 def s1_liner():
     rock, in_situ = febem.Material(young=48, poisson=0.34), febem.UniformStress(xx=0.3, yy=0.6)
-    opening, liner = febem.Circle(center=(0, 0), radius=5), febem.Liner(on="tunnel", thickness=0.125, young=25_000, poisson=0.15)
+    opening, liner = (
+        febem.Circle(center=(0, 0), radius=5),
+        febem.Liner(on="tunnel", thickness=0.125, young=25_000, poisson=0.15),
+    )
     exact = analytical.bonded_liner(opening, rock, in_situ, liner)
     stages = [{"excavate": ["tunnel"], "install": ["lining"]}]
-    forces = last(tunnel(rock, in_situ, opening, supports={"lining": liner}, stages=stages)).supports["lining"]
+    forces = last(tunnel(rock, in_situ, opening, supports={"lining": liner}, stages=stages)).supports[
+        "lining"
+    ]
     bearings = np.degrees(np.arctan2(forces.points[:, 1], forces.points[:, 0]))
     yield compare("Thrust, all round (MN/m)", exact.thrust(bearings), forces.thrust, 0.02)
     yield compare("Least thrust (MN/m)", exact.min_thrust, forces.thrust.min(), 0.02)
@@ -29,7 +34,9 @@ def late_liner():
     exact = analytical.convergence_confinement(UNIT_CIRCLE, rock, in_situ, liner, release=0.8)
     stages = [{"excavate": ["tunnel"], "release": {"tunnel": 0.8}}, {"install": ["lining"]}]
     first, second = tunnel(rock, in_situ, supports={"lining": liner}, stages=stages).solve().stages
-    yield compare("Closure at installation (mm)", 1e3 * exact.closure_at_installation, 1e3 * closure(first), 5e-3)
+    yield compare(
+        "Closure at installation (mm)", 1e3 * exact.closure_at_installation, 1e3 * closure(first), 5e-3
+    )
     yield compare("Final closure (mm)", 1e3 * exact.closure, 1e3 * closure(second), 5e-3)
     yield compare("Thrust (MN/m)", exact.thrust, second.supports["lining"].thrust, 5e-3)
 
@@ -38,7 +45,13 @@ def late_liner():
 def bolt():
     stiffness, strains = 200_000 * np.pi * 0.02**2 / 4, np.array([1, 2, 5, 4]) * 1e-3
     expected = [0.02 + stiffness * 1e-3, 0.02 + stiffness * 2e-3, 0.2, 0.2 - stiffness * 1e-3]
-    steel = {"diameter": 0.02, "young": 200_000, "yield_load": 0.2, "pretension": 0.02, "out_of_plane_spacing": 1e4}
+    steel = {
+        "diameter": 0.02,
+        "young": 200_000,
+        "yield_load": 0.2,
+        "pretension": 0.02,
+        "out_of_plane_spacing": 1e4,
+    }
     stages = [{"displacements": {"right": {"x": 4 * strain}}} for strain in strains]
     stages[0]["install"] = ["bolt"]
     for anchorage in ("grouted", "end"):

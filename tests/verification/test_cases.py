@@ -1,5 +1,4 @@
 import pytest
-
 from helpers import elastic_cases, plastic_cases, support_cases  # noqa: F401
 from helpers.cases import CASES
 
