@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from febem.analysis.layout import Layout
+from febem.analysis.loads import add_wall_loads
 from febem.analysis.site import Site
 from febem.analysis.snapshot import BoundaryState, Datum
 from febem.arrays import Floats
@@ -28,12 +29,9 @@ def datum_points(site: Site, layouts: list[Layout]) -> Floats:
         if cell < 0 and (above or _is_enclosed(site, point[0])):
             raise ModelError("ground.datum: it lies in the air or in an excavation. Move it into the ground.")
         return point
-    if (
-        held
-        or not len(site.interface)
-        or model.ground.surface is None
-        or not isinstance(model.in_situ, DepthStress)
-    ):
+    if held or not len(site.interface) or model.ground.surface is None:
+        return np.empty((0, 2))
+    if not isinstance(model.in_situ, DepthStress) and not any(_is_pushed(site, each) for each in layouts[1:]):
         return np.empty((0, 2))
     nodes = np.concatenate(
         [
@@ -62,6 +60,20 @@ def find_datum(
     values[inside] = np.einsum("pa,pax->px", shapes, displacement[site.grid.cells[cells[inside]]])
     values[~inside] = site.boundary_regions[-1].displacement_at(far, points[~inside])
     return Datum(points, -values.mean(axis=0))
+
+
+def has_resultant(forces: Floats) -> bool:
+    """Whether nodal forces (nodes, 2) leave a net force that is more than the mesh's own error."""
+    return bool(np.hypot(*forces.sum(axis=0)) > 0.01 * np.hypot(*forces.T).sum())
+
+
+def _is_pushed(site: Site, layout: Layout) -> bool:
+    """Whether fill or pressures put a net force on ground whose own weight plays no part."""
+    if site.model.fill_has_weight and site.unit_weights[layout.material[layout.placed]].any():
+        return True
+    forces = np.zeros(site.grid.points.size)
+    add_wall_loads(site, layout, layout.active, forces)
+    return has_resultant(forces.reshape(-1, 2))
 
 
 def _is_enclosed(site: Site, point: Floats) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from febem.analysis.datum import has_resultant
 from febem.analysis.places import place, side_place
 from febem.analysis.site import Site
 from febem.analysis.snapshot import Snapshot
@@ -97,6 +98,14 @@ def cautions(site: Site, snapshot: Snapshot) -> dict[str, str]:
                 f'{when} the fault "{name}" slips or opens at its end near {side_place(grid, slipping[0])}, where '
                 "it is tied to the far field, so its slip is too small. Enlarge the mesh (mesh.extent)."
             )
+    if len(site.interface) and not len(snapshot.datum.points) and _loads_far_field(site, snapshot):
+        held = site.model.restraints or any(stage.displacements for stage in site.model.stages)
+        found["net force"] = f"{when} the far field takes a net force, " + (
+            "which endless ground in a plane does not resist by any definite stiffness: the force that "
+            "holds the boundaries depends on the mesh's size. Use pressures, or a finite block."
+            if held
+            else "so displacements have no natural zero, and only their differences count. Set ground.datum."
+        )
     strain, cell = _largest_strain(site, snapshot)
     if strain > _LARGE_STRAIN:
         found["strain"] = (
@@ -104,6 +113,15 @@ def cautions(site: Site, snapshot: Snapshot) -> dict[str, str]:
             "small-strain theory no longer holds. Check that moduli and stresses are in the same units."
         )
     return found
+
+
+def _loads_far_field(site: Site, snapshot: Snapshot) -> bool:
+    far = snapshot.boundary_regions[-1]
+    ends = site.grid.points[far.nodes[far.elements[:, :2]]]
+    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True)
+    traction = far.tractions.transpose(0, 2, 1) @ np.array([1, 1, 4]) / 6
+    is_loaded = np.abs(traction).max() > 1e-9 * np.abs(snapshot.stress[site.interface // 4]).max()
+    return bool(is_loaded) and has_resultant(lengths * traction)
 
 
 def _largest_strain(site: Site, snapshot: Snapshot) -> tuple[float, int]:

@@ -91,6 +91,7 @@ class InSituStress:
         bed = np.searchsorted(-levels[1:], -grid.centers[:, 1])
         unit_weights = np.array([material.unit_weight for material in model.materials.values()])
         excess = unit_weights[cell_materials(model, grid)] - weights[bed]
+        excess[grid.centers[:, 1] > levels[0]] = 0
         sides = np.flatnonzero((grid.twins == FREE) | (grid.twins > np.arange(len(grid.twins))))
         twins = grid.twins[sides]
         jump = excess[sides // 4] - np.where(twins == FREE, 0, excess[twins // 4])

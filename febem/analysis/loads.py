@@ -34,15 +34,9 @@ class Excavation(NamedTuple):
 
 def balanced_forces(site: Site, layout: Layout, rock: RockMass, on: Bools, size: int) -> Floats:
     """The nodal forces that the `rock`, made of the cells `on`, must supply to be in equilibrium."""
-    grid, forces = site.grid, np.zeros(size)
+    forces = np.zeros(size)
     rock.add_in_situ_forces(forces)
-    pressed = on[layout.pressed // 4]
-    pressure = np.broadcast_to(layout.pressure[pressed, None, None] * _ISOTROPIC, (pressed.sum(), 3, 4))
-    add_side_forces(grid, layout.pressed[pressed], pressure, forces)
-    edges = layout.pressed[grid.twins[layout.pressed] == FREE]
-    bared = np.concatenate([facing(grid, np.flatnonzero(~layout.original)), edges])
-    _add_in_situ_traction(site, bared[(on & layout.original)[bared // 4]], -1, forces)
-
+    add_wall_loads(site, layout, on, forces)
     cells = rock.solids.cells
     weighs = np.where(
         layout.original[cells], isinstance(site.model.in_situ, SelfWeight), site.model.fill_has_weight
@@ -50,6 +44,16 @@ def balanced_forces(site: Site, layout: Layout, rock: RockMass, on: Bools, size:
     if weighs.any():
         rock.solids.add_weight(site.unit_weights[layout.material[cells]] * weighs, forces)
     return forces
+
+
+def add_wall_loads(site: Site, layout: Layout, on: Bools, forces: Floats) -> None:
+    """Add the pressures on the cells `on`, less the in-situ traction that their walls have lost."""
+    grid, pressed = site.grid, on[layout.pressed // 4]
+    pressure = np.broadcast_to(layout.pressure[pressed, None, None] * _ISOTROPIC, (pressed.sum(), 3, 4))
+    add_side_forces(grid, layout.pressed[pressed], pressure, forces)
+    edges = layout.pressed[grid.twins[layout.pressed] == FREE]
+    bared = np.concatenate([facing(grid, np.flatnonzero(~layout.original)), edges])
+    _add_in_situ_traction(site, bared[(on & layout.original)[bared // 4]], -1, forces)
 
 
 def excavation(site: Site, before: Layout, state: GroundState, layout: Layout, region: str) -> Excavation:

@@ -128,7 +128,12 @@ class Site:
     def _check_surface(self) -> None:
         surface = self.model.ground.surface
         if surface is not None and isinstance(self.model.in_situ, DepthStress):
-            top = self.grid.points[:, 1].max()
+            # The place of an embankment is meshed, and is emptied before it is filled.
+            stands = np.ones(len(self.grid.cells), bool)
+            for name in self.model.schedule[0].excavate:
+                stands[region_cells(self.grid, name, "stages.0.excavate")] = False
+            nodes = self.grid.cells[stands]
+            top = self.grid.points[nodes[nodes >= 0], 1].max(initial=surface)
             if top - surface > LEVEL_TOLERANCE * self.grid.size:
                 raise ModelError(
                     f"ground.surface: it is at {surface:g} but the mesh reaches up to {top:g}, where there "

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from febem.model.table import File, Name, Points, Positive, PositiveOrInfinite, Table
@@ -51,15 +53,37 @@ class Mesh(Table):
             raise ValueError("an outline needs at least three different points.")
         return self
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Mesh) and _same(dict(self), dict(other))
+
     @property
     def is_given(self) -> bool:
         """Whether the user supplies the mesh."""
         return self.file is not None or self.data is not None or self.points is not None
 
 
+def _same(one: Any, other: Any) -> bool:
+    """Equality that looks inside arrays and meshio's objects."""
+    if one is other:
+        return True
+    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+        return np.array_equal(one, other)
+    if isinstance(one, Mapping) and isinstance(other, Mapping):
+        return one.keys() == other.keys() and all(_same(one[key], other[key]) for key in one)
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple):
+        return len(one) == len(other) and all(map(_same, one, other))
+    if type(one) is type(other) and type(one).__module__.startswith("meshio"):
+        return _same(vars(one), vars(other))
+    return bool(one == other)
+
+
 def _wrapped(value: Any) -> Any:
     if value is None:
         return {}
+    if isinstance(value, str | os.PathLike):
+        return {"file": value}
+    if isinstance(value, tuple) and len(value) == 2:
+        return {"points": value[0], "cells": value[1]}
     return {"data": value} if not isinstance(value, Mesh | Mapping) and hasattr(value, "cells") else value
 
 

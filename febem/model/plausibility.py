@@ -107,6 +107,7 @@ def _moduli(model: Description) -> Iterator[str]:
 def _weights(model: Description) -> Iterator[str]:
     if not model.has_gravity:
         return
+    in_millimetres = any(width > 500 for _, width in _extents(model))  # rock weighs 25 Pa a millimetre
     for name, rock in _rocks(model).items():
         weight, start = rock.unit_weight, f"materials.{name}.unit_weight: {rock.unit_weight:g}"
         in_kilonewtons, in_meganewtons = 10 <= weight <= 35, 0.01 <= weight <= 0.035
@@ -119,7 +120,7 @@ def _weights(model: Description) -> Iterator[str]:
             )
         elif in_meganewtons and _stress(model) < rock.young < 200 * weight:
             yield f"{start} looks like MN/m³, but the modulus, {rock.young:g}, like GPa. {_ONE_UNIT}"
-        elif (in_kilonewtons or in_meganewtons) and rock.young > 2e7 * weight:
+        elif (in_kilonewtons or in_meganewtons) and rock.young > 2e7 * weight and not in_millimetres:
             yield f"{start} is tiny beside the modulus, {rock.young:g}. Is that in Pa or kPa? {_ONE_UNIT}"
         elif 1000 <= weight <= 3500:
             yield (

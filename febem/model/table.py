@@ -32,6 +32,8 @@ else:
 
 
 def _number(value: Any) -> float:
+    if getattr(value, "shape", None) == ():
+        value = value.item()
     if isinstance(value, str):
         raise ValueError(f'"{value}" is text. Write a number, with a decimal point and no quotes or units.')
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
