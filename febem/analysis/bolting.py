@@ -37,14 +37,15 @@ def place_bolts(site: Site, bolts: Bolts, active: Bools, path: str) -> Segments:
     embedded = is_embedded(site, segments, active)
     lost = np.setdiff1d(number, number[embedded])
     if len(lost):
+        head, toe = (place(site.grid, end) for end in lines[lost[0]])
         raise ModelError(
-            f"{path}: the bolt from {place(site.grid, lines[lost[0], 0])} to {place(site.grid, lines[lost[0], 1])} "
-            "has no hold: it lies in or across an opening. Move it or change its length."
+            f"{path}: the bolt from {head} to {toe} has no hold: it lies in or across an opening. "
+            "Move it or change its length."
         )
     if not embedded.all():
         where = place(site.grid, ends[~embedded][0].mean(axis=0))
         warn(f"{path}: bolts pass through an opening near {where}. Those lengths are left out.")
-    return Segments(*(values[embedded] for values in segments))
+    return segments.only(embedded)
 
 
 def is_embedded(site: Site, segments: Segments, solid: Bools) -> Bools:
@@ -52,7 +53,8 @@ def is_embedded(site: Site, segments: Segments, solid: Bools) -> Bools:
     shares = np.linspace(0, 1, 18)[1:-1, None]
     samples = segments.ends[:, :1] * (1 - shares) + segments.ends[:, 1:] * shares
     inside = site.locator.find(samples.reshape(-1, 2), solid)[0].reshape(-1, len(shares)) >= 0
-    return inside.all(axis=1) & ((segments.hosts >= 0) & solid[segments.hosts]).all(axis=1)
+    hosted = (segments.hosts >= 0) & solid[segments.hosts]
+    return np.all(np.hstack([inside, hosted]), axis=1)
 
 
 def _pattern(site: Site, bolts: Bolts, active: Bools, path: str) -> Floats:
@@ -64,7 +66,7 @@ def _pattern(site: Site, bolts: Bolts, active: Bools, path: str) -> Floats:
     for chain, closed in chains(grid, wall):
         position, normal, length = _sampled(site, chain)
         chosen = within_arc(grid, wall, position, bolts.arc)
-        whole_ring = closed and chosen.all()
+        whole_ring = closed and bool(chosen.all())
         start = _crown(position) if whole_ring else int(np.argmin(chosen)) if closed else 0
         order = np.roll(np.arange(len(chosen)), -start)
         for run in np.split(order, np.flatnonzero(np.diff(chosen[order])) + 1):
@@ -97,8 +99,9 @@ def _stations(length: float, spacing: float, ring: bool) -> Floats:
     """Each bolt serves one spacing of wall: a ring starts at its crown, and a stretch is centred."""
     count = max(round(length / spacing), 1)
     if ring:
-        return np.arange(count) * (length / count)
-    return length / 2 + (np.arange(count) - (count - 1) / 2) * spacing
+        return np.linspace(0, length, count, endpoint=False)
+    reach = (count - 1) * spacing / 2
+    return np.linspace(length / 2 - reach, length / 2 + reach, count)
 
 
 def _divide(site: Site, line: Floats, grouted: bool, path: str) -> Floats:

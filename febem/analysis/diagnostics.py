@@ -61,7 +61,9 @@ def running_wall(site: Site, snapshot: Snapshot) -> int | None:
     Such ground runs in without end. Cells still find an equilibrium, but its extent is set by their size.
     """
     strengths = [each.residual_strength or each.strength for each in site.model.materials.values()]
-    loose = np.array([isinstance(each, MohrCoulomb | DruckerPrager) and each.cohesion == 0 for each in strengths])
+    loose = np.array(
+        [isinstance(each, MohrCoulomb | DruckerPrager) and each.cohesion == 0 for each in strengths]
+    )
     if not loose.any():
         return None
     sides, stress = snapshot.walls
@@ -87,16 +89,17 @@ def cautions(site: Site, snapshot: Snapshot) -> dict[str, str]:
         neighbours = neighbours[(neighbours >= 0) & snapshot.yielded[neighbours // 4].any(axis=1)]
         if len(neighbours):
             found["region"] = (
-                f"{when} yield reaches an elastic boundary element region near {side_place(grid, neighbours[0])}. "
-                "Leave more of the rock to finite elements."
+                f"{when} yield reaches an elastic boundary element region near "
+                f"{side_place(grid, neighbours[0])}. Leave more of the rock to finite elements."
             )
     for name, fault in snapshot.faults.items():
         at_end = np.isin(grid.side_nodes(fault.sides), grid.side_nodes(site.interface)).any(axis=1)
         slipping = fault.sides[at_end & fault.yielded.any(axis=1)]
         if len(slipping):
             found[f"fault {name}"] = (
-                f'{when} the fault "{name}" slips or opens at its end near {side_place(grid, slipping[0])}, where '
-                "it is tied to the far field, so its slip is too small. Enlarge the mesh (mesh.extent)."
+                f'{when} the fault "{name}" slips or opens at its end near '
+                f"{side_place(grid, slipping[0])}, where it is tied to the far field, so its slip is too "
+                "small. Enlarge the mesh (mesh.extent)."
             )
     if len(site.interface) and not len(snapshot.datum.points) and _loads_far_field(site, snapshot):
         held = site.model.restraints or any(stage.displacements for stage in site.model.stages)
@@ -109,8 +112,9 @@ def cautions(site: Site, snapshot: Snapshot) -> dict[str, str]:
     strain, cell = _largest_strain(site, snapshot)
     if strain > _LARGE_STRAIN:
         found["strain"] = (
-            f"{when} the strain reaches {100 * strain:.0f} % near {place(grid, grid.centers[cell])}: past 10 %, "
-            "small-strain theory no longer holds. Check that moduli and stresses are in the same units."
+            f"{when} the strain reaches {100 * strain:.0f} % near {place(grid, grid.centers[cell])}: "
+            "past 10 %, small-strain theory no longer holds. "
+            "Check that moduli and stresses are in the same units."
         )
     return found
 

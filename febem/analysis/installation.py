@@ -37,7 +37,7 @@ def standing_supports(
             continue
         if isinstance(elements, Segments):
             kept = np.flatnonzero(is_embedded(site, elements, intact))
-            supports[name] = Standing(Segments(*(values[kept] for values in elements)), kept)
+            supports[name] = Standing(elements.only(kept), kept)
         else:
             sides, order = _in_order(site, elements[intact[elements // 4]]), np.argsort(elements)
             supports[name] = Standing(sides, order[np.searchsorted(elements, sides, sorter=order)])

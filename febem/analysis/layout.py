@@ -79,7 +79,7 @@ def _dig_and_fill(site: Site, before: Layout, stage: Stage, path: str) -> Layout
             raise ModelError(f'{path}.excavate: nothing is left of "{name}" to excavate. Name it only once.')
         dug[name] = cells[material[cells] >= 0]
         material[cells], original[cells] = -1, False
-    placed = [np.empty(0, np.int32)]
+    placed: list[Ints] = [np.empty(0, np.int32)]
     for name, filling in stage.fill.items():
         cells = region_cells(grid, name, f"{path}.fill")
         cells = cells[material[cells] < 0]

@@ -62,8 +62,9 @@ class RockMass:
 
         beside = site.fault_cells
         self._fault_elements = np.flatnonzero(layout.active[beside].all(axis=1) & (dug is None or dug.faults))
-        self._unwelded = layout.original[beside[self._fault_elements]].all(axis=1)
-        self.faults = self._fault_lines(placed[beside[self._fault_elements]].any(axis=1))
+        left, right = beside[self._fault_elements].T
+        self._unwelded = layout.original[left] & layout.original[right]
+        self.faults = self._fault_lines(placed[left] | placed[right])
 
         self.boundaries = [
             BoundaryElements(region, state.displacement)

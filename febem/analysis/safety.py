@@ -80,7 +80,9 @@ def _weakened(
     problem = StageProblem(site, layout, state, layout, Laws(site.model, factor))
     stepper = problem.stepper()
     outcome = problem.outcome(stepper, analysis.datum_points) if stepper.hold() else None
-    return outcome, (stepper.failure.last if stepper.failure else stepper.moved)[: site.grid.points.size].reshape(-1, 2)
+    return outcome, (stepper.failure.last if stepper.failure else stepper.moved)[
+        : site.grid.points.size
+    ].reshape(-1, 2)
 
 
 def _criterion(analysis: Analysis, last: Snapshot, stands: float, fails: float | None) -> str:

@@ -28,8 +28,10 @@ class _Checkpoint(NamedTuple):
 class Stepper:
     """Leaves the system in true equilibrium at `share` of the load, having `moved`."""
 
-    def __init__(self, newton: Newton, tolerance: float, travel: float, report: Callable[[float], None]) -> None:
-        """`travel` is the largest movement before the stage; `report` is told each share that is reached."""
+    def __init__(
+        self, newton: Newton, tolerance: float, travel: float, report: Callable[[float], None]
+    ) -> None:
+        """`travel` is the largest movement before the stage; `report` is told each share reached."""
         self._newton, self._system, self._relaxation = newton, newton.system, Relaxation(newton)
         self._tolerance, self._travel, self._report = tolerance, travel, report
         self._rest = np.zeros(self._system.size)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from febem.arrays import Floats, Ints
+from febem.arrays import Bools, Floats, Ints
 from febem.fem.elements import node_unknowns
 from febem.fem.lines import Kinematics
 from febem.mesh.grid import Grid
@@ -21,6 +21,10 @@ class Segments(NamedTuple):
     ends: Floats  # (n, 2, 2)
     hosts: Ints  # (n, 2): the cell round each end
     shapes: Floats  # (n, 2, 8): that cell's shape functions there
+
+    def only(self, which: Ints | Bools) -> Segments:
+        """Some of them."""
+        return Segments(self.bolt[which], self.ends[which], self.hosts[which], self.shapes[which])
 
 
 def bolt_kinematics(grid: Grid, segments: Segments, bolts: Bolts) -> Kinematics:

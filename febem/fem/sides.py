@@ -35,7 +35,7 @@ def frames(grid: Grid, sides: Ints, local: Floats) -> Frames:
 
 
 def traction(stress: Floats, normal: Floats) -> Floats:
-    """σ n for stresses (..., 4): with compression positive, the push on the side that `normal` points into."""
+    """σ n for stresses (..., 4): the push on the body that `normal` points into."""
     x, y = normal[..., 0], normal[..., 1]
     return np.stack([stress[..., 0] * x + stress[..., 3] * y, stress[..., 3] * x + stress[..., 1] * y], -1)
 

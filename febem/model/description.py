@@ -11,10 +11,11 @@ from febem.model.consistency import check_consistency
 from febem.model.ground import DepthStress, Ground, InSitu, SelfWeight, UniformStress
 from febem.model.mesh_source import Mesh, MeshSource
 from febem.model.paths import with_value
-from febem.model.rock import Fault, JointSet, Material, Plane
+from febem.model.rock import Fault, Material, Plane
 from febem.model.settings import Output, Safety, Solver
 from febem.model.shapes import Opening, Zone
 from febem.model.stages import Restraint, Stage
+from febem.model.strength import Yielding
 from febem.model.supports import Support
 from febem.model.table import Name, Point, Table
 
@@ -68,7 +69,7 @@ class Description(Table):
         return not isinstance(self.in_situ, UniformStress)
 
     @property
-    def parts_with_strength(self) -> list[Material | JointSet | Fault]:
+    def parts_with_strength(self) -> list[Yielding]:
         """The materials, joint sets and faults that have a strength of their own."""
         rock = [part for material in self.materials.values() for part in (material, *material.joint_sets)]
         return [part for part in (*rock, *self.faults.values()) if part.strength]

@@ -18,7 +18,8 @@ def lines(names):
         title, source, rows = CASES[name]
         for row in rows():
             error = f"{100 * row.error:.2g}" + ("" if row.error <= row.limit else " **over**")
-            yield f"| {title} | {source} | {row.quantity} | {row.expected:.5g} | {row.computed:.5g} | {error} | {100 * row.limit:.2g} |"
+            figures = f"{row.expected:.5g} | {row.computed:.5g} | {error} | {100 * row.limit:.2g}"
+            yield f"| {title} | {source} | {row.quantity} | {figures} |"
             title = source = ""
 
 
