@@ -19,9 +19,9 @@ def execute(options: argparse.Namespace) -> None:
     from febem.analysis.regions import region_cells
     from febem.api import load
     from febem.fem.solid import cell_areas
+    from febem.mesh.formats.msh_writing import named_groups
     from febem.report.mesh_facts import mesh_facts
     from febem.report.mesh_files import check_folder, write_mesh_files
-    from febem.report.msh import named_groups
 
     model = load(options.model)
     folder = Path(options.out or f"{Path(options.model).stem}-mesh").expanduser()
