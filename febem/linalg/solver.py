@@ -17,7 +17,7 @@ from febem.linalg.plan import find_plan
 from febem.linalg.refinement import refine, superlu
 
 # Choices go by effort, counted in operations as in a plan, so that a run repeats exactly.
-_EFFORT_TO_CALL = 1e7  # a round's calls from Python
+_EFFORT_TO_CALL = 1e8  # a round's calls from Python, and its part in laying out patches
 _PATCH_SHARE = 1.5  # a first guess at a patch's elements, for each that has changed
 _SHARE_OF_ONE_OFF = 0.3  # what counts of an effort that later factorisations are spared
 _FIRST_ROUNDS, _MOST_ROUNDS = 1.4, 12
