@@ -43,27 +43,26 @@ def find_safety(analysis: Analysis, last: Snapshot, settings: Safety) -> SafetyS
     state = analysis.state
     curve = [(stands, _largest(last))]
     mechanism, rise = last.displacement, _FIRST_RISE * stands
-    failed_from = 0.0
+    failed_from, outgrown = 0.0, False
     while stands < settings.limit:
         if fails is None:
             factor, rise = min(stands + rise, settings.limit), min(1.5 * rise, 0.25 * stands)
         elif fails - stands > settings.tolerance * (1 + 1e-9):
             factor = (stands + fails) / 2
-        elif fails - failed_from > 4 * settings.tolerance:
+        elif fails - failed_from > 4 * settings.tolerance and not outgrown:
             # It failed after a long jump, which may have been the only reason.
             factor, fails, rise = fails, None, settings.tolerance
         else:
             break
         outcome, movement = _weakened(analysis, state, factor)
-        if outcome is None:
-            fails, failed_from, mechanism = factor, stands, movement
+        # The far field cannot fail, so an equilibrium that leans on it proves nothing.
+        if outcome is None or len(yield_at_far_field(analysis.site, outcome[1])):
+            fails, failed_from, mechanism, outgrown = factor, stands, movement, outcome is not None
         else:
             mechanism = outcome[1].displacement - last.displacement if fails is None else mechanism
             stands, (state, last) = factor, outcome
             curve.append((stands, _largest(last)))
-            if len(yield_at_far_field(analysis.site, last)):
-                break
-    criterion = _criterion(analysis, last, stands, fails)
+    criterion = _criterion(stands, fails, outgrown)
     if criterion != _COLLAPSE:
         warn(f"The factor of safety is not bracketed. {criterion}")
         fails = None
@@ -80,22 +79,19 @@ def _weakened(
     problem = StageProblem(site, layout, state, layout, Laws(site.model, factor))
     stepper = problem.stepper()
     outcome = problem.outcome(stepper, analysis.datum_points) if stepper.hold() else None
-    return outcome, (stepper.failure.last if stepper.failure else stepper.moved)[
-        : site.grid.points.size
-    ].reshape(-1, 2)
+    movement = stepper.failure.last if stepper.failure else stepper.moved
+    return outcome, movement[: site.grid.points.size].reshape(-1, 2)
 
 
-def _criterion(analysis: Analysis, last: Snapshot, stands: float, fails: float | None) -> str:
-    if len(yield_at_far_field(analysis.site, last)):
+def _criterion(stands: float, fails: float | None, outgrown: bool) -> str:
+    if fails is None:
+        return f"The ground still stands at {stands:.3g}, the limit of the search."
+    if outgrown:
         return (
-            f"The ground stands at {stands:.3g}, but only as far as the mesh can tell: yield has reached the "
-            "elastic far field, which cannot fail. Enlarge the mesh (mesh.extent) to search further."
+            f"The ground stands at {stands:.3g}. Beyond that, yield reaches the elastic far field, which "
+            "cannot fail. Enlarge the mesh (mesh.extent) to search further."
         )
-    return (
-        _COLLAPSE
-        if fails is not None
-        else f"The ground still stands at {stands:.3g}, the limit of the search."
-    )
+    return _COLLAPSE
 
 
 def _largest(snapshot: Snapshot) -> float:

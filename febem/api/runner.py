@@ -13,6 +13,7 @@ from febem.analysis.diagnostics import yield_at_far_field
 from febem.analysis.meshing import make_grid
 from febem.analysis.run import Analysis, Progress
 from febem.analysis.safety import check_has_strength, find_safety
+from febem.analysis.snapshot import SafetySearch
 from febem.api.progress import progress_bar
 from febem.api.result import Result
 from febem.compute import using_threads
@@ -47,16 +48,13 @@ def solve(
         with progress_bar(model, show_progress) as progress:
             run = _Run(model, mesher, folder, warnings, progress)
             run.start(resume)
-            while not run.solve_stages():
+            while not (run.solve_stages() and run.search_safety()):
                 run.enlargement *= 2
                 run.start(resume=False)
-            analysis, safety = run.analysis, None
-            if model.safety:
-                progress(len(model.schedule), 0.0)
-                safety = find_safety(analysis, run.stages[-1].snapshot, model.safety)
+        analysis = run.analysis
         if analysis.collapse:
             warnings.append(analysis.collapse)
-        result = Result(model, analysis.site.grid, run.stages, warnings, safety)
+        result = Result(model, analysis.site.grid, run.stages, warnings, run.safety)
         if folder:
             folder.finish(result, result._extra_files(model.output.report))
     if analysis.collapse:
@@ -80,6 +78,7 @@ class _Run:
         self._sound = len(warnings)  # how many warnings hold on any mesh
         self.enlargement = 1.0
         self.stages: list[StageResult] = []
+        self.safety: SafetySearch | None = None
 
     @property
     def _can_enlarge(self) -> bool:
@@ -106,10 +105,8 @@ class _Run:
         while True:
             del self._warnings[self._sound :]
             try:
-                self.analysis, self.stages = (
-                    Analysis(self._model, self._mesher(self._model, self.enlargement)),
-                    [],
-                )
+                self.analysis = Analysis(self._model, self._mesher(self._model, self.enlargement))
+                self.stages = []
                 break
             except BeyondMeshError:
                 if not self._can_enlarge:
@@ -134,3 +131,14 @@ class _Run:
                 self._folder.add(stage, self._warnings, self._sound) if self._folder else stage
             )
         return True
+
+    def search_safety(self) -> bool:
+        """False if the mechanism outgrew the mesh, and a larger one should be tried."""
+        settings = self._model.safety
+        if settings is None:
+            return True
+        self._progress(len(self._model.schedule), 0.0)
+        self.safety = found = find_safety(self.analysis, self.stages[-1].snapshot, settings)
+        outgrown = found is not None and found.fails is None and found.stands < settings.limit
+        # With no surface for a mechanism to reach, yield would outgrow any mesh.
+        return not (outgrown and self._can_enlarge and self._model.ground.surface is not None)

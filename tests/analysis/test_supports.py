@@ -171,3 +171,12 @@ def test_deep_tunnel_that_cannot_fail_says_so():
     result = tunnel(weak_rock(20), HYDROSTATIC, mesh={"size": 0.4}, safety={}).solve()
     assert result.safety.bracket[1] is None and "far field" in result.safety.criterion
     assert any("not bracketed" in warning for warning in result.warnings)
+
+
+def test_mesh_grows_to_hold_a_mechanism_that_reaches_the_surface():
+    soil, opening = coulomb(100, 0.3, 0.09, 25, unit_weight=0.02), febem.Circle(center=(0, -30), radius=4)
+    buried = tunnel(soil, febem.DepthStress(k=0.7), opening, ground={"surface": 0}, mesh={"size": 1.2})
+    stands, fails = buried.factor_of_safety().bracket
+    too_small = buried.with_values({"mesh.extent": 3}).factor_of_safety()
+    assert fails - stands <= 0.01
+    assert too_small.bracket[1] is None and too_small.factor < stands
