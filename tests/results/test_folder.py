@@ -189,11 +189,13 @@ def test_two_runs_in_one_folder_never_mix(tmp_path):
     first, target = made(2), ResultsFolder(tmp_path)
     target.begin(first.model, GRID)
     stored = target.add(first.stages[0])
+    (on_disk,) = read_result(tmp_path).stages
     stream(made(2, load=3), tmp_path)
     with pytest.raises(ModelError, match="another run has taken"):
         target.add(first.stages[1])
+    assert (stored.stress((2, 0)) == first.stages[0].stress((2, 0))).all()  # still in memory
     with pytest.raises(ModelError, match="another run has replaced"):
-        stored.stress((2, 0))
+        on_disk.stress((2, 0))
     assert loads(tmp_path) == [3, 6]
 
 
