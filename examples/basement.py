@@ -37,11 +37,13 @@ basement.solve(out=folder)
 
 def rim_movement(angle, spacing):
     """ux and uy, in mm."""
-    model = basement.with_values({"materials.rock.joint_sets.0": joints.replace(angle=angle, spacing=spacing)})
+    model = basement.with_values(
+        {"materials.rock.joint_sets.0": joints.replace(angle=angle, spacing=spacing)}
+    )
     return 1000 * model.solve().stages[-1].displacement([(50, 0)])[0]
 
 
-angles = np.arange(0, 181, 15)
+angles = np.arange(0, 181, 20)
 unjointed = rim_movement(0, math.inf)
 figure = Figure(figsize=(11, 4), layout="constrained")
 across, up = figure.subplots(1, 2)
@@ -50,9 +52,11 @@ for spacing in (1, 2, 3):
     across.plot(angles, ux, "o-", label=f"spacing {spacing} m")
     up.plot(angles, uy, "o-")
     worst = ux.argmax()
-    print(f"Spacing {spacing} m: {ux[worst]:.1f} mm at {angles[worst]}°; {unjointed[0]:.1f} mm with no joints")
+    print(
+        f"Spacing {spacing} m: {ux[worst]:.1f} mm at {angles[worst]}°; {unjointed[0]:.1f} mm with no joints"
+    )
 for ax, value, label in zip((across, up), unjointed, ("inward", "upward"), strict=True):
     ax.axhline(value, color="black", linestyle="--", label="no joints")
-    ax.set(xlabel="Joint angle (°)", ylabel=f"The rim's {label} movement (mm)", xticks=angles[::2])
-across.legend()
+    ax.set(xlabel="Joint angle (°)", ylabel=f"The rim's {label} movement (mm)", xticks=angles)
+across.legend(loc="lower center")
 figure.savefig(folder / "basement.png", dpi=100)

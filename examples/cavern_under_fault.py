@@ -21,4 +21,4 @@ model = febem.Model(
 )
 stage = model.solve(out=folder).stages[-1]
 print(stage.displacement([(0, -23), (0, 0)]))  # the crown, and the surface above it
-stage.plot("displacement", view=(-35, 35, -48, 2)).figure.savefig(folder / "cavern.png")
+stage.plot("stress", view=(-35, 35, -48, 2)).figure.savefig(folder / "cavern.png")

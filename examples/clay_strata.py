@@ -39,7 +39,9 @@ figure = Figure(figsize=(14, 4.5), layout="constrained")
 for (name, model), ax in zip({"without strata": intact, "with strata": bedded}.items(), maps, strict=True):
     stage = model.solve(out=folder / name.replace(" ", "-")).stages[-1]
     closure = -1000 * (stage.displacement(2 * outward) * outward).sum(axis=1)
-    print(f"{name}: side {closure[0]:.2f} mm, crown {closure[-1]:.2f} mm, yielded {stage.yielded_area:.1f} m2")
+    print(
+        f"{name}: side {closure[0]:.2f} mm, crown {closure[-1]:.2f} mm, yielded {stage.yielded_area:.1f} m2"
+    )
     stage.plot("yield", ax, view=(-6, 6, -5, 5)).set_title(f"Yield {name}")
     chart.plot(bearings, closure, label=name)
 chart.set(xlabel="Bearing from the side to the crown (°)", ylabel="Inward movement of the wall (mm)")

@@ -34,7 +34,13 @@ bare = febem.Model(
     stages=[febem.Stage(name=name, excavate=[name]) for name in ("heading", "bench")],
 )
 
-shotcrete = {"thickness": 0.2, "young": 15_000, "poisson": 0.2, "compressive_strength": 30, "tensile_strength": 3}
+shotcrete = {
+    "thickness": 0.2,
+    "young": 15_000,
+    "poisson": 0.2,
+    "compressive_strength": 30,
+    "tensile_strength": 3,
+}
 steel = {"diameter": 0.025, "young": 200_000, "yield_load": 0.25, "out_of_plane_spacing": 1.5}
 supported = bare.replace(
     title="Supported",

@@ -1,4 +1,4 @@
-import json
+import csv
 import runpy
 import sys
 
@@ -9,7 +9,7 @@ from febem.cli import main
 from helpers.manual import ROOT, blocks
 
 EXAMPLES = ROOT / "examples"
-COARSE = {"cavern.py": ["--size", "6"]}
+COARSE = {"cavern.py": ["--size", "10"]}
 
 
 def names(pattern):
@@ -32,7 +32,8 @@ def test_model_file_solves_without_a_warning(name, tmp_path):
     assert febem.read_result(tmp_path / "run").warnings == []
     if febem.load(path).study:
         assert main(["study", path, "--out", str(tmp_path / "study"), "--workers", "1"]) == 0
-        assert list(json.loads((tmp_path / "study" / "study.json").read_text())["counts"]) == ["solved"]
+        rows = csv.DictReader((tmp_path / "study" / "study.csv").read_text(encoding="utf-8").splitlines())
+        assert {row["status"] for row in rows} == {"solved"}
 
 
 def test_readme_shows_the_first_example_in_under_20_lines():

@@ -8,6 +8,7 @@ import tomllib
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 
 import febem
@@ -21,6 +22,23 @@ TUNNEL = {
     "ground": {"material": "rock"},
     "openings": {"tunnel": {"shape": "circle", "center": [0, 0], "radius": 5}},
 }
+
+
+def springs():
+    """What the solver's page takes as given: a chain that is held at one end."""
+    matrices = np.tile([[1.0, -1.0], [-1.0, 1.0]], (9, 1, 1))
+    yielded = np.arange(9) > 6
+    return {
+        "size": 10,
+        "unknowns": (np.arange(9)[:, None] + [0, 1]).astype(np.int32),
+        "matrices": matrices,
+        "symmetric": np.ones(9, bool),
+        "fixed": np.arange(10) == 0,
+        "rhs": np.eye(10)[-1],
+        "hint": yielded,
+        "yielded": yielded,
+        "tangents": matrices[yielded] / 2,
+    }
 
 
 def validate(code):
@@ -50,7 +68,7 @@ def test_blocks_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(logging.root, "handlers", [])  # a page may set up logging
     plt.switch_backend("agg")
-    namespace = {}
+    namespace = springs() if page == "docs/theory/solver.md" else {}
     for language, code, line in blocks(page):
         if language == "python":
             exec(compile("\n" * line + code, ROOT / page, "exec"), namespace)
