@@ -10,7 +10,7 @@ from febem.analysis.site import Site
 from febem.analysis.snapshot import Snapshot
 from febem.arrays import Floats, Ints
 from febem.errors import ModelError
-from febem.fem.solid import gauss_coordinates
+from febem.fem.solid import cell_areas, gauss_coordinates
 from febem.mesh import chains
 from febem.model import DruckerPrager, MohrCoulomb
 
@@ -143,6 +143,10 @@ def _largest_strain(site: Site, snapshot: Snapshot) -> tuple[float, int]:
             for a, b in ((0, 5), (1, 6))
         )
     )
+    # A sharp corner strains without limit, in cells too small to matter.
+    large, dug = cells[strain > _LARGE_STRAIN], np.flatnonzero(snapshot.material < 0)
+    if len(large) and cell_areas(grid, large).sum() < 0.002 * cell_areas(grid, dug).sum():
+        return 0.0, 0
     return float(strain.max()), int(cells[strain.argmax()])
 
 

@@ -24,14 +24,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # names in any script, on any console
-    warnings = logging.StreamHandler(sys.stderr)
-    warnings.setLevel(logging.WARNING)
-    warnings.setFormatter(logging.Formatter("warning: %(message)s"))
+    warnings = _Warnings(logging.WARNING)
     logging.getLogger("febem").addHandler(warnings)
     try:
         from febem.compute import on_first_compile
 
-        with on_first_compile(lambda: print(_COMPILING, file=sys.stderr, flush=True)):
+        with on_first_compile(lambda: _say(_COMPILING)):
             options.execute(options)
     except ModelError as error:
         message = str(error)
@@ -65,6 +63,18 @@ def _parser() -> argparse.ArgumentParser:
         command.add_arguments(subparser)
         subparser.set_defaults(execute=command.execute)
     return parser
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(f"warning: {record.getMessage()}")
+
+
+def _say(line: str) -> None:
+    """On standard error, above the progress bar if there is one."""
+    bars = sys.modules.get("tqdm")
+    (bars.tqdm.write if bars else print)(line, file=sys.stderr)
+    sys.stderr.flush()
 
 
 def _fail(message: str, code: int) -> int:

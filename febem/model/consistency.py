@@ -49,7 +49,9 @@ def _check_ground(model: Description) -> None:
         raise ValueError(
             "in_situ: stress that grows with depth needs ground.surface, the surface's elevation."
         )
-    if model.has_gravity and not any(material.unit_weight for material in model.materials.values()):
+    is_locked_in = isinstance(model.in_situ, DepthStress) and model.in_situ.locked_in != 0
+    weighs = any(material.unit_weight for material in model.materials.values())
+    if model.has_gravity and not (weighs or is_locked_in):
         raise ValueError(
             "in_situ: this stress comes from weight, but no material has a unit_weight. Add one."
         )
@@ -76,8 +78,6 @@ def _check_geometry(model: Description) -> None:
             raise ValueError(
                 f"faults.{name}.on: there is no mesh file with line groups. Give points instead."
             )
-    if not model.stages and not model.openings and not isinstance(model.in_situ, SelfWeight):
-        raise ValueError("there is nothing to solve. Add stages, or openings to excavate.")
     names = [stage.name for stage in model.schedule]
     for number, stage_name in enumerate(names):
         if stage_name in names[:number]:

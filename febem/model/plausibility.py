@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from febem.errors import warn
 from febem.model.description import Description
-from febem.model.ground import DepthStress, UniformStress
+from febem.model.ground import DepthStress, SelfWeight, UniformStress
 from febem.model.rock import Material, Yielding
 from febem.model.shapes import Circle, Dxf, Polygon
 from febem.model.strength import HoekBrown
@@ -18,7 +18,7 @@ _ONE_UNIT = "Use one set of units throughout, such as m, MN and MPa."
 
 def warn_of_unit_slips(description: Description) -> None:
     """Log one warning for each likely slip."""
-    for check in (_tension, _moduli, _weights, _angles, _supports, _unused):
+    for check in (_tension, _moduli, _weights, _angles, _supports, _releases, _unused):
         for warning in check(description):
             warn(warning)
 
@@ -111,6 +111,8 @@ def _weights(model: Description) -> Iterator[str]:
     for name, rock in _rocks(model).items():
         weight, start = rock.unit_weight, f"materials.{name}.unit_weight: {rock.unit_weight:g}"
         in_kilonewtons, in_meganewtons = 10 <= weight <= 35, 0.01 <= weight <= 0.035
+        if weight == 0 and not any(each.unit_weight for each in model.materials.values()):
+            yield f"{start}, so there is no overburden: the only stress is in_situ.locked_in."
         is_soft = rock.young < 400 * weight or rock.young < 30 * _overburden(model)
         has_weak_ucs = isinstance(rock.strength, HoekBrown) and rock.strength.ucs < 15 * weight
         if in_kilonewtons and (is_soft or has_weak_ucs):
@@ -187,7 +189,19 @@ def _supports(model: Description) -> Iterator[str]:
             yield f"{path}.thickness: {support.thickness:g} would fill the opening. Is it in mm or cm?"
 
 
+def _releases(model: Description) -> Iterator[str]:
+    for number, stage in enumerate(model.stages):
+        for region, share in stage.release.items():
+            if share < 1 and stage.pressures.get(region):
+                yield (
+                    f'stages.{number}: "{region}" has both a partial release and a pressure, so its wall '
+                    "carries their sum. For the pressure alone, remove the release."
+                )
+
+
 def _unused(model: Description) -> Iterator[str]:
+    if not model.stages and not model.openings and not isinstance(model.in_situ, SelfWeight):
+        yield "stages: there are none, and no openings, so the result is the in-situ state. Add a stage."
     stages = model.schedule
     for name in model.supports:
         if not any(name in stage.install for stage in stages):

@@ -94,7 +94,7 @@ def test_crossing_faults_that_slip_stay_within_their_strength():
         normal_stiffness=1e5, shear_stiffness=1e4, strength=febem.MohrCoulomb(cohesion=0.01, friction=17)
     )
     stage = last(tunnel(ISOTROPIC, IN_SITU, faults=weak, mesh={"size": 0.15}))
-    assert stage.faults["steep"].yield_state.shear.any()
+    assert stage.faults["flat"].yield_state.shear.any()
     for fault in stage.faults.values():
         assert (
             np.abs(fault.shear_stress) <= 0.01 + np.tan(np.radians(17)) * fault.normal_stress + 1e-9

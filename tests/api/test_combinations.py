@@ -209,3 +209,22 @@ def test_resuming_takes_a_new_jointed_fill(tmp_path):
         filled.solve(out=tmp_path, resume=True).stages, filled.solve().stages, strict=True
     ):
         assert error(resumed.stress(POINTS), afresh.stress(POINTS)) < 1e-5
+
+
+def test_large_strain_is_warned_of_on_a_wall_but_not_at_a_sharp_corner():
+    square = febem.Rectangle(center=(0, 0), width=2, height=2)
+    assert not tunnel(ISOTROPIC, EVEN, square).solve().warnings
+    assert "past 10 %" in " ".join(tunnel(ISOTROPIC.replace(young=80), EVEN, square).solve().warnings)
+
+
+def test_a_pressure_adds_to_what_is_not_yet_released_and_says_so():
+    stage = {"excavate": "tunnel", "release": {"tunnel": 0.5}, "pressures": {"tunnel": 1}}
+    result = tunnel(ISOTROPIC, EVEN, stages=[stage], mesh=COARSE).solve()
+    assert np.allclose(result.stages[0].wall().normal_stress, 6)
+    assert "their sum" in result.warnings[0]
+
+
+def test_a_mesh_with_no_stages_stays_in_situ():
+    result = model(JOINTED, BIAXIAL, mesh=ring(8, 3)).solve()
+    assert np.allclose(result.stages[0].stress(POINTS), BIAXIAL.components)
+    assert "Add a stage" in result.warnings[0]

@@ -87,7 +87,8 @@ def summary(folder="site-results"):
 
 def test_a_run_writes_the_documented_folder(tmp_path, capsys):
     (tmp_path / "site.toml").write_text(TUNNEL)
-    assert main(["run", str(tmp_path / "site.toml"), "--out", str(out := tmp_path / "a" / "b")]) == 0
+    out = tmp_path / "a" / "b"
+    assert main(["run", str(tmp_path / "site.toml"), "--out", str(out)]) == 0
     assert {"result.pvd", "stage_01.vtu", "probes.csv", "report.html"} <= {
         path.name for path in out.iterdir()
     }
