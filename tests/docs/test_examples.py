@@ -3,10 +3,10 @@ import runpy
 import sys
 
 import pytest
+from helpers.manual import ROOT, blocks
 
 import febem
 from febem.cli import main
-from helpers.manual import ROOT, blocks
 
 EXAMPLES = ROOT / "examples"
 COARSE = {"cavern.py": ["--size", "10"]}

@@ -4,11 +4,11 @@ import re
 import typing
 
 import pytest
+from helpers.manual import PAGES, ROOT, prose, text
 
 import febem
 from febem.model.table import Table
 from febem.study.settings import Settings
-from helpers.manual import PAGES, ROOT, prose, text
 
 
 def words_in_code(page):

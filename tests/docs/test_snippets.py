@@ -10,11 +10,11 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from helpers.manual import PAGES, ROOT, blocks
 
 import febem
 from febem.cli import main
 from febem.study.settings import Settings
-from helpers.manual import PAGES, ROOT, blocks
 
 ROCK = {"young": 5000, "poisson": 0.25, "unit_weight": 0.026}
 TUNNEL = {
