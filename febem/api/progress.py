@@ -5,6 +5,8 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from importlib.util import find_spec
 
 from febem.analysis.run import Progress
 from febem.model import Description
@@ -16,7 +18,8 @@ def progress_bar(model: Description, shown: bool) -> Iterator[Progress]:
     if not shown:
         yield lambda stage, share: None
         return
-    from tqdm.auto import tqdm
+    # A notebook's own bar needs widgets, and warns without them.
+    tqdm = import_module("tqdm.auto" if find_spec("ipywidgets") else "tqdm").tqdm
 
     names = [stage.name for stage in model.schedule]
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"

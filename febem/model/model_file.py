@@ -27,6 +27,8 @@ _KINDS = (
 def read_model_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The tables of a TOML file, not yet validated."""
     path = Path(path)
+    if path.suffix.lower() in (".geo", ".msh", ".inp", ".vtu", ".dxf"):
+        raise ModelError(f"{path}: this is a mesh or a drawing. Give the TOML model file that names it.")
     values = parse_toml(decode(read_bytes(path), str(path)), str(path))
     if not values:
         raise ModelError(

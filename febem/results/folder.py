@@ -133,7 +133,8 @@ class ResultsFolder:
             with Drafts(self.folder) as drafts:
                 yield drafts
         except OSError as error:
-            error.filename, error.filename2 = error.filename2 or str(self.folder), None
+            error.filename = error.filename2 or str(self.folder)
+            del error.filename2  # None would be printed
             raise
 
     def _draft_stage(self, drafts: Drafts, number: int, stage: StageResult) -> dict[str, Path]:

@@ -18,7 +18,7 @@ from febem.materials import compliance
 from febem.mesh.grid import Grid
 from febem.model import Description
 from febem.results.sheet import Sheet
-from febem.results.tensors import turned, turned_back, unit
+from febem.results.tensors import turned, unit
 
 _GAUSS_POINTS = np.array([-1.0, 1.0]) / np.sqrt(3)
 _SMOOTH = np.cos(np.radians(17))  # between the 15° and 18° of regular polygons, so that none is on the edge
@@ -32,11 +32,14 @@ class WallStress(NamedTuple):
     sides: Ints  # (k,), sorted
     tangents: Floats  # (k, 3, 2)
     components: Floats  # (k, 3, 4): hoop, normal, zz and shear
+    given: Floats  # (k, 3, 4): the stress whose traction it carries, in x and y
 
     def at(self, row: Ints, position: Floats) -> tuple[Floats, Floats]:
         """The components (p, 4) and tangent (p, 2) at positions from -1 to 1 along the sides in `row`."""
         shapes = line_shapes(position)[0][:, :, None]
-        return (shapes * self.components[row]).sum(axis=1), unit((shapes * self.tangents[row]).sum(axis=1))
+        given, tangent = self.given[row], unit((shapes * self.tangents[row]).sum(axis=1))
+        excess = self.components[row] - turned(given, self.tangents[row])
+        return (shapes * excess).sum(axis=1) + turned((shapes * given).sum(axis=1), tangent), tangent
 
 
 def side_slopes(points: Floats, position: Floats) -> Floats:
@@ -76,12 +79,13 @@ def wall_stress(
         compliances = np.array([compliance(rock) for rock in materials])[material]
         hoop = _hoop_at_gauss_points(points, moved, given[elastic], initial, compliances)
         hoop = _fit_along(hoop, np.linalg.norm(side_slopes(points, _GAUSS_POINTS), axis=2).sum(1), following)
+        hoop += turned(given, tangents)[elastic, :, 0]
         _join(hoop, following)
         change = hoop + components[elastic, :, 1] - initial[..., 0] - initial[..., 1]
         poisson = np.array([rock.poisson for rock in materials])[material, None]
         components[elastic, :, 0], components[elastic, :, 2] = hoop, initial[..., 2] + poisson * change
     _join(components, after)
-    return WallStress(sides, tangents, components)
+    return WallStress(sides, tangents, components, given)
 
 
 def _next_sides(nodes: Ints, tangents: Floats, given: Floats, scale: float) -> Ints:
@@ -103,14 +107,14 @@ def _join(values: Floats, after: Ints) -> None:
 def _hoop_at_gauss_points(
     points: Floats, moved: Floats, given: Floats, initial: Floats, compliances: Floats
 ) -> Floats:
+    """The hoop stress less that of `given`, so that an undisturbed curved edge has nothing to fit."""
     shapes, slopes = line_shapes(_GAUSS_POINTS)[0], side_slopes(points, _GAUSS_POINTS)
     shortening = -(slopes * side_slopes(moved, _GAUSS_POINTS)).sum(axis=2) / (slopes * slopes).sum(axis=2)
     tangent = unit(slopes)
     c, s = tangent[..., 0], tangent[..., 1]
     along = np.stack([c * c, s * s, s * c], axis=-1)
     yielding = along @ compliances
-    traction_only = turned_back(turned(shapes @ given, tangent) * (0, 1, 0, 1), tangent)
-    known = (yielding * (traction_only - shapes @ initial)[..., _IN_PLANE]).sum(axis=2)
+    known = (yielding * (shapes @ (given - initial))[..., _IN_PLANE]).sum(axis=2)
     return (shortening - known) / (yielding * along).sum(axis=2)
 
 
