@@ -58,5 +58,5 @@ for spacing in (1, 2, 3):
 for ax, value, label in zip((across, up), unjointed, ("inward", "upward"), strict=True):
     ax.axhline(value, color="black", linestyle="--", label="no joints")
     ax.set(xlabel="Joint angle (°)", ylabel=f"The rim's {label} movement (mm)", xticks=angles)
-across.legend(loc="lower center")
+figure.legend(*across.get_legend_handles_labels(), loc="outside lower center", ncols=4)
 figure.savefig(folder / "basement.png", dpi=100)
