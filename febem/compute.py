@@ -129,19 +129,26 @@ _blas_lock = threading.Lock()
 _found: list[list[int]] = []  # a stack, so that the last of several threads to leave restores the first value
 
 
+def _set_threads(library: Any, count: int) -> None:
+    library.set_num_threads(count)
+    # From threadpoolctl 3.8, the first thread to set OpenBLAS's count shuts out all others until it lets go.
+    if hasattr(library, "clear_controlling_thread"):
+        library.clear_controlling_thread()
+
+
 @contextmanager
 def blas_threads(count: int) -> Iterator[None]:
     """Hold BLAS to `count` threads inside the block."""
     with _blas_lock:
         _found.append([library.get_num_threads() for library in _blas_libraries()])
         for library in _blas_libraries():
-            library.set_num_threads(count)
+            _set_threads(library, count)
     try:
         yield
     finally:
         with _blas_lock:
             for library, before in zip(_blas_libraries(), _found.pop(), strict=True):
-                library.set_num_threads(before)
+                _set_threads(library, before)
 
 
 @cache

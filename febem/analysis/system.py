@@ -43,9 +43,7 @@ class System:
     @cached_property
     def _solver(self) -> Solver:
         hints = [
-            family.history["yielded"].any(axis=1)
-            if family.can_yield
-            else np.zeros(len(family.unknowns), bool)
+            np.asarray(family.history["yielded"].any(axis=1)) if family.can_yield else None
             for family in self.families
         ]
         solver = Solver(self.size, self.blocks, ~self.free, hints if self.can_yield else None)

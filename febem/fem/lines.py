@@ -35,7 +35,7 @@ class Lines(StressPoints):
         laws = np.zeros(count, np.int32) if laws is None else laws
         associated = np.ones(count, bool) if associated is None else associated
         super().__init__(history, law, np.repeat(laws, points), associated)
-        self._kinematics = Kinematics(*map(np.ascontiguousarray, kinematics))
+        self._kinematics = Kinematics._make(map(np.ascontiguousarray, kinematics))
         self.unknowns = self._kinematics.unknowns
         self.matrices = np.empty((count, self.unknowns.shape[1], self.unknowns.shape[1]))
         self._forces = np.empty(self.unknowns.shape)

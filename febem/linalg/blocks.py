@@ -60,7 +60,8 @@ def _check_block(block: Block) -> None:
 
 def list_slots(size: int, blocks: Sequence[Block]) -> Slots:
     """The blocks must outlive the list."""
-    widths, unknown, address = [np.zeros(1, np.int64)], [np.empty(0, np.int32)], [np.empty(0, np.int64)]
+    widths, address = [np.zeros(1, np.int64)], [np.empty(0, np.int64)]
+    unknown: list[Ints] = [np.empty(0, np.int32)]
     for block in blocks:
         _check_block(block)
         count, width = block.unknowns.shape

@@ -138,7 +138,7 @@ class Solver:
         usual, at_first = (plan.effort_after(marks) for marks in (changed, self._outdated))
         direct = weight * (usual + _SHARE_OF_ONE_OFF * (at_first - usual)) + whole.effort_to_solve
         if self._patch is None:
-            share = _PATCH_SHARE * np.count_nonzero(self._outdated | self._expected) / max(len(changed), 1)
+            share = _PATCH_SHARE * float((self._outdated | self._expected).mean())
             # Arithmetic grows as the 1.5th power of the elements, and the rest in step with them.
             to_factor = share * float(plan.effort.sum() - (1 - share**0.5) * plan.operations.sum())
             to_solve = share**1.2 * whole.effort_to_solve

@@ -1,5 +1,7 @@
 """Answers against SuperLU's."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from helpers.systems import grid, random_block, reference
@@ -77,6 +79,15 @@ def test_blas_threads_are_restored(lapack_for_small_fronts):
         before = threadpool_info()
         check(99, [one_element(np.eye(99), True)])
         assert threadpool_info() == before
+
+
+def test_any_thread_can_hold_blas_to_one_thread():
+    def counts():
+        with using_threads(1):
+            return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    with ThreadPoolExecutor(1) as other:
+        assert counts() == other.submit(counts).result() == counts() == {1}
 
 
 def test_a_dense_element_deep_enough_for_several_bands():
