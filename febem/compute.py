@@ -18,9 +18,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
+from febem.arrays import Ints
 from febem.errors import ModelError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -160,6 +162,25 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
+_give_way = numba.types.ExternalFunction("sched_yield", numba.int32())
+_TURNS_AWAKE = 10_000  # a few milliseconds
+_batches = np.zeros(1, np.int64)  # started so far
+
+
+@kernel
+def _spin(counter: Ints, value: int) -> None:
+    for _ in range(_TURNS_AWAKE):
+        if counter[0] != value:
+            return
+        _give_way()
+
+
+def _stay_awake(counter: Ints, value: int) -> None:
+    """Spin briefly until the counter moves on: waking a virtual machine's core can outlast a task."""
+    if hasattr(os, "sched_yield"):
+        _spin(counter, value)
+
+
 def run_tasks(tasks: Sequence[Callable[[], Value]]) -> list[Value]:
     """Run the tasks on all threads, the caller's included. Tasks must not start tasks of their own."""
     threads = thread_count()
@@ -176,13 +197,24 @@ def run_tasks(tasks: Sequence[Callable[[], Value]]) -> list[Value]:
                 return
             results[position] = task()
 
-    helpers = [_pool(threads - 1).submit(work) for _ in range(min(threads, len(tasks)) - 1)]
+    def assist(done: Ints) -> None:
+        try:
+            work()
+        finally:
+            done[0] = 1
+
+    pool, flags = _pool(threads - 1), np.zeros((min(threads, len(tasks)) - 1, 1), np.int64)
+    helpers = [pool.submit(assist, done) for done in flags]
+    _batches[0] += 1
+    for _ in helpers:
+        pool.submit(_stay_awake, _batches, int(_batches[0]))
     try:
         work()
     finally:
         waiting.clear()
-        for helper in helpers:
+        for helper, done in zip(helpers, flags, strict=True):
             if not helper.cancel():
+                _stay_awake(done, 0)
                 helper.result()
     return results
 
