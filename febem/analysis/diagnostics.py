@@ -16,6 +16,7 @@ from febem.model import DruckerPrager, MohrCoulomb
 
 _ADMISSIBLE = 1 - 1e-9
 _LARGE_STRAIN = 0.1
+_LONG_RELAXATION = 40  # viscous iterations in one stage
 
 
 def check_in_situ_strength(site: Site) -> None:
@@ -108,6 +109,11 @@ def cautions(site: Site, snapshot: Snapshot) -> dict[str, str]:
             "holds the boundaries depends on the mesh's size. Use pressures, or a finite block."
             if held
             else "so displacements have no natural zero, and only their differences count. Set ground.datum."
+        )
+    if snapshot.converged and np.count_nonzero(snapshot.history[:, 1]) >= _LONG_RELAXATION:
+        found["bands"] = (
+            f"{when} the yielded rock was slow to come to rest, as it is when it forms shear bands. Its "
+            "extent and movement then depend on the cells' size: compare a run on a second mesh."
         )
     strain, cell = _largest_strain(site, snapshot)
     if strain > _LARGE_STRAIN:

@@ -36,6 +36,13 @@ def test_tall_opening_converges_with_no_tuning(size, dilation, area):
     assert stage.yielded_area == pytest.approx(area, rel=0.1)
 
 
+def test_shear_bands_are_warned_of():
+    opening = febem.Rectangle(center=(0, 0), width=2, height=4, corner_radius=0.2)
+    for dilation, bands in ((0, True), (30, False)):
+        result = tunnel(weak_rock(dilation), P5_STRESS, opening, mesh={"size": 0.2}).solve()
+        assert any("shear bands" in warning for warning in result.warnings) == bands
+
+
 @pytest.mark.parametrize("mesh", [ring(16, 8), ring(160, 52)])
 def test_ring_without_dilation_converges_on_coarse_and_fine_meshes(mesh):
     assert closure(last(hole(salencon_rock(0), SALENCON, mesh))).mean() == pytest.approx(8.236e-3, rel=5e-3)
