@@ -16,7 +16,8 @@ from febem.materials import FAILED
 _MOST_ITERATIONS = 30
 _PATIENCE = 4  # iterations without a new least residual
 _LINE_SEARCHES = 4
-_ROUGHEST_STEP, _FINEST_STEP = 0.02, 1e-4  # the residual that a step may leave in the linear equations
+# The residual that a step may leave in the linear equations. A viscous solve is only a step on the way.
+_ROUGHEST_STEP, _ROUGHEST_VISCOUS_STEP, _FINEST_STEP = 0.02, 0.25, 1e-4
 
 
 class Loading(NamedTuple):
@@ -68,7 +69,8 @@ class Newton:
     ) -> tuple[Trial, bool]:
         """The last trial, and whether its error met the tolerance, or fell to `reduction` of the first."""
         trial = self.trial(share, guess, viscosity)
-        least, stalled, accuracy = trial.error, 0, _ROUGHEST_STEP
+        accuracy = roughest = _ROUGHEST_VISCOUS_STEP if viscosity else _ROUGHEST_STEP
+        least, stalled = trial.error, 0
         tolerance = max(tolerance, reduction * trial.error)
         for _ in range(_MOST_ITERATIONS):
             if trial.error == math.inf:
@@ -88,7 +90,7 @@ class Newton:
             before, trial = trial.error, self._search(share, trial, step, viscosity)
             # A step need be no more exact than the next error will be small (Eisenstat and Walker 1996).
             wanted = max(min(trial.error / before, 1.0) ** 2, 0.3 * tolerance / (trial.error or 1.0))
-            accuracy = min(max(wanted, _FINEST_STEP), _ROUGHEST_STEP)
+            accuracy = min(max(wanted, _FINEST_STEP), roughest)
             least, stalled = (trial.error, 0) if trial.error < 0.9 * least else (least, stalled + 1)
         return trial, False
 

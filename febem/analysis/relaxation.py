@@ -7,6 +7,7 @@ load. The same sweeps let rock that softens abruptly shed its load.
 from __future__ import annotations
 
 import math
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,14 @@ from febem.arrays import Floats
 
 _FIRST_VISCOSITY, _MOST_VISCOSITY = 0.02, 0.8
 # A viscous sweep is only a step on the way, so it need only cut its residual to these shares.
-_FIRST_SWEEP, _LATER_SWEEP = 0.05, 0.5
+_FIRST_SWEEP, _LATER_SWEEP = 0.05, 0.75
 _MOST_IDLE_SWEEPS = 400  # in a row, with nothing breaking and no new least error
 # Collapse is steady flow: no progress while the ground moves this many times as far as it had before.
 # Softening ground may move far, and still come to rest.
 _RUNAWAY, _SOFTENING_RUNAWAY = 1.5, 5.0
 _PROGRESS = 0.97  # of the least error so far
+# Long relaxations follow only the rock near yield, and look at the rest after every so many sweeps.
+_SWEEPS_BEFORE_NARROWING, _NARROW_SWEEPS = 2, 12
 
 
 class Outcome(NamedTuple):
@@ -52,67 +55,129 @@ class _Viscosity:
             self.weight = max(0.6 * self.weight, min(self._floor, self.weight))
 
 
+class Aim(NamedTuple):
+    """Equilibrium at `share` of the load, to an inviscid error of `allowance`; Newton's is `tolerance`."""
+
+    share: float
+    tolerance: float
+    allowance: float
+    travel: float  # the largest movement so far
+
+
 class Relaxation:
     """Starts each load step with the viscosity that the one before needed."""
 
     def __init__(self, newton: Newton) -> None:
-        self._newton, self._system = newton, newton.system
-        self._weight = 0.0
+        self.newton = newton
+        self.weight = 0.0
         self.scale = newton.loading.scale
 
-    def settle(
-        self, share: float, guess: Floats, tolerance: float, allowance: float, travel: float
-    ) -> Outcome:
-        """Commit sweeps until the inviscid error is within `allowance`. `travel` is the movement so far."""
-        newton, system = self._newton, self._system
-        rest = np.zeros(system.size)
-        moved, last, rate, unbroken = rest, rest, None, True
-        viscosity, error = _Viscosity(self._weight), math.inf
-        least, moved_then, idle = math.inf, rest, 0
-        runaway = (_SOFTENING_RUNAWAY if system.softens else _RUNAWAY) * travel
-        while idle < _MOST_IDLE_SWEEPS:
-            weight, first, begun = viscosity.weight, moved is rest, newton.iterations
-            trial, converged = newton.solve(share, guess, weight, *_aim(weight, tolerance, error))
-            if not converged:
-                viscosity.after_failure()
-                if viscosity.weight > _MOST_VISCOSITY or not system.can_yield:
-                    return Outcome(False, moved, trial.residual if first else last)
-                guess, idle = guess if first else rest, idle + 1
-                continue
-            broke = system.note_breakage()
-            unbroken &= not broke
-            if broke and not weight:
-                # Solving the same increment again, with what broke, keeps the flow as smooth as it can be.
-                guess = trial.increment
-                continue
-            system.commit()
-            moved, last = moved + trial.increment, trial.increment
-            self.scale = max(self.scale, trial.scale)
-            if first:
-                self._weight, rate = weight, last if unbroken else None
-            if trial.error <= tolerance and not (trial.yields and (weight or system.softens)):
-                return Outcome(True, moved, last, rate)
-            before, error = error, newton.trial(share, rest, 0.0).error
-            if error <= tolerance:
-                newton.history.append((share, 0.0, error))
-                system.commit()
-            if error <= allowance:
-                return Outcome(True, moved, last, rate)
-            idle += 1
-            if broke or error < _PROGRESS * least:
-                least, moved_then, idle = error, moved, 0
-            elif idle >= 3 and np.abs(moved - moved_then).max() > runaway:
-                return Outcome(False, moved, last, ran_away=True)
-            slow = error > 0.5 * before
-            viscosity.after_sweep(newton.iterations - begun, slow and not broke)
-            guess = last * min(weight / viscosity.weight, 1.5) if slow and weight else rest
-        return Outcome(False, moved, last)
+    def settle(self, aim: Aim, guess: Floats) -> Outcome:
+        """Commit sweeps until the aim is met, or given up."""
+        search, system = _Search(self, aim, guess), self.newton.system
+        # A driven boundary's reaction sets the scale, so all the rock along it must be followed.
+        may_narrow = not self.newton.loading.prescribed.any()
+        while (ending := search.sweep()) is None:
+            if may_narrow and search.sweeps > _SWEEPS_BEFORE_NARROWING:
+                may_narrow = system.narrow()
+                if may_narrow:
+                    search.sweep_narrowly()
+        settled = ending is _Ending.SETTLED
+        rate = search.rate if settled else None
+        return Outcome(settled, search.moved, search.last, rate, ending is _Ending.RAN_AWAY)
 
 
-def _aim(viscosity: float, tolerance: float, error: float) -> tuple[float, float]:
+class _Ending(Enum):
+    SETTLED = auto()
+    RAN_AWAY = auto()
+    STUCK = auto()
+
+
+class _Search:
+    """The sweeps at one load."""
+
+    def __init__(self, relaxation: Relaxation, aim: Aim, guess: Floats) -> None:
+        self._relaxation, self._newton, self._aim, self._guess = relaxation, relaxation.newton, aim, guess
+        self._system = system = relaxation.newton.system
+        self._viscosity = _Viscosity(relaxation.weight)
+        self._runaway = (_SOFTENING_RUNAWAY if system.softens else _RUNAWAY) * aim.travel
+        self.moved = self.last = self._moved_at_least = self._rest = np.zeros(system.size)
+        self.rate: Floats | None = None
+        self.sweeps = self._idle = 0
+        self._error = self._least = math.inf  # inviscid
+        self._unbroken = True
+
+    def sweep_narrowly(self) -> None:
+        """A few sweeps of the narrowed system. It is then widened, and only so can the search end."""
+        system, start = self._system, self.moved
+        for _ in range(_NARROW_SWEEPS):
+            if self.sweep() or system.must_widen:
+                break
+        movement = system.extended(self.moved - start)
+        self.moved = start + movement
+        self.last = system.extended(self.last)
+        if self._guess is not self._rest:
+            self._guess = system.extended(self._guess)
+        system.widen(movement)
+
+    def sweep(self) -> _Ending | None:
+        """Solve once with the present viscosity, and commit if that succeeds."""
+        if self._idle >= _MOST_IDLE_SWEEPS or self._viscosity.weight > _MOST_VISCOSITY:
+            return _Ending.STUCK
+        newton, system, (share, tolerance, _, _) = self._newton, self._system, self._aim
+        weight, first, begun = self._viscosity.weight, self.sweeps == 0, newton.iterations
+        trial, converged = newton.solve(
+            share, self._guess, weight, *_newton_aim(weight, tolerance, self._error)
+        )
+        if not converged:
+            self._viscosity.after_failure()
+            self._idle += 1
+            self._guess = self._guess if first else self._rest
+            self.last = trial.residual if first else self.last
+            return None if system.can_yield else _Ending.STUCK
+        broke = system.note_breakage()
+        self._unbroken &= not broke
+        if broke and not weight:
+            # Solving the same increment again, with what broke, keeps the flow as smooth as it can be.
+            self._guess = trial.increment
+            return None
+        system.commit()
+        self.moved, self.last, self._guess = self.moved + trial.increment, trial.increment, self._rest
+        self.sweeps += 1
+        self._relaxation.scale = max(self._relaxation.scale, trial.scale)
+        if first:
+            self._relaxation.weight, self.rate = weight, self.last if self._unbroken else None
+        if trial.error <= tolerance and not (trial.yields and (weight or system.softens)):
+            if weight:  # Nothing yields, so the error is the inviscid one.
+                newton.history.append((share, 0.0, trial.error))
+            return _Ending.SETTLED
+        return self._judge(broke, newton.iterations - begun)
+
+    def _judge(self, broke: bool, iterations: int) -> _Ending | None:
+        """Measure the inviscid error after a sweep, and prepare the next."""
+        (share, tolerance, allowance, _), weight = self._aim, self._viscosity.weight
+        before, self._error = self._error, self._newton.trial(share, self._rest, 0.0).error
+        if self._error <= tolerance:
+            self._newton.history.append((share, 0.0, self._error))
+            self._system.commit()
+        if self._error <= allowance:
+            return _Ending.SETTLED
+        self._idle += 1
+        if broke or self._error < _PROGRESS * self._least:
+            self._least, self._moved_at_least, self._idle = self._error, self.moved, 0
+        elif self._idle >= 3 and np.abs(self.moved - self._moved_at_least).max() > self._runaway:
+            return _Ending.RAN_AWAY
+        slow = self._error > 0.5 * before
+        self._viscosity.after_sweep(iterations, slow and not broke)
+        if slow and weight:
+            self._guess = self.last * min(weight / self._viscosity.weight, 1.5)
+        return None
+
+
+def _newton_aim(viscosity: float, tolerance: float, error: float) -> tuple[float, float]:
     """Newton's tolerance and reduction, given the inviscid `error` that the sweep before left."""
     if not viscosity:
         return tolerance, 0.0
     if error == math.inf:
         return tolerance / 2, _FIRST_SWEEP
-    return max(tolerance / 2, _LATER_SWEEP * error), 0.0
+    return max(tolerance / 2, _LATER_SWEEP * (1 - viscosity) * error), 0.0

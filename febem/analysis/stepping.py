@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.analysis.newton import Newton
-from febem.analysis.relaxation import Outcome, Relaxation
+from febem.analysis.relaxation import Aim, Outcome, Relaxation
 from febem.arrays import Floats
 from febem.fem.elements import History
 
@@ -112,7 +112,7 @@ class Stepper:
         if share > self.share:
             self._system.begin_step()
         travel = self._travel + float(np.abs(self.moved).max())
-        outcome = self._relaxation.settle(share, guess, tolerance, max(tolerance, lag), travel)
+        outcome = self._relaxation.settle(Aim(share, tolerance, max(tolerance, lag), travel), guess)
         if outcome.settled:
             self.share, self.moved = share, self.moved + outcome.moved
         else:

@@ -8,8 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.fem.elements import Elements, History
+from febem.fem.awake import Awake
+from febem.fem.elements import Elements, History, StressPoints
+from febem.fem.solid import Solids
 from febem.linalg import Block, Solver, multiply
+
+_FEWEST_TO_NARROW = 3000  # cells
+_MOST_AWAKE = 0.6  # of the cells
 
 
 class System:
@@ -27,12 +32,14 @@ class System:
         brittle: bool = False,
     ) -> None:
         self.families = [family for family in families if len(family.unknowns)]
+        self._followed = self.families
+        self._awake: Awake | None = None
         self.size, self.softens, self._brittle = size, softens, brittle
         self.can_yield = any(family.can_yield for family in self.families)
         used = np.zeros(size + 1, bool)
         for family in self.families:
             used[family.unknowns] = True
-        self.free = used[:-1]
+        self.free = self._all_free = used[:-1]
         self.free[fixed] = False
 
     @cached_property
@@ -53,7 +60,7 @@ class System:
     def forces(self, increment: Floats, viscosity: float) -> tuple[Floats, int]:
         """The nodal forces after a trial increment, and the union of the yield flags."""
         forces, flags = np.zeros(self.size), 0
-        for family in self.families:
+        for family in self._followed:
             flags |= family.add_forces(increment, viscosity, forces)
         return forces, flags
 
@@ -73,19 +80,54 @@ class System:
     def correction(self, residual: Floats, tolerance: float) -> Floats:
         """Newton's step, with the last trial's tangent, to a relative `tolerance`. Raises SingularMatrix."""
         solver = self._solver
-        changed = [family.update_tangent() for family in self.families]
+        changed = [family.update_tangent() for family in self._followed]
         if any(each is not None for each in changed):
             solver.factor(changed)
         return solver.solve(residual, tolerance, fallback=False)
 
+    def narrow(self) -> bool:
+        """Until `widen`, follow only the rock near yield, under a constant load. False if that would not pay.
+
+        Meanwhile increments hold only there, and only those unknowns are `free`.
+        """
+        solids, *others = self.families
+        if not isinstance(solids, Solids) or len(solids.cells) < _FEWEST_TO_NARROW or not self.can_yield:
+            return False
+        marks = [each.is_yielding if isinstance(each, StressPoints) else None for each in self.families]
+        (core, members), count = self._solver.around_changes(marks), len(solids.cells)
+        if members[:count].mean() > _MOST_AWAKE:
+            return False
+        members[count:] = True
+        self._solver.window = window = self._solver.window_on(members)
+        self._awake = Awake(solids, members[:count], core[:count])
+        self._followed, self.free = [self._awake, *others], window.free
+        return True
+
+    @property
+    def must_widen(self) -> bool:
+        """Whether yield is nearing rock that is not followed."""
+        return self._awake is not None and self._awake.is_outgrown
+
+    def extended(self, increment: Floats) -> Floats:
+        """An increment since `narrow`, made to hold everywhere."""
+        assert self._solver.window
+        return self._solver.window.extend(increment)
+
+    def widen(self, movement: Floats) -> None:
+        """Follow all the rock again. `movement` is all that was committed since `narrow`, `extended`."""
+        assert self._awake
+        self._awake.wake(movement)
+        self._awake = self._solver.window = None
+        self._followed, self.free = self.families, self._all_free
+
     def commit(self) -> None:
         """Accept the last trial state."""
-        for family in self.families:
+        for family in self._followed:
             family.commit()
 
     def note_breakage(self) -> bool:
         """Commit only which brittle points broke in the last trial. Whether any did."""
-        return self._brittle and sum(family.note_breakage() for family in self.families) > 0
+        return self._brittle and sum(family.note_breakage() for family in self._followed) > 0
 
     def begin_step(self) -> None:
         """Forget which points yielded in the load step before."""

@@ -14,7 +14,8 @@ from febem.materials import FAILED
 # A point with no stiffness left, such as an open fault, keeps this share so that the matrix stays regular.
 TANGENT_FLOOR = 1e-8
 
-_NEGLIGIBLE = 1e-9  # a tangent that changes by less than this share is not written again
+# A tangent that changes by less than this share, or this share of the viscosity, is not written again.
+_NEGLIGIBLE, _NEGLIGIBLE_OF_VISCOSITY = 1e-9, 0.25
 _TRACE = 1e-20  # any plastic strain at all leaves a brittle point broken
 
 History = dict[str, np.ndarray[Any, Any]]
@@ -93,7 +94,7 @@ class StressPoints(Elements):
         self._stress = np.empty_like(history["stress"])
         self._state = np.empty_like(history["state"])
         self._tangent = np.empty((count, points, in_plane, in_plane))
-        self._mode = np.zeros((count, points), np.uint8)
+        self._mode, self._viscosity = np.zeros((count, points), np.uint8), 0.0
         self._trial = _Tangents(self._mode, self._tangent.reshape(count, points, in_plane**2))
         self._written = _Tangents(np.zeros_like(self._mode), np.empty_like(self._trial.values))
 
@@ -111,7 +112,7 @@ class StressPoints(Elements):
 
     def add_forces(self, increment: Floats, viscosity: float, forces: Floats) -> int:
         self._write_trial_stress(increment)
-        flags = 0
+        flags, self._viscosity = 0, viscosity
         if self.can_yield and self._law is not None:
             arrays = (self._stress, self.history["state"], self._state, self._tangent, self._mode)
             stress, old_state, state, tangent, mode = (a.reshape(-1, *a.shape[2:]) for a in arrays)
@@ -128,12 +129,29 @@ class StressPoints(Elements):
         if not self.can_yield:
             return None
         changed = np.empty_like(self.symmetric)
-        if not _mark_changes(
-            self._trial, self._written, self._associated, self.symmetric, changed, _NEGLIGIBLE
-        ):
+        least = max(_NEGLIGIBLE, _NEGLIGIBLE_OF_VISCOSITY * self._viscosity)
+        if not _mark_changes(self._trial, self._written, self._associated, self.symmetric, changed, least):
             return None
         self._write_matrices(changed.nonzero()[0])
         return changed
+
+    @property
+    def is_yielding(self) -> Bools:
+        """(n,): in the last trial, or in this load step, or as `matrices` have it."""
+        return np.asarray((self._mode | self._written.mode | self.history["yielding"]).any(axis=1))
+
+    def take_tangents(self, which: Ints, part: StressPoints) -> None:
+        """Adopt the last trial's tangents from a `part`, which holds the elements `which`."""
+        self._mode[which], self._viscosity = part._mode, part._viscosity
+        yielding = np.flatnonzero(part._mode.any(axis=1))
+        self._tangent[which[yielding]] = part._tangent[yielding]
+
+    def take_history(self, which: Ints, part: StressPoints, movement: Floats) -> None:
+        """Adopt the history of a `part`, and commit an elastic `movement` in the other elements."""
+        self._write_trial_stress(movement)
+        for name, values in (self.history | {"stress": self._stress}).items():
+            self.history[name] = values.copy()
+            self.history[name][which] = part.history[name]
 
     def note_breakage(self) -> bool:
         history = self.history

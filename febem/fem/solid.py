@@ -9,7 +9,7 @@ import numpy as np
 from febem.arrays import Floats, Ints
 from febem.compute import in_parallel
 from febem.fem import solid_kernels as kernels
-from febem.fem.elements import History, StressPoints, node_unknowns, scatter
+from febem.fem.elements import History, StressPoints, node_unknowns, scatter, subset
 from febem.fem.shapes import AT_GAUSS_POINTS
 from febem.materials import RockLaws
 from febem.mesh.grid import Grid
@@ -23,7 +23,7 @@ class Solids(StressPoints):
         point_laws = np.repeat(np.where(laws.yields[material], material, -1), 4).reshape(-1, 4)
         point_laws[nodes[:, 3] < 0, 3] = -1
         super().__init__(history, laws, point_laws, laws.symmetric[material])
-        self.cells = cells
+        self._grid, self._laws, self.cells = grid, laws, cells
         self.unknowns = node_unknowns(nodes)
         self._cells = kernels.Cells(nodes, _mapping(grid, nodes), material.astype(np.int32), laws.stiffness)
         self._forces = np.empty((len(cells), 16))
@@ -31,6 +31,11 @@ class Solids(StressPoints):
     @cached_property
     def matrices(self) -> Floats:  # type: ignore[override]
         return self._integrate(np.arange(len(self.cells)), np.empty((len(self.cells), 16, 16)), elastic=True)
+
+    def part(self, which: Ints) -> Solids:
+        """Some of the cells, in their committed state."""
+        material, history = self._cells.material[which], subset(self.history, which)
+        return Solids(self._grid, self.cells[which], material, self._laws, history)
 
     @property
     def areas(self) -> Floats:

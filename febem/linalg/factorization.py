@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 
@@ -42,7 +43,7 @@ class Factorization:
     """The factors of one plan."""
 
     def __init__(self, plan: Plan, elements: Elements, memory: Memory) -> None:
-        self.plan, self._elements, self._memory = plan, elements, memory
+        self.plan, self.elements, self._memory = plan, elements, memory
         self.complete = False
         fronts = plan.fronts
         everything = np.ones(len(plan.sizes), bool)
@@ -74,7 +75,7 @@ class Factorization:
         def run(sequences: list[Ints], threads_each: int) -> None:
             sizes = [int(plan.sizes[sequence].max(initial=0)) for sequence in sequences]
             largest_own = max(_LARGE_FRONT // threads_each, _SMALLEST_SHARED)
-            arguments = plan.fronts, self._elements, symmetric, self._factors, stack
+            arguments = plan.fronts, self.elements, symmetric, self._factors, stack
             work = [memory.take(thread, front_room(size)) for thread, size in enumerate(sizes)]
             with blas_threads(threads_each) if max(sizes) > largest_own else nullcontext():
                 run_tasks(
@@ -90,16 +91,31 @@ class Factorization:
         self.complete = True
         return float(self.operations()[wanted].sum())
 
-    def solve(self, rhs: Floats) -> Floats:
+    def solve(self, rhs: Floats, within: Bools | None = None) -> Floats:
+        """x; or only its part `within` some fronts and all above them, and the rest ready to `finish`."""
         branches, top, place, room = self._sweeps
         sweep = Sweep(rhs, np.zeros(len(rhs)), np.empty(len(place), bool), np.empty(room), place)
-        arguments = self.plan.fronts, self._factors, sweep
-        work = [
-            self._memory.take(("sweep", thread), self._largest + 3 * LANES)[LANES:]
-            for thread in range(len(branches) + 1)
-        ]
-        run_tasks([partial(forward, branch, *arguments, work[i]) for i, branch in enumerate(branches)])
-        forward(top, *arguments, work[-1])
-        backward(top, *arguments, work[-1])
-        run_tasks([partial(backward, branch, *arguments, work[i]) for i, branch in enumerate(branches)])
+        self._run(forward, branches, sweep)
+        self._run(forward, [top], sweep)
+        sweep.loaded[:] = True
+        if within is not None:
+            top, *branches = (sequence[within[sequence]] for sequence in (top, *branches))
+        self._run(backward, [top], sweep)
+        self._run(backward, branches, sweep)
         return sweep.x
+
+    def finish(self, x: Floats, within: Bools) -> None:
+        """Complete, in place, any linear combination of answers that were solved `within` these fronts."""
+        branches, top, place, room = self._sweeps
+        sweep = Sweep(x, x, ~within, np.empty(room), place)
+        self._run(backward, [top], sweep)
+        self._run(backward, branches, sweep)
+
+    def _run(self, substitute: Callable[..., None], sequences: list[Ints], sweep: Sweep) -> None:
+        arguments, room = (self.plan.fronts, self._factors, sweep), self._largest + 3 * LANES
+        run_tasks(
+            [
+                partial(substitute, sequence, *arguments, self._memory.take(("sweep", thread), room)[LANES:])
+                for thread, sequence in enumerate(sequences)
+            ]
+        )

@@ -37,18 +37,39 @@ class Graph(NamedTuple):
     strength: Ints  # about the unknowns that a cut through the link adds to a separator
 
 
+def _ranges(first: Ints, which: Ints) -> tuple[Ints, Ints]:
+    """All of range(first[i], first[i + 1]) for each i of `which`, and where each range starts among them."""
+    widths = first[which + 1] - first[which]
+    starts = np.concatenate([[0], np.cumsum(widths)])
+    return np.arange(starts[-1]) + (first[which] - starts[:-1]).repeat(widths), starts
+
+
+def grown(elements: Elements, marked: Bools, layers: int) -> Bools:
+    """The marked elements, and so many layers around them."""
+    marked, rim = marked.copy(), np.flatnonzero(marked)
+    for _ in range(layers):
+        touched = np.zeros(len(elements.first_user), bool)
+        touched[elements.unknown[_ranges(elements.first_slot, rim)[0]]] = True
+        before = marked.copy()
+        marked[elements.user[_ranges(elements.first_user, np.flatnonzero(touched[:-1]))[0]]] = True
+        rim = np.flatnonzero(marked & ~before)
+    return marked
+
+
+def select_slots(whole: Elements, which: Ints) -> Slots:
+    """Those of some of the elements."""
+    slots, first_slot = _ranges(whole.first_slot, which)
+    return Slots(first_slot, whole.unknown[slots], whole.address[which])
+
+
 def select_elements(whole: Elements, which: Ints) -> tuple[Elements, Ints]:
     """Some of the elements with their unknowns numbered afresh, and the number of each in the whole."""
-    widths = np.diff(whole.first_slot)[which]
-    first_slot = np.concatenate([[0], np.cumsum(widths)])
-    unknown = whole.unknown[
-        np.arange(first_slot[-1]) + (whole.first_slot[which] - first_slot[:-1]).repeat(widths)
-    ]
+    first_slot, unknown, address = select_slots(whole, which)
     number = np.full(len(whole.first_user), -1, np.int32)
     number[unknown] = 0
     used = np.flatnonzero(number[:-1] == 0)
     number[used], number[-1] = np.arange(len(used)), -1
-    return list_users(len(used), Slots(first_slot, number[unknown], whole.address[which])), used
+    return list_users(len(used), Slots(first_slot, number[unknown], address)), used
 
 
 def list_users(size: int, slots: Slots) -> Elements:

@@ -7,47 +7,43 @@ alternating method, with the conjugate residual acceleration of Eisenstat, Elman
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from febem.arrays import Bools, Floats
 from febem.linalg.blocks import SingularMatrix, product
 from febem.linalg.factorization import Factorization, Memory
-from febem.linalg.graph import Elements, select_elements
+from febem.linalg.graph import grown, select_elements
 from febem.linalg.plan import find_plan
 from febem.linalg.refinement import dot, norm
 
 # In layers of elements: how far changes may spread before a new patch is needed, and the margin beyond.
 _SPREAD, _MARGIN = 1, 2
-
-
-def _grown(elements: Elements, marked: Bools, layers: int) -> Bools:
-    widths = np.diff(elements.first_slot)
-    for _ in range(layers):
-        touched = np.zeros(len(elements.first_user), bool)
-        touched[elements.unknown[marked.repeat(widths)]] = True
-        users = touched[:-1].repeat(np.diff(elements.first_user))
-        marked = marked.copy()
-        marked[elements.user[: len(users)][users]] = True
-    return marked
+REACH = _SPREAD + _MARGIN
 
 
 class Patch:
     """The `members` of the whole's elements. It serves as long as only those in its `core` change."""
 
-    def __init__(self, whole: Elements, wide: Bools, free: Bools, changed: Bools, memory: Memory) -> None:
-        self.core = _grown(whole, changed, _SPREAD)
-        self.members = np.flatnonzero(_grown(whole, self.core, _MARGIN))
-        self._elements, self._unknowns = select_elements(whole, self.members)
-        shared = np.diff(self._elements.first_user) < np.diff(whole.first_user)[self._unknowns]
+    def __init__(
+        self, whole: Factorization, wide: Bools, free: Bools, changed: Bools, memory: Memory
+    ) -> None:
+        self.core = grown(whole.elements, changed, _SPREAD)
+        held = grown(whole.elements, self.core, _MARGIN)
+        self.members = np.flatnonzero(held)
+        self._whole, self._above = whole, whole.plan.above(held)
+        self._elements, self._unknowns = select_elements(whole.elements, self.members)
+        shared = np.diff(self._elements.first_user) < np.diff(whole.elements.first_user)[self._unknowns]
         self._edge = shared & free[self._unknowns]
         plan = find_plan(self._elements, wide[self.members], shared | ~free[self._unknowns], True)
         self.factorization = Factorization(plan, self._elements, memory)
         self.rounds = 0  # substitutions with the old factors so far
 
-    def solve(self, outdated: Callable[[Floats], Floats], tolerance: float, most: int, rhs: Floats) -> Floats:
-        """x, to a relative residual of `tolerance`. Raises SingularMatrix after the `most` rounds."""
+    def solve(self, rhs: Floats, tolerance: float, most: int, within: Bools | None) -> Floats:
+        """x, to a relative residual of `tolerance`; if given fronts, only `within` them.
+
+        Raises SingularMatrix after the `most` rounds.
+        """
+        fronts = self._above if within is None else self._above | within
         x, residual, aim = np.zeros(len(rhs)), rhs.copy(), tolerance * norm(rhs)
         inside = self._unknowns[self.factorization.plan.fronts.unknown]
         residual[self._unknowns] -= self._mend(x, rhs[self._unknowns])
@@ -57,7 +53,7 @@ class Patch:
             if len(earlier) >= most or not np.isfinite(error):
                 raise SingularMatrix
             self.rounds += 1
-            step = outdated(residual)
+            step = self._whole.solve(residual, fronts)
             # The old factors leave the forces in balance everywhere but inside the patch.
             unbalanced = residual[self._unknowns] - product(self._elements.slots, step[self._unknowns])
             effect = residual.copy()
@@ -70,6 +66,8 @@ class Patch:
             length = dot(effect, residual) / dot(effect, effect)
             x += length * step
             residual -= length * effect
+        if earlier and within is None:  # The rounds needed their steps only in the patch.
+            self._whole.finish(x, self._above)
         return x
 
     def _mend(self, x: Floats, unbalanced: Floats) -> Floats:

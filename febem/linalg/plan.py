@@ -48,9 +48,16 @@ class Plan:
 
     def affected(self, changed: Bools) -> Bools:
         """The fronts to factor again: those above a changed element, and those below that were not kept."""
-        wanted = np.zeros_like(self.kept)
-        wanted[self.fronts.home[changed]] = True
-        _spread_change(self.fronts.parent, self.kept, wanted)
+        return self._reach(changed, self.kept)
+
+    def above(self, elements: Bools) -> Bools:
+        """The fronts that hold any of these elements in their subtree."""
+        return self._reach(elements, np.ones_like(self.kept))
+
+    def _reach(self, elements: Bools, kept: Bools) -> Bools:
+        wanted = np.zeros_like(kept)
+        wanted[self.fronts.home[elements]] = True
+        _spread_change(self.fronts.parent, kept, wanted)
         return wanted
 
     def effort_after(self, changed: Bools) -> float:

@@ -9,12 +9,13 @@ from functools import partial
 import numpy as np
 
 from febem.arrays import Bools, Floats
-from febem.linalg.blocks import Block, SingularMatrix, list_slots
+from febem.linalg.blocks import Block, SingularMatrix, Slots, list_slots
 from febem.linalg.factorization import Factorization, Memory
-from febem.linalg.graph import list_users, super_elements
-from febem.linalg.patch import Patch
+from febem.linalg.graph import grown, list_users, super_elements
+from febem.linalg.patch import REACH, Patch
 from febem.linalg.plan import find_plan
 from febem.linalg.refinement import refine, superlu
+from febem.linalg.window import Window
 
 # Choices go by effort, counted in operations as in a plan, so that a run repeats exactly.
 _EFFORT_TO_CALL = 1e8  # a round's calls from Python, and its part in laying out patches
@@ -22,6 +23,7 @@ _PATCH_SHARE = 1.5  # a first guess at a patch's elements, for each that has cha
 _SHARE_OF_ONE_OFF = 0.3  # what counts of an effort that later factorisations are spared
 _FIRST_ROUNDS, _MOST_ROUNDS = 1.4, 12
 _MEMORY_OF_ROUNDS = 0.8  # the weight of the past in their running mean
+_CORE_LAYERS = 2  # how far changes may spread in a window
 
 
 class Solver:
@@ -53,6 +55,8 @@ class Solver:
         self._patch: Patch | None = None
         self._rounds, self._affordable_rounds = _FIRST_ROUNDS, 0
         self._superlu: Callable[[Floats], Floats] | None = None
+        self.window: Window | None = None
+        """While one is set, `solve` takes loads and gives answers only there."""
         self.last_operations = 0.0
         """Additions and multiplications in the last call of `factor`."""
 
@@ -72,12 +76,21 @@ class Solver:
         patch, self._patch = self._patch, None
         if patch is None or (marks & ~patch.core).any():
             seeds = self._outdated | self._expected
-            patch = Patch(self._elements, self._wide, self._free, seeds, self._patch_memory)
+            patch = Patch(self._whole, self._wide, self._free, seeds, self._patch_memory)
         members = patch.members
         self.last_operations = patch.factorization.factor(
             marks[members], self._symmetric()[members], self._patch_memory
         )
         self._patch = patch
+
+    def around_changes(self, marks: Sequence[Bools | None]) -> tuple[Bools, Bools]:
+        """A core around the elements that are marked or have changed, and all that its patches reach."""
+        core = grown(self._elements, self._join(marks) | self._outdated | self._expected, _CORE_LAYERS)
+        return core, grown(self._elements, core, REACH + 1)
+
+    def window_on(self, members: Bools) -> Window:
+        """To serve, it must hold every element that changes."""
+        return Window(self._whole, self._free, members)
 
     def solve(self, rhs: Floats, tolerance: float = 1e-10, fallback: bool = True) -> Floats:
         """x, with a residual of at most `tolerance` times the right-hand side, or else at round-off.
@@ -88,7 +101,7 @@ class Solver:
             self._factor_whole()
         if np.shape(rhs) != self._free.shape:
             raise ValueError(f"The right-hand side must have shape {self._free.shape}.")
-        rhs = np.where(self._free, np.asarray(rhs, float), 0.0)
+        rhs = np.where(self._scope()[1], np.asarray(rhs, float), 0.0)
         scale = max(float(rhs.max(initial=0.0)), -float(rhs.min(initial=0.0)))
         if not math.isfinite(scale):
             raise SingularMatrix(int(np.argmin(np.isfinite(rhs))))
@@ -100,9 +113,10 @@ class Solver:
             return scale * (self._solve_directly(rhs, tolerance, fallback) if x is None else x)
 
     def _solve_directly(self, rhs: Floats, tolerance: float, fallback: bool) -> Floats:
-        system = self._elements.slots, self._free, rhs, tolerance
+        slots, free, fronts = self._scope()
+        system = slots, free, rhs, tolerance
         try:
-            return refine(self._superlu or self._whole.solve, *system)
+            return refine(self._superlu or partial(self._whole.solve, within=fronts), *system)
         except SingularMatrix as failure:
             if not fallback or self._superlu:
                 raise
@@ -115,14 +129,24 @@ class Solver:
     def _solve_by_patch(self, patch: Patch, rhs: Floats, tolerance: float) -> Floats | None:
         """None if that takes too many rounds, and then the whole is factored."""
         before = patch.rounds
-        substitute = partial(patch.solve, self._whole.solve, 0.9 * tolerance, self._affordable_rounds)
+        slots, free, fronts = self._scope()
+        substitute = partial(
+            patch.solve, tolerance=0.9 * tolerance, most=self._affordable_rounds, within=fronts
+        )
         try:
-            return refine(substitute, self._elements.slots, self._free, rhs, tolerance)
+            return refine(substitute, slots, free, rhs, tolerance)
         except SingularMatrix:
             self._factor_whole()
             return None
         finally:
             self._rounds += (1 - _MEMORY_OF_ROUNDS) * (patch.rounds - before - self._rounds)
+
+    def _scope(self) -> tuple[Slots, Bools, Bools | None]:
+        """The elements, unknowns and fronts that a solve is about."""
+        window = self.window
+        return (
+            (window.slots, window.free, window.fronts) if window else (self._elements.slots, self._free, None)
+        )
 
     def _factor_whole(self) -> None:
         self._patch = None
@@ -138,7 +162,7 @@ class Solver:
         usual, at_first = (plan.effort_after(marks) for marks in (changed, self._outdated))
         direct = weight * (usual + _SHARE_OF_ONE_OFF * (at_first - usual)) + whole.effort_to_solve
         if self._patch is None:
-            share = _PATCH_SHARE * float((self._outdated | self._expected).mean())
+            share = _PATCH_SHARE * int((self._outdated | self._expected).sum()) / max(len(changed), 1)
             # Arithmetic grows as the 1.5th power of the elements, and the rest in step with them.
             to_factor = share * float(plan.effort.sum() - (1 - share**0.5) * plan.operations.sum())
             to_solve = share**1.2 * whole.effort_to_solve

@@ -19,7 +19,7 @@ from febem.linalg.vectors import LANES, between, lane_sum, load, minus_product, 
 class Sweep(NamedTuple):
     rhs: Floats  # (unknowns,)
     x: Floats  # (unknowns,), zero at first
-    loaded: Bools  # (fronts,) whether the right-hand side is not zero all over the subtree
+    loaded: Bools  # (fronts,) going up, whether the right-hand side is not zero all over the subtree
     stack: Floats
     place: Ints  # (fronts,) in the stack
 
@@ -76,7 +76,7 @@ def forward(
 def backward(
     sequence: Ints, front_arrays: Fronts, factor_arrays: Factors, arrays: Sweep, work: Floats
 ) -> None:
-    """x = U⁻¹ x, taking the sequence from its end."""
+    """x = U⁻¹ x, taking the sequence from its end. Fronts that are not `loaded` only hand their x on."""
     fronts, factors, sweep, y = (
         pointers(front_arrays),
         pointers(factor_arrays),
@@ -92,7 +92,9 @@ def backward(
             y[pivots + i] = sweep.stack[sweep.place[f] + i]
         row = shift(factors.lower if factors.symmetric[f] else factors.upper, factors.place[f])
         row = shift(row, pivots * size - pivots * (pivots + 1) // 2)
-        stop = pivots
+        stop = pivots if sweep.loaded[f] else 0
+        for j in range(stop, pivots):
+            y[j] = sweep.x[unknown[j]]
         while stop > 0:
             # The long sums of a few rows do not wait for one another; only their short ends do.
             start = max(stop - LANES, 0)

@@ -70,13 +70,14 @@ def test_a_growing_zone_and_stray_changes(skew, threads, each_way):
 
 @pytest.mark.parametrize("skew", [0.0, 0.5])
 def test_a_tenth_of_the_elements_along_a_wall_cost_under_a_quarter(skew):
-    zone = np.arange(128**2) < 13 * 128
+    zone = np.arange(192**2) < 20 * 192
     assert zone.mean() > 0.1
     assert follow([zone] * 2, hint=zone, skew=skew, tolerance=0.01).max() < 0.25
 
 
 def test_a_thin_line_across_the_mesh_costs_under_a_quarter():
-    assert follow([COLUMN == 20] * 2, skew=0.5, tolerance=0.01).max() < 0.25
+    line = np.arange(128**2) % 128 == 50
+    assert follow([line] * 2, skew=0.5, tolerance=0.01).max() < 0.25
 
 
 def test_a_patch_that_cannot_cope_gives_way_to_the_whole(monkeypatch):
@@ -96,6 +97,24 @@ def test_a_patch_does_not_hide_a_singular_matrix(monkeypatch):
     solver.factor([gone])
     with pytest.raises(SingularMatrix):
         solver.solve(np.ones(size), 0.02, fallback=False)
+
+
+@pytest.mark.parametrize("skew", [0.0, 0.5])
+def test_answers_in_a_window_extend_to_the_whole(skew, each_way):
+    rng = np.random.default_rng(0)
+    unknowns, size = grid(SIDE, SIDE)
+    block, fixed = random_block(rng, unknowns), rng.random(size) < 0.01
+    solver = Solver(size, [block], fixed, [None])
+    solver.factor()
+    changed = np.hypot(ROW - 5, COLUMN - 20) < 4
+    solver.window = window = solver.window_on(solver.around_changes([changed])[1])
+    block.matrices[changed] = random_matrices(rng, changed.sum(), 16, skew)
+    block.symmetric[changed] = skew == 0.0
+    solver.factor([changed])
+    loads = rng.standard_normal((2, size)) * np.isin(np.arange(size), unknowns[changed])
+    x = sum(solver.solve(load, 1e-12, fallback=False) for load in loads)
+    assert window.fronts.mean() < 0.4
+    assert window.extend(x) == pytest.approx(reference(size, [block], fixed, loads.sum(axis=0)), abs=1e-9)
 
 
 def test_no_change_costs_nothing():

@@ -1,0 +1,51 @@
+"""Following only the rock near yield leaves the same kind of state as following all of it."""
+
+import numpy as np
+import pytest
+from helpers.models import tunnel, weak_rock
+
+import febem
+from febem.analysis import system
+from febem.analysis.meshing import make_grid
+from febem.analysis.run import Analysis
+from febem.fem.elements import virgin_history
+from febem.fem.solid import Solids
+
+
+def solved(rock):
+    seam = {"points": [(-4, 1), (4, 3.5)], "normal_stiffness": 1e4, "shear_stiffness": 1e3}
+    model = tunnel(
+        rock,
+        febem.UniformStress(xx=0.3, yy=0.6),
+        febem.Rectangle(center=(0, 0), width=2, height=4, corner_radius=0.2),
+        faults={"seam": seam | {"strength": febem.MohrCoulomb(cohesion=0.02, friction=25)}},
+        mesh={"size": 0.15, "extent": 5},
+    )
+    analysis = Analysis(model, make_grid(model))
+    (snapshot,) = analysis.snapshots()
+    return analysis, snapshot
+
+
+@pytest.mark.parametrize("residual", [None, {"friction": 28}])
+def test_rock_that_slept_wakes_in_equilibrium_with_its_elastic_stress(residual, monkeypatch):
+    rock = weak_rock(0).replace(residual=residual)
+    monkeypatch.setattr(system, "_FEWEST_TO_NARROW", np.inf)
+    _, plain = solved(rock)
+
+    wakings, widen = [], system.System.widen
+    monkeypatch.setattr(system, "_FEWEST_TO_NARROW", 0)
+    monkeypatch.setattr(system, "_MOST_AWAKE", 0.9)
+    monkeypatch.setattr(system.System, "widen", lambda *arguments: wakings.append(widen(*arguments)))
+    analysis, narrowed = solved(rock)
+    assert wakings and narrowed.converged
+    assert narrowed.history[-1, 1] == 0 and narrowed.history[-1, 2] <= 1e-6
+    assert narrowed.yielded_area == pytest.approx(plain.yielded_area, rel=0.05)
+
+    site = analysis.site
+    cells = np.flatnonzero((narrowed.material >= 0) & ~narrowed.yielded.any(axis=1))
+    history = virgin_history(site.initial_stress[cells], site.laws.rock.state_size)
+    elastic = Solids(site.grid, cells, site.material[cells], site.laws.rock, history)
+    elastic.can_yield, moved = False, analysis.state.ground.displacement.ravel()
+    elastic.add_forces(moved, 0.0, np.zeros_like(moved))
+    elastic.commit()
+    assert narrowed.stress[cells] == pytest.approx(elastic.history["stress"], abs=1e-9)
