@@ -12,7 +12,7 @@ from benchmarks.peer_rows import NGSOLVE_MILLION
 from benchmarks.runner import WORK, Failed, Job, Runner
 from benchmarks.table import Row, cost, duration, measured, middle, middle_of, ratio
 
-_CAVERN_SIZE, _CAVERN_LIMIT = 0.22, 330
+_CAVERN_SIZE, _CAVERN_LIMIT = 0.22, 1200
 # Between them these use every kernel that the rows need.
 WARM_UPS = [
     Job("cases.cavern:run", (8.0,), 600),

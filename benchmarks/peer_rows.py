@@ -24,12 +24,13 @@ class Match:
     across: int
     limit: float = 120.0
     once: bool = False
+    attempts: int = 1
 
     def jobs(self, runner: Runner) -> tuple[Job, Job]:
         """febem's and the peer's."""
         shrink = 4 if runner.quick else 1
         arguments = self.case, self.around // shrink, self.across // shrink
-        theirs = Job(f"peers.{_MODULES[self.peer]}:run", arguments, self.limit, self.once)
+        theirs = Job(f"peers.{_MODULES[self.peer]}:run", arguments, self.limit, self.once, self.attempts)
         return Job("cases.rings:run", arguments), theirs
 
     def row(self, runner: Runner) -> Row:
@@ -69,11 +70,11 @@ MATCHES = {
     "opengeosys": [
         Match("OpenGeoSys", "plastic", 32, 64, 60),
         Match("OpenGeoSys", "plastic0", 32, 64, 60, once=True),
-        Match("OpenGeoSys", "plastic", 64, 128, 120, once=True),
+        Match("OpenGeoSys", "plastic", 64, 128, 180, once=True, attempts=4),
     ],
     "kratos": [
-        Match("Kratos", "plastic", 32, 64, 120, once=True),
-        Match("Kratos", "plastic0", 32, 64, 30, once=True),
+        Match("Kratos", "plastic", 32, 64, 240, once=True),
+        Match("Kratos", "plastic0", 32, 64, 120, once=True),
     ],
     "kratos-large": [Match("Kratos", "plastic", 64, 128, 1800, once=True)],
 }

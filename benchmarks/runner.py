@@ -34,6 +34,7 @@ class Job(NamedTuple):
     arguments: tuple[Any, ...] = ()
     limit: float = 120.0  # seconds
     once: bool = False
+    attempts: int = 1  # for a peer that fails only now and then
 
 
 @dataclass
@@ -56,7 +57,7 @@ class Runner:
             for job in fresh:
                 if job not in self.failures and not (job.once and repeat):
                     try:
-                        self.records[job].append(self.run(job))
+                        self.records[job].append(self._attempted(job))
                     except Failed as failure:
                         self.failures[job] = str(failure)
 
@@ -66,6 +67,12 @@ class Runner:
         if job in self.failures and not (self.records[job] and job.function.startswith("peers.")):
             raise Failed(self.failures[job])
         return self.records[job]
+
+    def _attempted(self, job: Job) -> Record:
+        for _ in range(job.attempts - 1):
+            with suppress(Failed):
+                return self.run(job)
+        return self.run(job)
 
     def run(self, job: Job, **environment: str) -> Record:
         """Run a job once."""
