@@ -21,6 +21,11 @@ def boundary_sides(grid: Grid, name: str, active: Bools, path: str) -> Ints:
         sides = wall
     elif name.lower() in BOX_EDGES:
         sides = box_sides(grid, name.lower())
+        if len(sides) == 0:
+            raise ModelError(
+                f'{path}: no side of the mesh lies along the "{name}" edge of its bounding box, which it '
+                "only touches. Make that edge straight and square to the axes, or name a line group."
+            )
     else:
         known = [*grid.lines, *grid.regions, *BOX_EDGES]
         raise ModelError(f'{path}: unknown boundary "{name}". {suggestion(name, known)}')

@@ -101,3 +101,14 @@ def test_mistake_is_named(keys, message):
 def test_large_strain_is_warned_of():
     result = model(ISOTROPIC, febem.UniformStress(xx=100, yy=200), mesh=MESH, stages=DIG).solve()
     assert any("past 10 %" in warning for warning in result.warnings)
+
+
+def test_a_restraint_on_an_edge_that_the_mesh_only_touches_is_not_ignored():
+    leaning = model(
+        ISOTROPIC,
+        mesh={"outline": [(0, 0), (4, 0), (4, 3), (0.1, 3)], "size": 1},
+        restraints=[{"on": "bottom", "fix": "xy"}, {"on": "left", "fix": "x"}],
+        stages=[{"pressures": {"top": 1}}],
+    )
+    with pytest.raises(febem.ModelError, match=r'restraints.1.on: no side of the mesh lies along the "left"'):
+        leaning.solve()
