@@ -14,7 +14,10 @@ from febem.arrays import Floats
 from febem.fem.elements import History
 
 DEFAULT_STEPS = 10
-_SMALLEST_STEP = 0.005  # the load at collapse is found to this share of the stage
+# The load at collapse is found to this share of the stage; or more roughly, once a failure has been slow.
+_SMALLEST_STEP, _SMALLEST_SLOW_STEP = 0.005, 0.026
+_SLOW_FAILURE = 500  # iterations
+_SHORT_STEP = 0.02
 _ON_THE_WAY = 1e-4  # the tolerance of steps before the last, whose error the next one corrects
 _LAG = 0.3  # of a step's load: what viscosity may still carry when the next step starts
 
@@ -38,6 +41,7 @@ class Stepper:
         self.share = 0.0
         self.moved = self._rest
         self.failure: Outcome | None = None  # the last attempt that failed
+        self._smallest_step = _SMALLEST_STEP
         self._passed = [self._checkpoint()]  # the stage's start, and the last few steps
 
     @property
@@ -73,12 +77,12 @@ class Stepper:
         step, rate, successes = largest, elastic, 0
         failed, failed_step = math.inf, 0.0
         while self.share < 1:
-            gap = failed - self.share
+            gap, smallest = failed - self.share, self._smallest_step
             # A failure after a long step is tried again from close by: the step may have been the reason.
-            if gap <= _SMALLEST_STEP and failed_step <= 4 * _SMALLEST_STEP:
+            if gap <= smallest and failed_step <= max(_SHORT_STEP, 2 * smallest):
                 self._fall_back(self._tolerance)
                 return False
-            step = gap if gap <= _SMALLEST_STEP else min(step, gap / 2)
+            step = gap if gap <= smallest else min(step, gap / 2)
             share = self.share + step if self.share + step < 1 - 1e-9 else 1.0
             step, has_failed = share - self.share, self.failure is not None
             if share == 1:
@@ -87,8 +91,8 @@ class Stepper:
                 outcome = self._attempt(share, step * rate, on_the_way, 0.0 if has_failed else _LAG * step)
             if not outcome.settled:
                 failed, failed_step, successes = share, step, 0
-                if not has_failed:
-                    self._fall_back(on_the_way)
+                if not has_failed and (given_up := self._fall_back(on_the_way)):
+                    failed, failed_step = given_up, given_up - self.share
                 continue
             rate = elastic if outcome.rate is None else outcome.rate / step
             self._passed[1:] = [*self._passed[1:][-2:], self._checkpoint()]
@@ -98,17 +102,18 @@ class Stepper:
             self._report(share)
         return True
 
-    def _fall_back(self, tolerance: float) -> None:
-        """Go back to the last checkpoint that can meet the tolerance."""
-        passed = self._passed
+    def _fall_back(self, tolerance: float) -> float | None:
+        """Go back to the last checkpoint that can meet the tolerance. Returns the least share that cannot."""
+        passed, given_up = self._passed, None
         self._restore(passed[-1])
         while len(passed) > 1 and not self._attempt(self.share, self._rest, tolerance).settled:
-            passed.pop()
+            given_up = passed.pop().share
             self._restore(passed[-1])
         passed[-1] = self._checkpoint()
+        return given_up
 
     def _attempt(self, share: float, guess: Floats, tolerance: float, lag: float = 0.0) -> Outcome:
-        checkpoint = self._checkpoint()
+        checkpoint, begun = self._checkpoint(), self._newton.iterations
         if share > self.share:
             self._system.begin_step()
         travel = self._travel + float(np.abs(self.moved).max())
@@ -118,6 +123,8 @@ class Stepper:
         else:
             self._restore(checkpoint)
             self.failure = outcome
+            if self._newton.iterations - begun > _SLOW_FAILURE:
+                self._smallest_step = _SMALLEST_SLOW_STEP
         return outcome
 
     def _checkpoint(self) -> _Checkpoint:
