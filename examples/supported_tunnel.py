@@ -25,7 +25,6 @@ bare = febem.Model(
     materials={"rock": rock},
     ground=febem.Ground(material="rock"),
     in_situ=febem.UniformStress(xx=3, yy=4),
-    mesh=febem.Mesh(size=0.8),  # coarse, to run in seconds
     openings={
         "heading": febem.Horseshoe(center=(0, 3), width=10, height=6),
         "bench": febem.Rectangle(center=(0, -1.5), width=10, height=3),

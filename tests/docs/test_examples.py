@@ -26,10 +26,12 @@ def test_script_fills_its_folder(name, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", names("*.toml"))
-def test_model_file_solves_without_a_warning(name, tmp_path):
+def test_model_file_solves_with_only_the_warnings_that_it_announces(name, tmp_path):
     path = str(EXAMPLES / name)
     assert main(["run", path, "--out", str(tmp_path / "run"), "--no-report"]) == 0
-    assert febem.read_result(tmp_path / "run").warnings == []
+    announced = "warns of shear bands" in (EXAMPLES / name).read_text(encoding="utf-8")
+    warnings = febem.read_result(tmp_path / "run").warnings
+    assert ["shear bands" in warning for warning in warnings] == [True] * announced
     if febem.load(path).study:
         assert main(["study", path, "--out", str(tmp_path / "study"), "--workers", "1"]) == 0
         rows = csv.DictReader((tmp_path / "study" / "study.csv").read_text(encoding="utf-8").splitlines())
