@@ -23,6 +23,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from febem.arrays import Ints
+from febem.blas import blas_threads
 from febem.errors import ModelError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -111,46 +112,14 @@ def using_threads(count: int | None) -> Iterator[None]:
 
     BLAS is held to one: once woken by any small product, its threads spin against those of the kernels.
     """
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be held)
+
     token = _requested_threads.set(count or thread_count())
     try:
         with blas_threads(1):
             yield
     finally:
         _requested_threads.reset(token)
-
-
-@cache
-def _blas_libraries() -> list[Any]:
-    import scipy.linalg  # noqa: F401  (only a library that is loaded can be found)
-    from threadpoolctl import ThreadpoolController
-
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
-
-
-_blas_lock = threading.Lock()
-_found: list[list[int]] = []  # a stack, so that the last of several threads to leave restores the first value
-
-
-def _set_threads(library: Any, count: int) -> None:
-    library.set_num_threads(count)
-    # From threadpoolctl 3.8, the first thread to set OpenBLAS's count shuts out all others until it lets go.
-    if hasattr(library, "clear_controlling_thread"):
-        library.clear_controlling_thread()
-
-
-@contextmanager
-def blas_threads(count: int) -> Iterator[None]:
-    """Hold BLAS to `count` threads inside the block."""
-    with _blas_lock:
-        _found.append([library.get_num_threads() for library in _blas_libraries()])
-        for library in _blas_libraries():
-            _set_threads(library, count)
-    try:
-        yield
-    finally:
-        with _blas_lock:
-            for library, before in zip(_blas_libraries(), _found.pop(), strict=True):
-                _set_threads(library, before)
 
 
 @cache

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from febem.analytical import curves, inputs
 from febem.analytical.curves import Complexes
+from febem.blas import blas_threads
 from febem.errors import ModelError
 from febem.model import Circle, Dxf, Ellipse, Horseshoe, Opening, Polygon, Rectangle
 from febem.model.outline import outline_points
@@ -114,7 +115,8 @@ def _series(ends: Complexes, terms: int) -> tuple[complex, float, Complexes]:
         + y * np.arctan2(y, y**2 - x * (1 - x))
         + np.log(np.abs(steps))
     )
-    shares = np.linalg.solve(system, np.r_[np.zeros(count), 1])[:-1]
+    with blas_threads(1):  # waking more takes longer than the solve
+        shares = np.linalg.solve(system, np.r_[np.zeros(count), 1])[:-1]
     turned = np.r_[0, np.cumsum(np.maximum(shares, 1e-14))]
     samples = np.interp(np.arange(_SAMPLES) / _SAMPLES, turned / turned[-1], np.r_[ends, ends[0]])
     spectrum = np.fft.fft(samples) / _SAMPLES

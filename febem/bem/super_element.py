@@ -11,7 +11,8 @@ from febem.bem.boundary import MASS, Boundary
 from febem.bem.frame import Frame
 from febem.bem.traction_space import TractionSpace
 from febem.bem.weighting import points_needed, weighting_points
-from febem.compute import blas_threads, kernel, thread_count
+from febem.blas import blas_threads
+from febem.compute import kernel, thread_count
 from febem.errors import ModelError
 
 # Fewer equations are solved in less time than BLAS's threads would spin for afterwards.

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
-from febem.compute import blas_threads, run_tasks, thread_count
+from febem.blas import blas_threads
+from febem.compute import run_tasks, thread_count
 from febem.linalg.graph import Elements
 from febem.linalg.numeric import Factors, Stack, factor_fronts, front_room
 from febem.linalg.plan import Plan

@@ -22,6 +22,8 @@ from febem.study.jobs import FAILED, Job, Outcome
 
 _ATTEMPTS = 3
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# glibc would hand each run's arrays back to the system, and the next run would pay to touch them again.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 # Ctrl-C reaches the whole process group, but it is for the study to handle.
 _START = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
@@ -89,7 +91,7 @@ class _Worker:
 
 def _started() -> subprocess.Popen[bytes]:
     search = os.pathsep.join([str(Path(entry).absolute()) for entry in sys.path])
-    environment = os.environ | dict.fromkeys(_ONE_THREAD, "1") | {"PYTHONPATH": search}
+    environment = _KEEP_MEMORY | dict(os.environ) | dict.fromkeys(_ONE_THREAD, "1") | {"PYTHONPATH": search}
     command = [sys.executable, "-P", "-c", _START]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
