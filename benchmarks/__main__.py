@@ -27,14 +27,13 @@ GROUPS: dict[str, Callable[[Runner], Iterator[Row]]] = {
     "compilation": own_rows.compilation,
     "cavern": own_rows.cavern,
 }
-_ON_REQUEST = "kratos-large"
 _PAGE = ROOT / "docs" / "performance.md"
 
 
 def _options() -> argparse.Namespace:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("rows", nargs="*", help=f"of {', '.join(GROUPS)} (default: all but {_ON_REQUEST})")
+    parser.add_argument("rows", nargs="*", help=f"of {', '.join(GROUPS)} (default: all)")
     parser.add_argument("--peers", type=Path, default=ROOT / ".venv-peers", help="the peers' environment")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each side (default: 3)")
     parser.add_argument("--threads", type=int, default=cores, help="for every side (default: one a core)")
@@ -78,7 +77,7 @@ def main() -> int:
     print("Compiling the kernels that are not yet cached", file=sys.stderr)
     runner.in_turn(*(job._replace(once=True) for job in own_rows.WARM_UPS))
     rows, failed = [], False
-    for name in options.rows or [name for name in GROUPS if name != _ON_REQUEST]:
+    for name in options.rows or GROUPS:
         print(f"{name} (at {time.perf_counter() - started:.0f} s)", file=sys.stderr)
         try:
             for row in GROUPS[name](runner):

@@ -75,8 +75,8 @@ MATCHES = {
     "kratos": [
         Match("Kratos", "plastic", 32, 64, 240, once=True),
         Match("Kratos", "plastic0", 32, 64, 120, once=True),
+        Match("Kratos", "plastic", 64, 128, 600, once=True),
     ],
-    "kratos-large": [Match("Kratos", "plastic", 64, 128, 1800, once=True)],
 }
 
 

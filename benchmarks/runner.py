@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -127,7 +128,9 @@ class Runner:
         if seconds >= limit:
             raise Failed(f"stopped after {limit:.0f} s")
         print(output[-2000:], file=sys.stderr)
-        last = output.splitlines()[-1] if output and child.returncode > 0 else f"exit code {child.returncode}"
+        # A peer may print more after its error, as it shuts down.
+        errors = re.findall(r"^\w*Error\b.*", output, re.MULTILINE) or output.splitlines()
+        last = errors[-1] if errors and child.returncode > 0 else f"exit code {child.returncode}"
         missing = last.startswith("ModuleNotFoundError")
         raise Failed(f"not installed ({last})" if missing else f"failed: {last[:160]}")
 

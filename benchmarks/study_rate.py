@@ -16,16 +16,12 @@ from febem.analysis.meshing import make_grid
 from febem.api.runner import solve
 
 ANGLE = "materials.rock.joint_sets.0.angle"
-FEW = 4
-
-runs = int(sys.argv[1]) if len(sys.argv) > 1 else 400
-model = febem.load(Path(__file__).parents[1] / "examples/joint_angle_study.toml").replace(study=None)
-grid = make_grid(model)
+FEW, ROUNDS = 4, 3
 
 
-def bare(count: int) -> float:
+def bare(model: febem.Model, count: int) -> float:
     """The seconds that the solver alone needs, on one thread."""
-    angles = np.linspace(0, 180, count).tolist()
+    grid, angles = make_grid(model), np.linspace(0, 180, count).tolist()
     models = [model.with_values({ANGLE: angle, "solver.threads": 1}) for angle in angles]
     start = time.perf_counter()
     for each in models:
@@ -33,7 +29,7 @@ def bare(count: int) -> float:
     return time.perf_counter() - start
 
 
-def studied(count: int, workers: int) -> float:
+def studied(model: febem.Model, count: int, workers: int) -> float:
     """The seconds of a whole study, with its folder."""
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
@@ -42,17 +38,26 @@ def studied(count: int, workers: int) -> float:
         return time.perf_counter() - start
 
 
-bare(1)  # these load or compile the kernels, and import what plots
-studied(1, 1)
-alone = bare(runs) / runs
-print(f"{2 * len(grid.points):,} unknowns, {runs} runs; the solver alone takes {1000 * alone:.1f} ms a run")
-whole, steady = {}, {}
-for workers in (1, 2):
-    short, whole[workers] = studied(FEW, workers), studied(FEW + runs, workers)
-    steady[workers] = (whole[workers] - short) / runs
-    print(
-        f"{workers} worker(s): {(FEW + runs) / whole[workers]:.1f} runs/s in all; "
-        f"{1 / steady[workers]:.1f} runs/s after {short - FEW * steady[workers]:.1f} s to start and plot"
-    )
-print(f"two against one: {whole[1] / whole[2]:.2f} times in all, {steady[1] / steady[2]:.2f} once started")
-print(f"overhead: {1000 * (steady[1] - alone):.1f} ms a run")
+def rates(model: febem.Model, count: int, workers: int) -> tuple[float, float]:
+    """Runs a second: in all, and without the time to start and plot."""
+    short, whole = studied(model, FEW, workers), studied(model, FEW + count, workers)
+    return (FEW + count) / whole, count / (whole - short)
+
+
+runs = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+model = febem.load(Path(__file__).parents[1] / "examples/joint_angle_study.toml").replace(study=None)
+studied(model, 1, 1)  # loads or compiles the kernels, and imports what plots
+print(f"{2 * len(make_grid(model).points):,} unknowns, {runs} runs, medians of {ROUNDS}")
+
+# In turn, since a shared machine's speed drifts.
+measured = np.array([[rates(model, runs, workers) for workers in (1, 2)] for _ in range(ROUNDS)])
+for workers, (whole, steady) in enumerate(np.median(measured, axis=0), 1):
+    print(f"{workers} worker(s): {whole:.1f} runs/s in all, {steady:.1f} once started")
+whole, steady = np.median(measured[:, 1] / measured[:, 0], axis=0)
+print(f"two against one: {whole:.2f} times in all, {steady:.2f} once started")
+
+# On a mesh so small that the solver's own scatter does not hide it.
+tiny = model.with_values({"mesh.size": 4})
+bare(tiny, 1)
+overheads = [1 / rates(tiny, runs, 1)[1] - bare(tiny, runs) / runs for _ in range(ROUNDS)]
+print(f"overhead: {1000 * np.median(overheads):.1f} ms a run")
