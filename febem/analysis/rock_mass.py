@@ -11,7 +11,7 @@ from febem.analysis.layout import Layout
 from febem.analysis.site import Laws, Site
 from febem.analysis.snapshot import FaultState
 from febem.arrays import Bools, Floats, Ints
-from febem.fem.elements import Elements, History, subset, virgin_history
+from febem.fem.elements import Elements, History, merged, subset, virgin_history
 from febem.fem.fault import facing_nodes, fault_kinematics, in_fault_axes
 from febem.fem.lines import Lines
 from febem.fem.sides import frames
@@ -90,9 +90,9 @@ class RockMass:
         """The committed state."""
         faults = self._state.faults
         if self.faults:
-            faults = _merged(faults, self._fault_elements, self.faults.history)
+            faults = merged(faults, self._fault_elements, self.faults.history)
         return GroundState(
-            displacement, _merged(self._state.cells, self.solids.cells, self.solids.history), faults
+            displacement, merged(self._state.cells, self.solids.cells, self.solids.history), faults
         )
 
     def fault_states(self, displacement: Floats) -> dict[str, FaultState]:
@@ -156,12 +156,3 @@ def _taken(history: History, which: Ints, placed: Bools) -> History:
     for values in taken.values():
         values[placed] = 0
     return taken
-
-
-def _merged(history: History, which: Ints, part: History) -> History:
-    if len(which) == len(history["stress"]):
-        return dict(part)
-    merged = {name: values.copy() for name, values in history.items()}
-    for name, values in merged.items():
-        values[which] = part[name]
-    return merged

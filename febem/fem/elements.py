@@ -149,9 +149,7 @@ class StressPoints(Elements):
     def take_history(self, which: Ints, part: StressPoints, movement: Floats) -> None:
         """Adopt the history of a `part`, and commit an elastic `movement` in the other elements."""
         self._write_trial_stress(movement)
-        for name, values in (self.history | {"stress": self._stress}).items():
-            self.history[name] = values.copy()
-            self.history[name][which] = part.history[name]
+        self.history = merged(self.history | {"stress": self._stress}, which, part.history)
 
     def note_breakage(self) -> bool:
         history = self.history
@@ -225,6 +223,16 @@ def virgin_history(stress: Floats, state_size: int) -> History:
 def subset(history: History, which: Ints | Bools) -> History:
     """The history of some of the elements."""
     return {name: values[which] for name, values in history.items()}
+
+
+def merged(history: History, which: Ints, part: History) -> History:
+    """The history, with that of the elements `which` replaced by `part`."""
+    if len(which) == len(history["stress"]):
+        return dict(part)
+    whole = {name: values.copy() for name, values in history.items()}
+    for name, values in whole.items():
+        values[which] = part[name]
+    return whole
 
 
 def node_unknowns(nodes: Ints) -> Ints:
