@@ -1,0 +1,19 @@
+"""Every documented name of the first release still exists, and takes what it took. More may be added.
+
+`public_names.json` was written from that release (commit 05459cf). Add to it, but never remove from it.
+"""
+
+import json
+from pathlib import Path
+
+from release.public_surface import surface
+
+PINNED = json.loads(Path(__file__).with_name("public_names.json").read_text(encoding="utf-8"))
+
+
+def test_the_first_releases_names_remain(tmp_path):
+    present = surface(tmp_path)
+    lost = [
+        f"{part}: {fact}" for part, facts in PINNED.items() for fact in facts if fact not in present[part]
+    ]
+    assert not lost, "\n".join(lost)
