@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint verify clean
+.PHONY: run test lint verify plain-fem clean
 
 run: $(VENV)/.installed
 	$(BIN)/febem run examples/jointed_tunnel.toml --out results
@@ -21,6 +21,10 @@ lint: $(VENV)/.linted
 
 verify: $(VENV)/.tested
 	$(BIN)/python tests/verification/table.py docs/verification.md
+
+# The independent solver behind the verification table's "Plain FEM" values.
+plain-fem: $(VENV)/.installed
+	PYTHONPATH=tests $(BIN)/python -m verification.plain_fem $(OPTIONS)
 
 clean:
 	rm -rf $(VENV)

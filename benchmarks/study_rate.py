@@ -12,8 +12,8 @@ import numpy as np
 
 import febem
 from febem import study
-from febem.analysis.meshing import make_grid
 from febem.api.runner import solve
+from febem.staging.meshing import make_grid
 
 ANGLE = "materials.rock.joint_sets.0.angle"
 FEW, ROUNDS = 4, 3

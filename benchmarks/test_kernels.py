@@ -7,12 +7,12 @@ import febem
 from benchmarks import ring
 from benchmarks.cases import rings, tunnel
 from benchmarks.cases.factorisation import elastic_system
-from febem.analysis.meshing import make_grid
 from febem.bem import Boundary, SuperElement
-from febem.fem.elements import virgin_history
-from febem.fem.solid import Solids
+from febem.elements.solid import Solids
+from febem.fem.family import virgin_history
 from febem.linalg import Solver, multiply
 from febem.materials import FAILED, RockLaws, compliance
+from febem.staging.meshing import make_grid
 
 FRICTIONAL = {"cohesion": 3.45, "friction": 30, "dilation": 10}
 HOEK_BROWN = febem.HoekBrown(ucs=80, gsi=60, mi=15, dilation=10)

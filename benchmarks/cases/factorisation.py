@@ -9,10 +9,10 @@ from scipy.linalg.blas import dgemm
 
 import febem
 from benchmarks.measure import Record, Stopwatch
-from febem.analysis.meshing import make_grid
-from febem.analysis.run import Analysis
-from febem.analysis.system import System
 from febem.linalg import Solver
+from febem.nonlinear.system import System
+from febem.procedures.staged_run import StagedRun
+from febem.staging.meshing import make_grid
 
 _OUTER_RADIUS = 10.0
 _LINE3, _TRIANGLE6, _QUAD8 = 8, 9, 16  # Gmsh's element types
@@ -75,7 +75,7 @@ def model(file: str) -> febem.Model:
 
 def elastic_system(problem: febem.Model) -> System:
     """The equations of the model's first stage."""
-    return Analysis(problem, make_grid(problem)).problem(0).system
+    return StagedRun(problem, make_grid(problem)).problem(0).system
 
 
 def elastic_solver(problem: febem.Model) -> Solver:

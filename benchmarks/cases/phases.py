@@ -15,19 +15,19 @@ from unittest.mock import patch
 FACTORISATION, OTHER = "factorisation", "everything else"
 _FUNCTIONS = {
     "mesh": [
-        "febem.analysis.meshing:read_grid",
-        "febem.analysis.meshing:split",
+        "febem.staging.meshing:read_grid",
+        "febem.staging.meshing:split",
         "febem.mesh.generation:generate_grid",
     ],
     "boundary elements": ["febem.bem:SuperElement.__init__"],
-    "element matrices": ["febem.fem.solid:Solids._integrate"],
+    "element matrices": ["febem.elements.solid:Solids._integrate"],
     "ordering": ["febem.linalg:Solver.__init__", "febem.linalg.plan:Plan.__init__"],
     FACTORISATION: ["febem.linalg:Solver.factor"],
     "substitution": ["febem.linalg:Solver.solve"],
-    "stresses and forces": ["febem.analysis.system:System.forces"],
-    "recovery": ["febem.results:StageResult.nodal_fields", "febem.results:StageResult.displacement"],
-    "writing": ["febem.results:ResultsFolder.add", "febem.results:ResultsFolder.finish"],
-    "report": ["febem.api:Result._extra_files"],
+    "stresses and forces": ["febem.nonlinear.system:System.forces"],
+    "recovery": ["febem.results:StageValues.nodal_fields", "febem.results:StageValues.displacement"],
+    "writing": ["febem.storage.folder:ResultsFolder.add", "febem.storage.folder:ResultsFolder.finish"],
+    "report": ["febem.report.page:report_html"],
 }
 
 

@@ -13,9 +13,9 @@ import febem
 from benchmarks import ring
 from benchmarks.cases.factorisation import elastic_solver
 from benchmarks.measure import Record, Stopwatch
-from febem.analysis.meshing import make_grid
-from febem.analysis.run import Analysis
-from febem.analysis.system import System
+from febem.nonlinear.system import System
+from febem.procedures.staged_run import StagedRun
+from febem.staging.meshing import make_grid
 
 _PRESSURE_FOR_A_TENTH = 2.8  # left on the wall, it lets yield reach a tenth of the elements
 
@@ -79,7 +79,7 @@ def newton_iteration(around: int, across: int) -> Record:
         return correction(*arguments, **keywords)
 
     with Stopwatch() as watch, patch.object(System, "correction", stamped):
-        analysis = Analysis(problem, make_grid(problem))
+        analysis = StagedRun(problem, make_grid(problem))
         (snapshot,) = analysis.snapshots(lambda stage, share: steps.append([time.perf_counter()]))
     (start, *corrections), (end,) = steps[-2:]
     solver = elastic_solver(problem)

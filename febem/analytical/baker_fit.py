@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from febem.analytical import inputs
+from febem.analytical import arguments
 from febem.analytical.criteria import criterion
 from febem.analytical.search import bisect
 from febem.arrays import Floats
@@ -29,8 +29,8 @@ def baker_from_triaxial(minor: ArrayLike, major: ArrayLike, *, reference_pressur
     """
     from scipy.optimize import least_squares
 
-    reference = inputs.positive("reference_pressure", reference_pressure)
-    low, high = inputs.array("minor", minor), inputs.array("major", major)
+    reference = arguments.positive("reference_pressure", reference_pressure)
+    low, high = arguments.array("minor", minor), arguments.array("major", major)
     if low.ndim != 1 or low.shape != high.shape:
         raise ModelError("minor and major must be lists of equal length, with one value for each test.")
     if len(np.unique(low)) < 3:
@@ -71,12 +71,13 @@ def baker_from_hoek_brown(
 
     The dilation and any tensile strength carry over.
     """
-    inputs.require("strength", strength, HoekBrown)
+    arguments.require("strength", strength, HoekBrown)
     mb, s, _ = strength.parameters
     limit = -s * strength.ucs / mb
     # Crowd the circles towards the tip, where the envelope bends most.
     minor = (
-        limit + (inputs.positive("max_confinement", max_confinement) - limit) * np.linspace(0, 1, 33)[1:] ** 2
+        limit
+        + (arguments.positive("max_confinement", max_confinement) - limit) * np.linspace(0, 1, 33)[1:] ** 2
     )
     major = minor + criterion(strength).difference(minor)
     fitted, error = baker_from_triaxial(minor, major, reference_pressure=reference_pressure)

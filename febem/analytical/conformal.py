@@ -8,12 +8,12 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from febem.analytical import curves, inputs
+from febem.analytical import arguments, curves
 from febem.analytical.curves import Complexes
 from febem.blas import blas_threads
 from febem.errors import ModelError
+from febem.geometry.outline import outline_points
 from febem.model import Circle, Dxf, Ellipse, Horseshoe, Opening, Polygon, Rectangle
-from febem.model.outline import outline_points
 
 _PANELS = 240
 _SHARP = np.radians(20)
@@ -55,8 +55,8 @@ def unit_slope(coefficients: Complexes) -> Complexes:
 
 def conformal_map(opening: Opening, terms: int = 128) -> ConformalMap:
     """The map of any opening, with `terms` complex coefficients. That of a circle or ellipse is exact."""
-    inputs.require("opening", opening, Circle, Ellipse, Rectangle, Horseshoe, Polygon, Dxf)
-    if not inputs.number("terms", terms, 1, 512).is_integer():
+    arguments.require("opening", opening, Circle, Ellipse, Rectangle, Horseshoe, Polygon, Dxf)
+    if not arguments.number("terms", terms, 1, 512).is_integer():
         raise ModelError(f"terms must be a whole number, not {terms:g}.")
     if isinstance(opening, Circle):
         return ConformalMap(complex(*opening.center), opening.radius, np.zeros(1, complex), 0.0)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from febem.analytical import inputs
+from febem.analytical import arguments
 from febem.analytical.curves import Complexes
 from febem.arrays import Floats
 from febem.model import Circle, Ellipse, Material, UniformStress
@@ -32,8 +32,8 @@ class ElasticHole:
         return np.column_stack([xx, yy, self.material.poisson * (xx + yy), xy]) + self.in_situ.components
 
     def _offsets(self, points: ArrayLike) -> Floats:
-        offsets = inputs.offsets(points, self.opening.center)
-        inputs.require_in_rock(np.linalg.norm(offsets @ np.linalg.inv(_semi_axes(self.opening)), axis=1))
+        offsets = arguments.offsets(points, self.opening.center)
+        arguments.require_in_rock(np.linalg.norm(offsets @ np.linalg.inv(_semi_axes(self.opening)), axis=1))
         return offsets
 
     def _change(self, offsets: Floats) -> tuple[Floats, Floats]:
@@ -43,25 +43,25 @@ class ElasticHole:
 
 def kirsch(opening: Circle, material: Material, in_situ: UniformStress, pressure: float = 0.0) -> ElasticHole:
     """A circular hole in isotropic rock (Kirsch 1898). Any strength of the material is ignored."""
-    inputs.require("opening", opening, Circle)
-    inputs.require_isotropic(material)
-    inputs.require("in_situ", in_situ, UniformStress)
-    return _Kirsch(opening, material, in_situ, inputs.number("pressure", pressure))
+    arguments.require("opening", opening, Circle)
+    arguments.require_isotropic(material)
+    arguments.require("in_situ", in_situ, UniformStress)
+    return _Kirsch(opening, material, in_situ, arguments.number("pressure", pressure))
 
 
 def lekhnitskii(
     opening: Circle | Ellipse, material: Material, in_situ: UniformStress, pressure: float = 0.0
 ) -> ElasticHole:
     """A circular or elliptic hole in rock with any joint sets, or none (Lekhnitskii 1963)."""
-    inputs.require("opening", opening, Circle, Ellipse)
-    inputs.require("material", material, Material)
-    inputs.require("in_situ", in_situ, UniformStress)
-    return _Lekhnitskii(opening, material, in_situ, inputs.number("pressure", pressure))
+    arguments.require("opening", opening, Circle, Ellipse)
+    arguments.require("material", material, Material)
+    arguments.require("in_situ", in_situ, UniformStress)
+    return _Lekhnitskii(opening, material, in_situ, arguments.number("pressure", pressure))
 
 
 class _Kirsch(ElasticHole):
     def _change(self, offsets: Floats) -> tuple[Floats, Floats]:
-        mean, deviator = inputs.mean_and_deviator(self.in_situ)
+        mean, deviator = arguments.mean_and_deviator(self.in_situ)
         relief, poisson = mean - self.pressure, self.material.poisson
         r = np.hypot(*offsets.T)
         outward = (offsets @ [1, 1j]) / r

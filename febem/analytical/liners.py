@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from febem.analytical import inputs
+from febem.analytical import arguments
 from febem.analytical.ring import PlasticRing, Tunnel
 from febem.analytical.search import bisect
 from febem.arrays import Floats
@@ -35,7 +35,7 @@ class LinerForces:
         return self.max_moment * self._wave(bearings)
 
     def _wave(self, bearings: ArrayLike) -> Floats:
-        return np.cos(2 * np.radians(inputs.array("bearings", bearings) - self.major_bearing))
+        return np.cos(2 * np.radians(arguments.array("bearings", bearings) - self.major_bearing))
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,9 @@ def bonded_liner(
 
     It is installed once the share `release` of the excavation's forces has gone. Strength is ignored.
     """
-    inputs.require("opening", opening, Circle)
-    inputs.require_isotropic(material)
-    mean, deviator = inputs.mean_and_deviator(in_situ)
+    arguments.require("opening", opening, Circle)
+    arguments.require_isotropic(material)
+    mean, deviator = arguments.mean_and_deviator(in_situ)
     radius, nu = opening.radius, material.poisson
     c = material.young / (1 - nu**2) * radius / _hoop_stiffness(liner)
     f = 12 * c * (radius / liner.thickness) ** 2
@@ -66,7 +66,7 @@ def bonded_liner(
     beta = ((6 + f) * c * (1 - nu) + 2 * f * nu) / (3 * f + 3 * c + 2 * c * f * (1 - nu))
     b2 = c * (1 - nu) / (2 * (c * (1 - nu) + 4 * nu - 6 * beta - 3 * beta * c * (1 - nu)))
     a2 = beta * b2
-    load = (1 - inputs.number("release", release, 0, 1)) * radius
+    load = (1 - arguments.number("release", release, 0, 1)) * radius
     thrust, swing = load * mean * (1 - a0), load * abs(deviator) * (1 + 2 * a2)
     moment = load * radius * abs(deviator) * (1 - 2 * a2 + 2 * b2) / 2
     return LinerForces(thrust + swing, thrust - swing, moment, float(np.angle(deviator, deg=True)) / 2 % 180)
@@ -87,7 +87,7 @@ def convergence_confinement(
     """
     tunnel = Tunnel(opening, material, in_situ, edge_flow)
     stiffness = _hoop_stiffness(liner) / opening.radius**2
-    start = tunnel.ring((1 - inputs.number("release", release, 0, 1)) * tunnel.mean)
+    start = tunnel.ring((1 - arguments.number("release", release, 0, 1)) * tunnel.mean)
 
     def surplus(trial: Floats) -> float:
         pressure = float(trial)
@@ -100,7 +100,7 @@ def convergence_confinement(
 
 
 def _hoop_stiffness(liner: Liner) -> float:
-    inputs.require("liner", liner, Liner)
+    arguments.require("liner", liner, Liner)
     if liner.arc is not None:
         raise ModelError("the liner covers only an arc, but this method is for a closed ring. Remove arc.")
     return liner.young * liner.thickness / (1 - liner.poisson**2)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from febem.analytical import curves, inputs, validity
+from febem.analytical import arguments, curves, validity
 from febem.analytical.conformal import conformal_map, unit_map
 from febem.analytical.curves import Complexes
 from febem.analytical.softening import SofteningRing
@@ -68,17 +68,17 @@ def plastic_zone(
     times its value at yield. The circle's boundary R(θ) becomes ω(R exp(iθ)) by the "conformal" rule, and
     R ω(exp(iθ)) by the paper's "scaled" one. Both underestimate the depth of yield behind flat walls.
     """
-    rule = inputs.choice("rule", rule, "conformal", "scaled")
-    inputs.require("strength", strength, MohrCoulomb, DruckerPrager, HoekBrown)
+    rule = arguments.choice("rule", rule, "conformal", "scaled")
+    arguments.require("strength", strength, MohrCoulomb, DruckerPrager, HoekBrown)
     never_softens = isinstance(brittleness, float) and brittleness == math.inf
     ring = SofteningRing(
         strength,
-        inputs.number("residual_ratio", residual_ratio, 0, 1),
-        math.inf if never_softens else inputs.number("brittleness", brittleness, 0),
-        inputs.number("pressure", pressure, 0),
+        arguments.number("residual_ratio", residual_ratio, 0, 1),
+        math.inf if never_softens else arguments.number("brittleness", brittleness, 0),
+        arguments.number("pressure", pressure, 0),
     )
     validity.require_stable_ground(ring, in_situ)
-    mean, deviator = inputs.mean_and_deviator(in_situ)
+    mean, deviator = arguments.mean_and_deviator(in_situ)
     bearing = float(np.angle(-deviator)) / 2 % math.pi if abs(deviator) > 1e-12 * mean else 0.0
     theta = 2 * np.pi * np.arange(_POINTS) / _POINTS
     depths = ring.depth(mean + 2 * abs(deviator) * np.cos(2 * theta))

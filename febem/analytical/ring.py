@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from febem.analytical import inputs
+from febem.analytical import arguments
 from febem.analytical.criteria import Curved, Linear, criterion, flow_factor
 from febem.analytical.search import bisect
 from febem.arrays import Floats
@@ -36,9 +36,9 @@ class Tunnel:
     """A tunnel and its rock, before a wall pressure is chosen. Profiles are in t = ln(r / radius)."""
 
     def __init__(self, opening: Circle, material: Material, in_situ: UniformStress, edge_flow: bool) -> None:
-        inputs.require("opening", opening, Circle)
-        inputs.require_isotropic(material)
-        self.mean, deviator = inputs.mean_and_deviator(in_situ)
+        arguments.require("opening", opening, Circle)
+        arguments.require_isotropic(material)
+        self.mean, deviator = arguments.mean_and_deviator(in_situ)
         if self.mean <= 0 or abs(deviator) > 1e-9 * self.mean:
             raise ModelError(
                 "the ring needs an in_situ stress with xx = yy, compressive, and no xy. "
@@ -61,7 +61,7 @@ class Tunnel:
 
     def ring(self, pressure: float) -> PlasticRing:
         """The solution for one wall pressure."""
-        pressure = inputs.number("pressure", pressure, 0, self.mean)
+        pressure = arguments.number("pressure", pressure, 0, self.mean)
         depth = self.depth(pressure)
         if depth == math.inf:
             raise ModelError(
@@ -140,7 +140,7 @@ def _yield_law(material: Material) -> _Yield | None:
     peak, residual = material.strength, material.residual_strength or material.strength
     if peak is None:
         return None
-    inputs.require("the material's strength", peak, MohrCoulomb, HoekBrown)
+    arguments.require("the material's strength", peak, MohrCoulomb, HoekBrown)
     assert isinstance(peak, MohrCoulomb | HoekBrown) and isinstance(residual, MohrCoulomb | HoekBrown)
     if material.residual and material.residual.strain:
         raise ModelError(
@@ -173,9 +173,9 @@ class PlasticRing:
         return np.column_stack([hoop + excess * cos**2, hoop + excess * sin**2, axial, excess * sin * cos])
 
     def _polar(self, points: ArrayLike) -> tuple[Floats, Floats]:
-        scaled = inputs.offsets(points, self._tunnel.opening.center) / self._tunnel.opening.radius
+        scaled = arguments.offsets(points, self._tunnel.opening.center) / self._tunnel.opening.radius
         radii = np.hypot(*scaled.T)
-        inputs.require_in_rock(radii)
+        arguments.require_in_rock(radii)
         return scaled / radii[:, None], np.log(radii)
 
 
@@ -215,6 +215,6 @@ def ground_reaction(
     tunnel = Tunnel(opening, material, in_situ, edge_flow)
     if pressures is None:
         pressures = [p for p in np.linspace(tunnel.mean, 0, 101) if tunnel.depth(p) < math.inf]
-    rings = [tunnel.ring(p) for p in inputs.array("pressures", pressures).ravel()]
+    rings = [tunnel.ring(p) for p in arguments.array("pressures", pressures).ravel()]
     rows = np.array([(ring.pressure, ring.closure, ring.plastic_radius) for ring in rings])
     return GroundReaction(*rows.reshape(-1, 3).T)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from febem.analytical import inputs
+from febem.analytical import arguments
 from febem.analytical.search import maximise
 from febem.arrays import Floats
 from febem.model import Baker, DruckerPrager, HoekBrown, MohrCoulomb, Strength
@@ -23,7 +23,7 @@ def critical_tangent(
 
     A straight envelope is its own only tangent; those of a curved one are searched up to `steepest`.
     """
-    inputs.require("strength", strength, MohrCoulomb, DruckerPrager, HoekBrown, Baker)
+    arguments.require("strength", strength, MohrCoulomb, DruckerPrager, HoekBrown, Baker)
     if isinstance(strength, MohrCoulomb | DruckerPrager):
         return strength.cohesion, math.radians(strength.friction)
     if isinstance(strength, Baker) and strength.curvature == 1:

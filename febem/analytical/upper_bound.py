@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from febem.analytical import inputs
+from febem.analytical import arguments
 from febem.analytical.search import maximise
 from febem.analytical.tangents import critical_tangent
 from febem.arrays import Floats
@@ -104,13 +104,13 @@ def support_pressure(
     "3d" is an upright cylinder of diameter `width`; "2d" is a long tunnel. q is the global maximum over the
     angle α and, for a curved envelope, its tangent's friction φ, with α ≥ 0 and α + 2φ < 90°.
     """
-    mechanism = inputs.choice("mechanism", mechanism, "3d", "2d")
+    mechanism = arguments.choice("mechanism", mechanism, "3d", "2d")
     blocks = Mechanism(
-        inputs.number("cover", cover, 0),
-        inputs.positive("height", height),
-        inputs.positive("width", width) / 2,
-        inputs.positive("unit_weight", unit_weight),
-        inputs.number("k", k, 0),
+        arguments.number("cover", cover, 0),
+        arguments.positive("height", height),
+        arguments.positive("width", width) / 2,
+        arguments.positive("unit_weight", unit_weight),
+        arguments.number("k", k, 0),
         revolved=mechanism == "3d",
     )
     cohesion, friction = critical_tangent(strength, lambda c, phi: blocks.worst(c, phi)[1], _STEEPEST)
@@ -152,8 +152,8 @@ def terzaghi_pressure(
 
     This is Liu et al. (2020), equation 15. A curved envelope gives the greatest q of all its tangents.
     """
-    cover, half = inputs.number("cover", cover, 0), inputs.positive("width", width) / 2
-    unit_weight, k = inputs.positive("unit_weight", unit_weight), inputs.number("k", k, 0)
+    cover, half = arguments.number("cover", cover, 0), arguments.positive("width", width) / 2
+    unit_weight, k = arguments.positive("unit_weight", unit_weight), arguments.number("k", k, 0)
 
     def pressure(cohesion: Floats, friction: Floats) -> Floats:
         arching = np.maximum(k * cover * np.tan(friction) / half, 1e-30)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from febem.analytical import inputs
+from febem.analytical import arguments
 from febem.analytical.conformal import ConformalMap, unit_slope
 from febem.analytical.curves import Complexes
 from febem.analytical.softening import SofteningRing
@@ -20,7 +20,7 @@ _STRETCH = 0.02
 
 def require_stable_ground(ring: SofteningRing, in_situ: UniformStress) -> None:
     """Refuse an in-situ stress that the rock cannot bear, or that is tensile."""
-    mean, deviator = inputs.mean_and_deviator(in_situ)
+    mean, deviator = arguments.mean_and_deviator(in_situ)
     minor = mean - abs(deviator)
     if mean <= 0 or minor < -1e-9 * mean:
         raise ModelError(
@@ -42,7 +42,7 @@ def doubts(
     depth: float,
 ) -> tuple[str, ...]:
     """Each reason not to trust a zone whose greatest `depth` is as given."""
-    mean, deviator = inputs.mean_and_deviator(in_situ)
+    mean, deviator = arguments.mean_and_deviator(in_situ)
     shear, pressure, slack, bears = abs(deviator), ring.pressure, 1e-9 * mean, ring.peak.difference
     hoop, lengths = elastic_hoop_stress(fit.coefficients, mean - pressure, deviator)
     hoop += pressure

@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from febem.api.result import Result
+from febem.api.result import Result, StageResult
 from febem.api.runner import solve
 from febem.arrays import Floats
 from febem.errors import ConvergenceError, ModelError
 from febem.model import Description, Stage
-from febem.results import StageResult
 
 if TYPE_CHECKING:
     from febem.checks.reaction import ClosedForm
@@ -47,7 +46,7 @@ class GroundReaction:
         if ax is None:
             import matplotlib.pyplot as plt
 
-            ax = plt.subplots(layout="constrained")[1]
+            ax = plt.subplots(config="constrained")[1]
         if self.closed_form:
             # A ring without cohesion closes without limit, which would hide the rest.
             shown = self.closed_form.closure <= 2 * self.max_movement.max()

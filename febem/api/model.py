@@ -10,21 +10,19 @@ from typing import TYPE_CHECKING
 
 from pydantic import PrivateAttr
 
-from febem.analysis.meshing import make_grid
-from febem.analysis.run import Analysis
 from febem.api.ground_reaction import GroundReaction, ground_reaction
-from febem.api.result import Result
+from febem.api.result import Result, SafetyResult
 from febem.api.runner import solve
 from febem.compute import using_threads
 from febem.errors import ConvergenceError, ModelError, collecting_warnings, suggestion
 from febem.linalg import to_sparse
 from febem.model import Description, Safety
-from febem.model.model_file import read_model_file, write_model_file
+from febem.model.reading.model_file import read_model_file, write_model_file
+from febem.procedures.staged_run import StagedRun
+from febem.staging.meshing import make_grid
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-    from febem.results.result import SafetyResult
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,7 @@ class Model(Description):
             raise ModelError(f'No stage is called "{stage}". {suggestion(stage, names)}')
         number = names.index(stage) if isinstance(stage, str) else range(len(names))[stage]
         with using_threads(self.solver.threads):
-            system = Analysis(self, make_grid(self)).problem(number).system
+            system = StagedRun(self, make_grid(self)).problem(number).system
             return to_sparse(system.size, system.blocks)
 
     def save(self, path: str | os.PathLike[str]) -> None:

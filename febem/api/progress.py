@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 
-from febem.analysis.run import Progress
 from febem.model import Description
+from febem.procedures.staged_run import Progress
 
 
 @contextmanager
@@ -22,8 +22,8 @@ def progress_bar(model: Description, shown: bool) -> Iterator[Progress]:
     tqdm = import_module("tqdm.auto" if find_spec("ipywidgets") else "tqdm").tqdm
 
     names = [stage.name for stage in model.schedule]
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-    with tqdm(total=len(names), desc="meshing", bar_format=layout, leave=False, file=sys.stderr) as bar:
+    config = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(total=len(names), desc="meshing", bar_format=config, leave=False, file=sys.stderr) as bar:
 
         def advance(stage: int, share: float) -> None:
             bar.n = min(stage + share, len(names))

@@ -8,20 +8,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from febem.analysis.bolting import BeyondMeshError
-from febem.analysis.diagnostics import yield_at_far_field
-from febem.analysis.meshing import make_grid
-from febem.analysis.run import Analysis, Progress
-from febem.analysis.safety import check_has_strength, find_safety
-from febem.analysis.snapshot import SafetySearch
 from febem.api.progress import progress_bar
-from febem.api.result import Result
+from febem.api.result import Result, StageResult, report_files
 from febem.compute import using_threads
 from febem.errors import ConvergenceError, ModelError, collecting_warnings, warn
 from febem.mesh import Grid
 from febem.model import Description
-from febem.model.plausibility import warn_of_unit_slips
-from febem.results import ResultsFolder, StageResult
+from febem.model.reading.plausibility import warn_of_unit_slips
+from febem.procedures.staged_run import Progress, StagedRun
+from febem.procedures.strength_reduction import check_has_strength, find_safety
+from febem.staging.diagnostics import yield_at_far_field
+from febem.staging.meshing import make_grid
+from febem.staging.snapshot import SafetySearch
+from febem.staging.supports.bolts import BeyondMeshError
+from febem.storage.folder import ResultsFolder
 
 Mesher = Callable[[Description, float], Grid]
 
@@ -54,9 +54,9 @@ def solve(
         analysis = run.analysis
         if analysis.collapse:
             warnings.append(analysis.collapse)
-        result = Result(model, analysis.site.grid, run.stages, warnings, run.safety)
+        result = Result(model, analysis.discrete.grid, run.stages, warnings, run.safety)
         if folder:
-            folder.finish(result, result._extra_files(model.output.report))
+            folder.finish(result, report_files(result, model.output.report))
     if analysis.collapse:
         raise ConvergenceError(analysis.collapse, result)
     return result
@@ -89,13 +89,14 @@ class _Run:
     def start(self, resume: bool) -> None:
         found = self._folder.resumable(self._model) if self._folder and resume else None
         if found and self._folder:
-            grid, self.stages = found
+            grid, stored = found
+            self.stages = [StageResult(self._model, grid, each) for each in stored]
             last = self.stages[-1].snapshot
             self.enlargement = float(last.restart["enlargement"][0])
             for message in self._folder.warnings:
                 warn(message)
             try:
-                self.analysis = Analysis(self._model, grid)
+                self.analysis = StagedRun(self._model, grid)
                 self.analysis.resume(len(self.stages), last)
                 return
             except BeyondMeshError:
@@ -105,7 +106,7 @@ class _Run:
         while True:
             del self._warnings[self._sound :]
             try:
-                self.analysis = Analysis(self._model, self._mesher(self._model, self.enlargement))
+                self.analysis = StagedRun(self._model, self._mesher(self._model, self.enlargement))
                 self.stages = []
                 break
             except BeyondMeshError:
@@ -113,20 +114,20 @@ class _Run:
                     raise
                 self.enlargement *= 2
         if self._folder:
-            self._folder.begin(self._model, self.analysis.site.grid)
+            self._folder.begin(self._model, self.analysis.discrete.grid)
 
     def solve_stages(self) -> bool:
         """False if yield reached the far field, and a larger mesh should be tried."""
-        analysis, site = self.analysis, self.analysis.site
+        analysis, discrete = self.analysis, self.analysis.discrete
         for snapshot in analysis.snapshots(self._progress):
-            if snapshot.converged and self._can_enlarge and len(yield_at_far_field(site, snapshot)):
+            if snapshot.converged and self._can_enlarge and len(yield_at_far_field(discrete, snapshot)):
                 return False
             for message in analysis.cautions.values():
                 warn(message)
             snapshot = replace(
                 snapshot, restart=snapshot.restart | {"enlargement": np.array([self.enlargement])}
             )
-            stage = StageResult(self._model, site.grid, snapshot)
+            stage = StageResult(self._model, discrete.grid, snapshot)
             self.stages.append(
                 self._folder.add(stage, self._warnings, self._sound) if self._folder else stage
             )

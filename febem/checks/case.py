@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from febem.checks.check import NotApplicable
-from febem.checks.shapes import recognised
+from febem.checks.findings import NotApplicable
+from febem.checks.shape_recognition import recognised
 from febem.model import Description, Material, Opening, UniformStress
 
 if TYPE_CHECKING:
-    from febem.results import StageResult
+    from febem.results import StageValues
     from febem.results.profiles import WallProfile
 
 
@@ -30,10 +30,10 @@ class Case:
     `stage` is the last stage of the model, if that was solved.
     """
 
-    def __init__(self, model: Description, solved: Sequence[StageResult]) -> None:
+    def __init__(self, model: Description, solved: Sequence[StageValues]) -> None:
         self.model, self.stages = model, model.schedule
         self._last = solved[-1] if len(solved) == len(self.stages) else None
-        self.stage: StageResult | None = self._last if self._last and self._last.converged else None
+        self.stage: StageValues | None = self._last if self._last and self._last.converged else None
         self._dug = list(dict.fromkeys(name for stage in self.stages for name in stage.excavate))
         self.supports = [name for stage in self.stages for name in stage.install]
 

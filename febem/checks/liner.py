@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from febem.checks.case import Case
-from febem.checks.check import Check, Graph, NotApplicable, Row, compared
+from febem.checks.findings import Check, Graph, NotApplicable, Row, compared
 from febem.checks.measures import far_field_notes, mean_along
 from febem.checks.ring import edge_of_yield, ring_opening, yield_rows
-from febem.checks.shapes import bearings
+from febem.checks.shape_recognition import bearings
 from febem.model import Circle, Liner
 
 if TYPE_CHECKING:

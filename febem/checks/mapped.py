@@ -8,7 +8,7 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.checks.case import Case
-from febem.checks.check import Check, Curve, NotApplicable, Row, compared
+from febem.checks.findings import Check, Curve, NotApplicable, Row, compared
 from febem.checks.measures import far_field_notes, yield_front
 from febem.errors import ModelError
 from febem.model import Baker, Circle, HoekBrown, Material, UniformStress

@@ -9,7 +9,7 @@ import numpy as np
 from febem.arrays import Floats
 
 if TYPE_CHECKING:
-    from febem.results import StageResult
+    from febem.results import StageValues
     from febem.results.profiles import Profile, WallProfile
 
 
@@ -28,9 +28,9 @@ def mean_closure(wall: WallProfile) -> float:
     return mean_along(wall, wall.normal_displacement)
 
 
-def yield_front(stage: StageResult) -> Floats:
+def yield_front(stage: StageValues) -> Floats:
     """(n, 2): the yielded Gauss points in and beside the cells that have not wholly yielded."""
-    from febem.fem.solid import gauss_coordinates
+    from febem.elements.solid import gauss_coordinates
 
     grid, snapshot = stage.grid, stage.snapshot
     remains = snapshot.material >= 0
@@ -41,7 +41,7 @@ def yield_front(stage: StageResult) -> Floats:
     return gauss_coordinates(grid)[yielded & at_front[:, None]]
 
 
-def far_field_notes(stage: StageResult | None) -> tuple[str, ...]:
+def far_field_notes(stage: StageValues | None) -> tuple[str, ...]:
     """A note if the mesh was too small for the yielded zone."""
     if stage is None:
         return ()

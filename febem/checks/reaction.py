@@ -9,15 +9,15 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.checks.case import Case, WallLoad
-from febem.checks.check import NotApplicable
-from febem.checks.elastic import ExactHole
+from febem.checks.elastic_hole import ExactHole
+from febem.checks.findings import NotApplicable
 from febem.checks.ring import ring_opening
 from febem.errors import ModelError
+from febem.geometry.outline import outline_points
 from febem.model import Circle, Description, Ellipse
-from febem.model.outline import outline_points
 
 if TYPE_CHECKING:
-    from febem.results import StageResult
+    from febem.results import StageValues
 
 
 class ClosedForm(NamedTuple):
@@ -27,7 +27,7 @@ class ClosedForm(NamedTuple):
     closure: Floats
 
 
-def closed_form_reaction(model: Description, solved: Sequence[StageResult]) -> ClosedForm | None:
+def closed_form_reaction(model: Description, solved: Sequence[StageValues]) -> ClosedForm | None:
     """For a model whose last stage digs the opening and releases nothing."""
     from febem import analytical
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from febem.checks.case import Case
-from febem.checks.check import Check, Curve, NotApplicable, Row, compared
+from febem.checks.findings import Check, Curve, NotApplicable, Row, compared
 from febem.checks.measures import far_field_notes, mean_along, mean_closure
 from febem.model import Circle, HoekBrown, MohrCoulomb
 

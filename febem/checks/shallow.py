@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from febem.checks.case import Case
-from febem.checks.check import Check, Curve, NotApplicable, Row
+from febem.checks.findings import Check, Curve, NotApplicable, Row
 from febem.errors import ModelError
+from febem.geometry.outline import outline_points
 from febem.model import DepthStress
-from febem.model.outline import outline_points
 
 TITLE = "Support pressure on a shallow tunnel (Liu et al., Terzaghi)"
 

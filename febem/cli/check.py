@@ -11,9 +11,9 @@ from febem.cli.tables import print_table
 from febem.errors import ModelError
 
 if TYPE_CHECKING:
+    from febem.api import Result
     from febem.checks import Check
     from febem.model import Description
-    from febem.results import Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def execute(options: argparse.Namespace) -> None:
     """Run the command."""
     from febem.checks import run_checks
     from febem.model import Description
-    from febem.model.model_file import read_model_file
+    from febem.model.reading.model_file import read_model_file
 
     if options.folder and options.results:
         raise ModelError("the results folder is given twice. Give RESULTS or --results.")
@@ -51,7 +51,7 @@ def execute(options: argparse.Namespace) -> None:
     if result is None:
         print(f"\nTo compare with a run: febem check {options.model} RESULTS")
     elif any(check.curves or check.graphs for check in applied):
-        from febem.checks.drawing import draw_checks
+        from febem.checks.figures import draw_checks
 
         target = Path(options.plot or Path(folder).expanduser() / "checks.png")
         draw_checks(applied, result.stages[-1], target)
@@ -59,8 +59,8 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _read(model: Description, folder: str) -> Result:
-    from febem.results import read_result
-    from febem.results.fingerprint import fingerprint
+    from febem.api import read_result
+    from febem.storage.fingerprint import fingerprint
 
     result = read_result(folder)
     ours, theirs = fingerprint(model), result._digests

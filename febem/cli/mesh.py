@@ -15,13 +15,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     """Run the command."""
-    from febem.analysis.meshing import make_grid
-    from febem.analysis.regions import region_cells
     from febem.api import load
-    from febem.fem.solid import cell_areas
+    from febem.elements.solid import cell_areas
     from febem.mesh.formats.msh_writing import named_groups
     from febem.report.mesh_facts import mesh_facts
     from febem.report.mesh_files import check_folder, write_mesh_files
+    from febem.staging.meshing import make_grid
+    from febem.staging.regions import region_cells
 
     model = load(options.model)
     folder = Path(options.out or f"{Path(options.model).stem}-mesh").expanduser()

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.fem.elements import node_unknowns, scatter
-from febem.fem.shapes import line_shapes
+from febem.fem.family import node_unknowns, scatter
 from febem.mesh.grid import Grid
+from febem.reference.cells import line_shapes
 
 LOAD_POINTS, _LOAD_WEIGHTS = np.sqrt(0.6) * np.array([-1.0, 0.0, 1.0]), np.array([5, 8, 5]) / 9
 

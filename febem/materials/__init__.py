@@ -1,8 +1,8 @@
 """Elastic stiffness, and stress returns as pure functions of the trial stress and the old state."""
 
-from febem.materials.elastic import compliance, stiffness
-from febem.materials.faults import FaultLaws
+from febem.materials.elasticity import compliance, stiffness
+from febem.materials.fault_laws import FaultLaws
 from febem.materials.modes import FAILED, JOINT, SHEAR, TENSION
-from febem.materials.rock import RockLaws
+from febem.materials.rock_laws import RockLaws
 
 __all__ = ["FAILED", "JOINT", "SHEAR", "TENSION", "FaultLaws", "RockLaws", "compliance", "stiffness"]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from febem.arrays import Floats, Ints
 from febem.compute import inner
-from febem.materials.intact import Response, circle
-from febem.materials.law import TOLERANCE
-from febem.materials.triples import Square, Triple, mix
+from febem.materials.criteria.law import TOLERANCE
+from febem.materials.returns.intact import Response, circle
+from febem.materials.small_algebra import Square, Triple, mix
 
 # Where joints can yield, the state is the total plastic shear strain, the rock's own, and each set's three.
 FIRST_SET = 2

@@ -12,7 +12,7 @@ from febem.mesh.formats.geo import from_gmsh
 from febem.mesh.formats.in_memory import from_arrays, from_meshio
 from febem.mesh.grid import Grid
 from febem.model import Mesh
-from febem.model.model_file import IN_MEMORY
+from febem.model.reading.model_file import IN_MEMORY
 
 logger = logging.getLogger(__name__)
 

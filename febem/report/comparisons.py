@@ -7,18 +7,18 @@ from itertools import cycle
 import numpy as np
 
 from febem.checks import Check
+from febem.plots import charts, maps, overlays, requests
+from febem.plots.colors import BLUE, GREEN, INK, ORANGE
+from febem.plots.figures import Box, Chart, Line
+from febem.plots.numbers import shown
+from febem.plots.scene import Scene
+from febem.plots.section import Section
 from febem.report.drawing import drawn
 from febem.report.parts import Part, Table
-from febem.results.plots import charts, maps, overlays, requests
-from febem.results.plots.colors import BLUE, GREEN, INK, ORANGE
-from febem.results.plots.figures import Box, Chart, Line
-from febem.results.plots.numbers import shown
-from febem.results.plots.scene import Scene
-from febem.results.plots.section import Section
-from febem.results.result import SafetyResult
+from febem.results.run_values import SafetyValues
 
 
-def safety_verdict(safety: SafetyResult) -> str:
+def safety_verdict(safety: SafetyValues) -> str:
     """The factor and its bracket, in a sentence."""
     stands, fails = safety.bracket
     if fails is None:
@@ -26,7 +26,7 @@ def safety_verdict(safety: SafetyResult) -> str:
     return f"The factor of safety is between {shown(stands)}, where the ground stands, and {shown(fails)}."
 
 
-def safety_part(safety: SafetyResult, section: Section) -> Part:
+def safety_part(safety: SafetyValues, section: Section) -> Part:
     """The curve, the mechanism, and the weakened ground."""
     scene = Scene(safety.stage, section, section.close_up(safety.stage.snapshot))
     mechanism = maps.mechanism_map(scene, safety.mechanism)

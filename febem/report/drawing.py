@@ -9,11 +9,11 @@ import numpy as np
 from markupsafe import Markup
 
 from febem.arrays import Floats
+from febem.plots.figures import Box, Chart, Indices, Line, Map, Scale, Window
+from febem.plots.numbers import round_levels, tick_labels, ticks
 from febem.report import svg
 from febem.report.png import png_address
 from febem.report.svg import LETTER, Frame, text
-from febem.results.plots.figures import Box, Chart, Indices, Line, Map, Scale, Window
-from febem.results.plots.numbers import round_levels, tick_labels, ticks
 
 _HALF, _FULL = 420, 860  # widths: two figures to a row, or one
 _SHARPNESS = 2  # pixels to a unit

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from febem.mesh import Grid
-from febem.results.plots.numbers import shown
+from febem.plots.numbers import shown
 
 
 def mesh_facts(grid: Grid) -> dict[str, str]:

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from febem.analysis.regions import cell_materials
 from febem.errors import ModelError, warn
 from febem.mesh import Grid
 from febem.mesh.formats.msh_writing import msh_bytes
 from febem.model import Description
+from febem.plots.model_maps import mesh_map
+from febem.plots.section import Section
 from febem.report.parts import optional
-from febem.results import vtu
-from febem.results.ledger import Drafts, move
 from febem.results.nodal import region_numbers
-from febem.results.plots.layout import mesh_map
-from febem.results.plots.section import Section
+from febem.staging.regions import cell_materials
+from febem.storage import vtu
+from febem.storage.manifest import Drafts, move
 
 NAMES = ("mesh.vtu", "mesh.msh", "mesh.png")
 _MARK = "Written by febem mesh"  # near the start of each file, so that others' files are known
@@ -70,7 +70,7 @@ def _vtu_bytes(model: Description, grid: Grid) -> bytes:
 def _png_bytes(model: Description, grid: Grid) -> bytes:
     from matplotlib.figure import Figure
 
-    from febem.results.plots.canvas import draw_map
+    from febem.plots.canvas import draw_map
 
     section, file = Section(model, grid), io.BytesIO()
     views = section.mesh_views()

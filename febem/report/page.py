@@ -11,16 +11,16 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined, Template
 
 from febem.checks import run_checks
+from febem.plots.model_maps import mesh_map
+from febem.plots.scene import Scene
+from febem.plots.section import Section
 from febem.report.comparisons import check_part, safety_part, safety_verdict
 from febem.report.drawing import drawn
-from febem.report.inputs import input_tables
 from febem.report.mesh_facts import mesh_facts
+from febem.report.model_tables import input_tables
 from febem.report.parts import Part, Table, optional
-from febem.report.stages import StageReport, stage_report
-from febem.results import Result
-from febem.results.plots.layout import mesh_map
-from febem.results.plots.scene import Scene
-from febem.results.plots.section import Section
+from febem.report.stage_sections import StageReport, stage_report
+from febem.results import RunValues
 from febem.version import __version__
 
 _MOST_ILLUSTRATED = 24  # stages; the others have their tables only
@@ -36,7 +36,7 @@ class _Body:
     skipped: list[list[str]] = field(default_factory=list)
 
 
-def report_html(result: Result, problems: list[str]) -> bytes:
+def report_html(result: RunValues, problems: list[str]) -> bytes:
     """The page. Whatever could not be made is left out, with a warning on the page and in `problems`."""
     body, section = _Body(), Section(result.model, result.grid)
     with optional("the report's tables of inputs", problems):
@@ -76,7 +76,7 @@ def report_html(result: Result, problems: list[str]) -> bytes:
     return page.encode(errors="replace")
 
 
-def _add_stages(body: _Body, result: Result, section: Section, problems: list[str]) -> None:
+def _add_stages(body: _Body, result: RunValues, section: Section, problems: list[str]) -> None:
     """The last first, as it sets the view that all share. Stored stages are loaded once, in turn."""
     count, view = len(result.stages), section.close_up(result.stages[-1].snapshot)
     illustrated = set(np.rint(np.linspace(count, 1, _MOST_ILLUSTRATED)).tolist())
@@ -95,7 +95,7 @@ def _add_stages(body: _Body, result: Result, section: Section, problems: list[st
                 body.checks += (check_part(check, scene) for check in checks if not check.skipped)
 
 
-def _failure(result: Result) -> tuple[str, list[str]]:
+def _failure(result: RunValues) -> tuple[str, list[str]]:
     """Why the run fell short, if it did, and the other warnings."""
     if result.converged:
         return "", result.warnings
@@ -107,7 +107,7 @@ def _failure(result: Result) -> tuple[str, list[str]]:
     return (own or [stated])[0], [text for text in result.warnings if text not in own]
 
 
-def _key_table(result: Result, reports: dict[int, StageReport]) -> Table:
+def _key_table(result: RunValues, reports: dict[int, StageReport]) -> Table:
     labels = list(dict.fromkeys(label for report in reports.values() for label in report.key_results))
     rows = []
     for number, planned in enumerate(result.model.schedule, 1):

@@ -8,7 +8,7 @@ import zlib
 
 import numpy as np
 
-from febem.results.plots.figures import Indices
+from febem.plots.figures import Indices
 
 
 def png_address(image: Indices, colors: list[str]) -> str:

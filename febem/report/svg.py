@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats
-from febem.results.plots.figures import Box, Line
+from febem.plots.figures import Box, Line
 
 LETTER = 6.4  # the width of a digit
 _FINE = 10  # path coordinates are whole numbers of this many to a unit

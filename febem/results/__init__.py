@@ -1,7 +1,6 @@
-"""Values at any point, profiles along lines, and the results folder."""
+"""Values at any point, profiles along lines, and their summary."""
 
-from febem.results.folder import ResultsFolder
-from febem.results.result import Result, read_result
-from febem.results.stage import StageResult
+from febem.results.run_values import RunValues, SafetyValues
+from febem.results.stage_values import StageValues
 
-__all__ = ["Result", "ResultsFolder", "StageResult", "read_result"]
+__all__ = ["RunValues", "SafetyValues", "StageValues"]

@@ -8,8 +8,8 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.mesh.grid import Grid
-from febem.results.fields import Fields, YieldState
-from febem.results.patches import TO_NODES
+from febem.results.recovery.patch_recovery import TO_NODES
+from febem.results.recovery.stage_fields import StageFields, YieldState
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,33 +30,36 @@ class NodalFields:
     yield_state: YieldState  # each (k,): the highest in the cell
 
 
-def nodal_fields(fields: Fields) -> NodalFields:
+def nodal_fields(fields: StageFields) -> NodalFields:
     """Recover everything at the nodes."""
-    sheet, snapshot, stress = fields.sheet, fields.snapshot, fields.nodal_stress()
+    output_mesh, snapshot, stress = fields.output_mesh, fields.snapshot, fields.nodal_stress()
     now, ever = (
-        np.bitwise_or.reduce(flags.take(sheet.cells, axis=0), axis=1)
+        np.bitwise_or.reduce(flags.take(output_mesh.cells, axis=0), axis=1)
         for flags in (snapshot.yielding, snapshot.yielded)
     )
-    plastic = np.zeros(len(sheet.nodes))
+    plastic = np.zeros(len(output_mesh.nodes))
     if ever.any():
-        strain, triangle = snapshot.rock_state[sheet.cells, :, 0], fields.grid.is_triangle[sheet.cells, None]
-        plastic = sheet.averaged(
+        strain, triangle = (
+            snapshot.rock_state[output_mesh.cells, :, 0],
+            fields.grid.is_triangle[output_mesh.cells, None],
+        )
+        plastic = output_mesh.averaged(
             np.where(triangle, strain @ TO_NODES[1].T, strain @ TO_NODES[0].T).clip(min=0)
         )
     return NodalFields(
-        points=sheet.points,
-        cells=sheet.connectivity,
-        grid_nodes=sheet.nodes,
-        grid_cells=sheet.cells,
-        displacement=snapshot.displacement.take(sheet.nodes, axis=0),
+        points=output_mesh.points,
+        cells=output_mesh.connectivity,
+        grid_nodes=output_mesh.nodes,
+        grid_cells=output_mesh.cells,
+        displacement=snapshot.displacement.take(output_mesh.nodes, axis=0),
         stress=stress,
         plastic_strain=plastic,
         strength_factor=fields.strength_factor(fields.node_places, stress)
         if fields.strengths.exist
         else None,
-        region=region_numbers(fields.grid)[sheet.cells],
-        material=snapshot.material[sheet.cells],
-        filled=snapshot.filled[sheet.cells],
+        region=region_numbers(fields.grid)[output_mesh.cells],
+        material=snapshot.material[output_mesh.cells],
+        filled=snapshot.filled[output_mesh.cells],
         yield_state=YieldState.from_flags(now, ever),
     )
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from febem.analysis.snapshot import BoltState, FaultState, LinerState
 from febem.arrays import Bools, Floats, Ints
 from febem.errors import ModelError, suggestion
-from febem.fem.shapes import LINE_NODES
 from febem.mesh import BOX_EDGES, FREE, Grid, box_sides, chains, outer_sides
-from febem.results.fields import Fields, YieldState
+from febem.reference.cells import LINE_NODES
+from febem.results.recovery.stage_fields import StageFields, YieldState
+from febem.results.recovery.wall_stress import side_slopes
 from febem.results.tensors import turned, unit
-from febem.results.walls import side_slopes
+from febem.staging.snapshot import BoltState, FaultState, LinerState
 
 _HALVES = (np.array([[-1.0], [1.0]]) + np.array([-1, 1]) / np.sqrt(3)).ravel() / 2
 
@@ -74,7 +74,7 @@ class BoltProfile(Profile):
     yielded: Bools
 
 
-def fault_profile(fields: Fields, state: FaultState) -> FaultProfile:
+def fault_profile(fields: StageFields, state: FaultState) -> FaultProfile:
     """What remains of a fault."""
     traction = _in_order(state.traction)
     return FaultProfile(
@@ -88,7 +88,7 @@ def fault_profile(fields: Fields, state: FaultState) -> FaultProfile:
     )
 
 
-def liner_profile(fields: Fields, state: LinerState) -> LinerProfile:
+def liner_profile(fields: StageFields, state: LinerState) -> LinerProfile:
     """A liner's forces."""
     return LinerProfile(
         *_line(fields, state.sides), *map(_in_order, (state.thrust, state.shear, state.moment))
@@ -106,7 +106,7 @@ def bolt_profile(state: BoltState) -> BoltProfile:
     )
 
 
-def wall_profile(fields: Fields, name: str | None) -> WallProfile:
+def wall_profile(fields: StageFields, name: str | None) -> WallProfile:
     """The wall of an excavated region, a named boundary, or with None the walls of all openings."""
     grid = fields.grid
     runs = [run for run, _ in chains(grid, _wall_sides(fields, name))]
@@ -119,7 +119,7 @@ def wall_profile(fields: Fields, name: str | None) -> WallProfile:
     return WallProfile(points, distance, piece, moved, hoop, normal, closing, stress)
 
 
-def _wall_sides(fields: Fields, name: str | None) -> Ints:
+def _wall_sides(fields: StageFields, name: str | None) -> Ints:
     grid, remains = fields.grid, fields.snapshot.material >= 0
     exposed = np.flatnonzero(np.repeat(remains, 4) & (grid.twins >= 0) & ~remains[grid.twins // 4])
     if name is None:
@@ -150,7 +150,7 @@ def _in_order(values: Any) -> Any:
     return values[:, [0, 2, 1]].reshape(-1, *values.shape[2:])
 
 
-def _line(fields: Fields, sides: Ints) -> tuple[Floats, Floats, Ints, Floats]:
+def _line(fields: StageFields, sides: Ints) -> tuple[Floats, Floats, Ints, Floats]:
     grid = fields.grid
     nodes = grid.side_nodes(sides)
     points = grid.points[nodes]

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from febem.analysis.snapshot import BoltState, FaultState, LinerState, SafetySearch, Snapshot
 from febem.arrays import Floats
 from febem.mesh.grid import Grid
 from febem.model import Description
+from febem.staging.snapshot import BoltState, FaultState, LinerState, SafetySearch, Snapshot
 from febem.version import __version__
 
 FORMAT = 1

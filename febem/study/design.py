@@ -14,7 +14,7 @@ from febem.arrays import Floats
 from febem.errors import ModelError, suggestion
 from febem.model import Description
 from febem.model.paths import value_at
-from febem.study.settings import Settings
+from febem.study.study_settings import Settings
 
 _MOST_RUNS = 1_000_000
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import threading
 from collections.abc import Hashable
 
-from febem.analysis.meshing import make_grid
 from febem.errors import collecting_warnings, warn
 from febem.mesh import Grid
 from febem.model import Description
+from febem.staging.meshing import make_grid
 
 _KEPT = 4
 

@@ -7,14 +7,14 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from febem.api import Result
 from febem.api.runner import solve
 from febem.compute import using_threads
 from febem.errors import ConvergenceError, ModelError
 from febem.mesh import Grid
 from febem.model import Description, Dxf, Mesh
-from febem.model.model_file import IN_MEMORY
-from febem.model.text import read_bytes
-from febem.results import Result
+from febem.model.reading.model_file import IN_MEMORY
+from febem.model.reading.text import read_bytes
 from febem.study.grids import GridCache
 
 SOLVED, COLLAPSED, INVALID, FAILED, PENDING = "solved", "collapsed", "invalid", "failed", "pending"

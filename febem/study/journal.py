@@ -13,8 +13,8 @@ from typing import Any, BinaryIO
 
 from febem.errors import ModelError
 from febem.model import Description
-from febem.model.model_file import as_json
-from febem.results.fingerprint import fingerprint
+from febem.model.reading.model_file import as_json
+from febem.storage.fingerprint import fingerprint
 from febem.study.jobs import Outcome
 from febem.version import __version__
 

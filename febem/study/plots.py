@@ -17,7 +17,7 @@ from febem.errors import ModelError, suggestion
 from febem.study.columns import require_columns
 from febem.study.jobs import COLLAPSED
 from febem.study.statistics import varies
-from febem.study.table import StudyResult, label
+from febem.study.study_result import StudyResult, label
 
 _MOST_OUTPUTS, _MOST_LINES = 4, 8
 _BLUE, _RED = "#0072b2", "#b00020"

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from febem.api import Result
 from febem.arrays import Floats
 from febem.errors import ModelError
 from febem.model.table import Name, Number, Point, Positive, Table
-from febem.results import Result
 
 
 class _Reading(Table):

@@ -16,8 +16,8 @@ from febem.checks.quiet import without_warnings
 from febem.compute import thread_count
 from febem.errors import ModelError, warn
 from febem.model import Description
-from febem.results.fingerprint import fingerprint
 from febem.results.summary import json_bytes
+from febem.storage.fingerprint import fingerprint
 from febem.study import journal as files
 from febem.study.cluster import connected, run_on_cluster
 from febem.study.columns import output_columns, require_columns
@@ -25,8 +25,8 @@ from febem.study.design import check_paths, design, with_files_in
 from febem.study.grids import GridCache
 from febem.study.jobs import FAILED, INVALID, PENDING, Job, Outcome, packed
 from febem.study.local import run_locally
-from febem.study.settings import Settings
-from febem.study.table import StudyResult
+from febem.study.study_result import StudyResult
+from febem.study.study_settings import Settings
 
 _SECONDS_BETWEEN_TABLES = 10
 

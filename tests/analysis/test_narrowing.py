@@ -5,11 +5,11 @@ import pytest
 from helpers.models import tunnel, weak_rock
 
 import febem
-from febem.analysis import system
-from febem.analysis.meshing import make_grid
-from febem.analysis.run import Analysis
-from febem.fem.elements import virgin_history
-from febem.fem.solid import Solids
+from febem.elements.solid import Solids
+from febem.fem.family import virgin_history
+from febem.nonlinear import system
+from febem.procedures.staged_run import StagedRun
+from febem.staging.meshing import make_grid
 
 
 def solved(rock):
@@ -21,7 +21,7 @@ def solved(rock):
         faults={"seam": seam | {"strength": febem.MohrCoulomb(cohesion=0.02, friction=25)}},
         mesh={"size": 0.15, "extent": 5},
     )
-    analysis = Analysis(model, make_grid(model))
+    analysis = StagedRun(model, make_grid(model))
     (snapshot,) = analysis.snapshots()
     return analysis, snapshot
 
@@ -41,10 +41,10 @@ def test_rock_that_slept_wakes_in_equilibrium_with_its_elastic_stress(residual, 
     assert narrowed.history[-1, 1] == 0 and narrowed.history[-1, 2] <= 1e-6
     assert narrowed.yielded_area == pytest.approx(plain.yielded_area, rel=0.05)
 
-    site = analysis.site
+    discrete = analysis.discrete
     cells = np.flatnonzero((narrowed.material >= 0) & ~narrowed.yielded.any(axis=1))
-    history = virgin_history(site.initial_stress[cells], site.laws.rock.state_size)
-    elastic = Solids(site.grid, cells, site.material[cells], site.laws.rock, history)
+    history = virgin_history(discrete.initial_stress[cells], discrete.laws.rock.state_size)
+    elastic = Solids(discrete.grid, cells, discrete.material[cells], discrete.laws.rock, history)
     elastic.can_yield, moved = False, analysis.state.ground.displacement.ravel()
     elastic.add_forces(moved, 0.0, np.zeros_like(moved))
     elastic.commit()

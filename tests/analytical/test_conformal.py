@@ -8,8 +8,8 @@ from febem import analytical
 from febem.analytical import conformal, curves
 from febem.analytical.validity import elastic_hoop_stress
 from febem.errors import ModelError
+from febem.geometry.outline import outline_points
 from febem.model import Ellipse, Horseshoe, Layer, Material, Polygon, Rectangle, UniformStress
-from febem.model.outline import outline_points
 
 CIRCLE = np.exp(2j * np.pi * np.arange(2000) / 2000)
 ELLIPSE = Ellipse(center=(3, -1), width=6, height=2, angle=25)

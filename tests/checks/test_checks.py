@@ -9,7 +9,7 @@ import pytest
 import febem
 from febem import analytical
 from febem.checks import run_checks
-from febem.checks.shapes import recognised
+from febem.checks.shape_recognition import recognised
 from febem.cli import main
 from febem.errors import collecting_warnings
 
@@ -196,7 +196,7 @@ def test_the_command_needs_no_mesher_or_compiler_without_a_result(tmp_path):
     model(YIELDING).save(tmp_path / "ring.toml")
     script = (
         "import sys; from febem.cli import main; code = main(['check', sys.argv[1]]);"
-        "sys.exit(code or any(name in sys.modules for name in ('gmsh', 'matplotlib', 'febem.analysis')))"
+        "sys.exit(code or any(name in sys.modules for name in ('gmsh', 'matplotlib', 'febem.procedures')))"
     )
     done = subprocess.run(
         [sys.executable, "-c", script, tmp_path / "ring.toml"],

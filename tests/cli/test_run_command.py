@@ -160,7 +160,7 @@ def test_warnings_of_the_file_and_the_model_are_given_once_and_kept(run, capsys)
     ("failure", "code"), [(KeyboardInterrupt(), 130), (OSError(errno.ENOSPC, "No space left on device"), 1)]
 )
 def test_an_interruption_or_a_full_disk_keeps_the_finished_stage(run, monkeypatch, capsys, failure, code):
-    from febem.results import archive
+    from febem.storage import archive
 
     def write(snapshot, file, write=archive.write_snapshot):
         if snapshot.name == "crush":

@@ -8,7 +8,7 @@ from helpers.manual import PAGES, ROOT, prose, text
 
 import febem
 from febem.model.table import Table
-from febem.study.settings import Settings
+from febem.study.study_settings import Settings
 
 
 def words_in_code(page):

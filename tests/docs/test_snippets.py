@@ -14,7 +14,7 @@ from helpers.manual import PAGES, ROOT, blocks
 
 import febem
 from febem.cli import main
-from febem.study.settings import Settings
+from febem.study.study_settings import Settings
 
 ROCK = {"young": 5000, "poisson": 0.25, "unit_weight": 0.026}
 TUNNEL = {

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import shapely
 
+from febem.geometry.outline import outline
+from febem.geometry.pieces import traced
 from febem.model import Description, Layer
-from febem.model.outline import outline
-from febem.model.pieces import traced
 
 
 def random_layout(seed):

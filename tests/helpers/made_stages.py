@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from febem.analysis.snapshot import Datum, Snapshot, Walls
-from febem.fem.shapes import AT_GAUSS_POINTS
 from febem.mesh.grid import ABSENT, FREE, Grid
 from febem.model import Description
+from febem.reference.cells import AT_GAUSS_POINTS
+from febem.staging.snapshot import Datum, Snapshot, Walls
 
 
 def mapped_grid(place, across, along, triangles=False, closed=False):

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from febem.errors import ModelError
 from febem.mesh import read_grid
 from febem.model import Description, Mesh
-from febem.model.model_file import as_json, read_model_file, write_model_file
-from febem.model.toml_syntax import parse_toml
+from febem.model.reading.model_file import as_json, read_model_file, write_model_file
+from febem.model.reading.toml_syntax import parse_toml
 
 
 @pytest.fixture

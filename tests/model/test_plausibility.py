@@ -3,7 +3,7 @@ import math
 import pytest
 from helpers.model_text import BOLTS, LINER, coulomb, tunnel
 
-from febem.model.plausibility import warn_of_unit_slips
+from febem.model.reading.plausibility import warn_of_unit_slips
 
 
 def joints(angle=60, normal=3000):

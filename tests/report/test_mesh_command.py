@@ -8,9 +8,9 @@ from helpers.drawn_models import slope, supported, tunnel
 from PIL import Image
 
 import febem
-from febem.analysis.meshing import make_grid
 from febem.cli import main
 from febem.mesh import read_grid
+from febem.staging.meshing import make_grid
 
 
 def mesh(model, folder):

@@ -12,13 +12,13 @@ from helpers.drawn_models import ODD, slope, solved, supported, tunnel
 from PIL import Image
 
 import febem
+from febem.plots import requests
+from febem.plots.figures import Box, Line
+from febem.plots.numbers import shown
 from febem.report import drawing, page
 from febem.report.png import png_address
 from febem.report.svg import Frame
-from febem.results import stored
-from febem.results.plots import requests
-from febem.results.plots.figures import Box, Line
-from febem.results.plots.numbers import shown
+from febem.storage import stage_cache as stored
 
 
 class Page(HTMLParser):

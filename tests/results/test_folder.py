@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 from helpers.made_stages import described, linear_stress, made_snapshot, ring
 
+from febem.api.result import Result, StageResult, read_result
 from febem.errors import ModelError
-from febem.results import Result, ResultsFolder, StageResult, read_result
+from febem.storage.folder import ResultsFolder
 
 GRID = ring(2, 8)
 
@@ -200,7 +201,7 @@ def test_two_runs_in_one_folder_never_mix(tmp_path):
 
 
 def test_large_stored_stages_do_not_stay_in_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr("febem.results.stored._HELD_CELLS", len(GRID.cells))
+    monkeypatch.setattr("febem.storage.stage_cache._HELD_CELLS", len(GRID.cells))
     stages = stream(made(6), tmp_path)
     held = [weakref.ref(stage.snapshot) for stage in stages]
     gc.collect()
@@ -212,7 +213,8 @@ def test_resuming_keeps_finished_stages_and_takes_new_probes_and_later_stages(tm
     stream(made(3, collapses=True), tmp_path)
     longer = made(4, load=10, title="new", probes={"q": (0, 2)}, solver={"threads": 1})
     target = ResultsFolder(tmp_path)
-    grid, stages = target.resumable(longer.model)
+    grid, stored = target.resumable(longer.model)
+    stages = [StageResult(longer.model, grid, each) for each in stored]
     assert stages[-1].snapshot.restart["held/up"].tolist() == [0, 1]
     stages += map(target.add, longer.stages[2:])
     target.finish(Result(longer.model, grid, stages, target.warnings))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from helpers.made_stages import ring
 
-from febem.fem.locate import Locator, shape_values
+from febem.mesh.locate import Locator, shape_values
 
 
 def on_circle(radius, count=720):

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from matplotlib import pyplot
 
 import febem
-from febem.results.plots import requests
-from febem.results.plots.capacity import capacity, capacity_charts
-from febem.results.plots.figures import Box, Window
-from febem.results.plots.numbers import round_levels, shown, tick_labels
-from febem.results.plots.scene import Scene
-from febem.results.plots.section import Section
+from febem.plots import requests
+from febem.plots.capacity import capacity, capacity_charts
+from febem.plots.figures import Box, Window
+from febem.plots.numbers import round_levels, shown, tick_labels
+from febem.plots.scene import Scene
+from febem.plots.section import Section
 from febem.results.profiles import LinerProfile
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from helpers.made_stages import described, linear_stress, made_snapshot, mapped_grid, ring
 
+from febem.api.result import StageResult
 from febem.errors import ModelError
-from febem.results import StageResult
 
 
 def stage_of(grid, stress_at, **changes):

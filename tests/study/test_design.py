@@ -10,7 +10,7 @@ import febem
 from febem import study
 from febem.study.design import design
 from febem.study.jobs import Outcome
-from febem.study.settings import Settings
+from febem.study.study_settings import Settings
 
 
 def columns(**settings):

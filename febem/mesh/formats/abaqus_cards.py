@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from febem.errors import ModelError
-from febem.model.text import decode, read_bytes
+from febem.model.reading.text import decode, read_bytes
 
 _KEYWORD_LINE = re.compile(r"^[ \t]*\*(?!\*)((?:.*,[ \t]*\n(?=.*=)(?![ \t]*\*))*.*)", re.MULTILINE)
 _OPTION = re.compile(r',\s*([^,=]+?)\s*(?:=\s*("[^"]*"|[^,]*?)\s*)?(?=,|$)')

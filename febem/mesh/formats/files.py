@@ -16,7 +16,7 @@ from febem.mesh.formats.geo import read_geo
 from febem.mesh.formats.in_memory import from_meshio
 from febem.mesh.formats.msh import read_msh
 from febem.mesh.raw import RawMesh
-from febem.model.text import decode, read_bytes, wide_encoding
+from febem.model.reading.text import decode, read_bytes, wide_encoding
 
 _OUTLINES = (".dxf", ".dwg")
 _GEOMETRY = (".step", ".stp", ".iges", ".igs", ".brep", ".geo_unrolled")

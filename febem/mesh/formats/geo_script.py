@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from febem.model.text import decode, read_bytes
+from febem.model.reading.text import decode, read_bytes
 
 _REST = r'(?:"[^"\n]*"|[^;"])*;'
 _STATEMENTS = re.compile(

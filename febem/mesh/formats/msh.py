@@ -16,7 +16,7 @@ from febem.arrays import Floats, Ints
 from febem.errors import ModelError
 from febem.mesh.formats.entities import Block, from_blocks, node_count
 from febem.mesh.raw import RawMesh
-from febem.model.text import decode
+from febem.model.reading.text import decode
 
 _HEADING = re.compile(rb"\s*\$(\w+)[ \t\r]*\n")
 Groups = dict[tuple[int, int], Ints]  # physical groups, by an entity's dimension and tag

@@ -14,11 +14,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from febem.arrays import Floats
-from febem.mesh.generation.drawing import Drawing, turned
+from febem.geometry.pieces import Line, turn_between
+from febem.mesh.generation.arrangement import Drawing, turned
 from febem.mesh.generation.field import STEEPEST, SizeField, sources
 from febem.mesh.generation.meetings import bounds, foot
 from febem.mesh.generation.network import Edge
-from febem.model.pieces import Line, turn_between
 
 _SMOOTH = math.radians(3)  # a cell's side may span a join that turns less
 _NARROW = 0.45  # of the cell size

@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from febem.arrays import Floats
-from febem.mesh.generation.layout import Bed, Layout, bounding_disc
-from febem.model.outline import Outline, polygon_outline
-from febem.model.pieces import Arc, Line, Piece, as_xy
+from febem.geometry.outline import Outline, polygon_outline
+from febem.geometry.pieces import Arc, Line, Piece, as_xy
+from febem.mesh.generation.brief import Bed, Layout, bounding_disc
 
 # Default extents, in opening radii.
 _ELASTIC = 3.0

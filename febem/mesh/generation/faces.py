@@ -11,8 +11,8 @@ from collections import defaultdict
 import numpy as np
 
 from febem.arrays import Floats, Ints
+from febem.geometry.pieces import Line, Piece, enclosed_area, encloses, traced
 from febem.mesh.generation.network import Edge
-from febem.model.pieces import Line, Piece, enclosed_area, encloses, traced
 
 
 class Tangled(Exception):

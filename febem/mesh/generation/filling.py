@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.mesh.generation.cells import Cells
+from febem.mesh.generation.curved_cells import Cells
 from febem.mesh.generation.faces import Tangled
 from febem.mesh.generation.skeleton import Skeleton
 from febem.mesh.gmsh_session import gmsh_session

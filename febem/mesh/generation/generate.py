@@ -8,16 +8,17 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.errors import ModelError, warn
+from febem.geometry.pieces import encloses, traced
 from febem.mesh.building import build_grid
-from febem.mesh.generation.cells import Cells, check_shapes, curved, subdivided, with_open_cusps
+from febem.mesh.generation.arrangement import Drawing, draw
+from febem.mesh.generation.brief import Layout, layout_of
 from febem.mesh.generation.chains import Chain, chains_of, place_nodes, small_features
 from febem.mesh.generation.collars import with_collars
+from febem.mesh.generation.curved_cells import Cells, check_shapes, curved, subdivided, with_open_cusps
 from febem.mesh.generation.domain import outer_boundary
-from febem.mesh.generation.drawing import Drawing, draw
 from febem.mesh.generation.faces import Tangled
 from febem.mesh.generation.field import SizeField
 from febem.mesh.generation.filling import METHODS, fill
-from febem.mesh.generation.layout import Layout, layout_of
 from febem.mesh.generation.memory import check_memory
 from febem.mesh.generation.network import Owner
 from febem.mesh.generation.pairing import repaired
@@ -26,7 +27,6 @@ from febem.mesh.generation.sizing import Sizing, sizing_of
 from febem.mesh.generation.skeleton import skeleton_of
 from febem.mesh.grid import Grid
 from febem.model import Description
-from febem.model.pieces import encloses, traced
 
 logger = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Floats
-from febem.model.pieces import Arc, Line, Piece
+from febem.geometry.pieces import Arc, Line, Piece
 
 _GRAZING = 0.05  # radians
 

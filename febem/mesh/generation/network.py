@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
+from febem.geometry.pieces import XY, Piece, as_xy
 from febem.mesh.generation.meetings import bounds, foot, meetings
-from febem.model.pieces import XY, Piece, as_xy
 
 
 class Owner(NamedTuple):

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.mesh.generation.cells import Cells
+from febem.mesh.generation.curved_cells import Cells
 
 # Of a corner from a right angle.
 _DOUBTFUL = math.radians(30)

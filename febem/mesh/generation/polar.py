@@ -11,11 +11,11 @@ import math
 import numpy as np
 
 from febem.arrays import Floats, Ints
+from febem.geometry.pieces import Arc
 from febem.mesh.building import build_grid
-from febem.mesh.generation.layout import Layout
+from febem.mesh.generation.brief import Layout
 from febem.mesh.generation.memory import check_memory
 from febem.mesh.grid import Grid
-from febem.model.pieces import Arc
 
 _ELASTIC_RAYS, _YIELDING_RAYS = 80, 64
 _ELASTIC_EXTENT, _YIELDING_EXTENT = 2.6, 3.5

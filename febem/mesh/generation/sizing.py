@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from febem.arrays import Floats
-from febem.mesh.generation.drawing import Drawing
+from febem.geometry.pieces import Arc, Piece, enclosed_area, turn_between
+from febem.mesh.generation.arrangement import Drawing
+from febem.mesh.generation.brief import Bed, Layout, thickness
 from febem.mesh.generation.field import SizeField, sources
-from febem.mesh.generation.layout import Bed, Layout, thickness
 from febem.mesh.generation.network import GROUND, Edge, Owner
-from febem.model.pieces import Arc, Piece, enclosed_area, turn_between
 
 _WALL_CELLS = 80  # round an opening in elastic rock
 _WALL_GROWTH = 0.09  # over the first radius

@@ -6,7 +6,7 @@ from helpers.generated import boxed, circle
 
 import febem
 from febem.analytical.elastic_hole import lekhnitskii
-from febem.model.outline import outline_points
+from febem.geometry.outline import outline_points
 
 HELD_ALL_ROUND = [{"on": side, "fix": "xy"} for side in ("left", "right", "bottom", "top")]
 

@@ -7,9 +7,9 @@ import pytest
 import shapely
 
 from febem.errors import ModelError
+from febem.geometry.outline import outline, outline_points
+from febem.geometry.pieces import enclosed_area, traced, turn_between
 from febem.model import Circle, Dxf, Ellipse, Horseshoe, Polygon, Rectangle
-from febem.model.outline import outline, outline_points
-from febem.model.pieces import enclosed_area, traced, turn_between
 
 PI = math.pi
 SHAPES = [

@@ -1,1 +1,0 @@
-"""The in-situ state, stages, load steps and Newton iteration."""

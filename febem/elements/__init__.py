@@ -1,0 +1,1 @@
+"""The families of elements: solids, interfaces, beams, bolts and boundary element regions."""

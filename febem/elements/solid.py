@@ -1,0 +1,86 @@
+"""Rock as 8-node quads with 2 × 2 Gauss points, which do not lock in plastic flow, and 6-node triangles."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.compute import in_parallel
+from febem.elements import solid_kernels as kernels
+from febem.fem.family import History, StressPoints, node_unknowns, scatter, subset
+from febem.materials import RockLaws
+from febem.mesh.grid import Grid
+from febem.reference.cells import AT_GAUSS_POINTS
+
+
+class Solids(StressPoints):
+    """The grid's `cells`, each of a `material` of the `laws`."""
+
+    def __init__(self, grid: Grid, cells: Ints, material: Ints, laws: RockLaws, history: History) -> None:
+        nodes = grid.cells.take(cells, axis=0)
+        point_laws = np.repeat(np.where(laws.yields[material], material, -1), 4).reshape(-1, 4)
+        point_laws[nodes[:, 3] < 0, 3] = -1
+        super().__init__(history, laws, point_laws, laws.symmetric[material])
+        self._grid, self._laws, self.cells = grid, laws, cells
+        self.unknowns = node_unknowns(nodes)
+        self._cells = kernels.Cells(nodes, _mapping(grid, nodes), material.astype(np.int32), laws.stiffness)
+        self._forces = np.empty((len(cells), 16))
+
+    @cached_property
+    def matrices(self) -> Floats:  # type: ignore[override]
+        return self._integrate(np.arange(len(self.cells)), np.empty((len(self.cells), 16, 16)), elastic=True)
+
+    def part(self, which: Ints) -> Solids:
+        """Some of the cells, in their committed state."""
+        material, history = self._cells.material[which], subset(self.history, which)
+        return Solids(self._grid, self.cells[which], material, self._laws, history)
+
+    @property
+    def areas(self) -> Floats:
+        """(n, 4): the area that each Gauss point stands for."""
+        return self._cells.mapping[..., 4]
+
+    def add_weight(self, unit_weight: Floats, forces: Floats) -> None:
+        """Add the nodal forces of a unit weight (n,)."""
+        shapes = AT_GAUSS_POINTS[:, :, 0]
+        weights = self.areas * unit_weight[:, None]
+        nodal = np.where(self._cells.nodes[:, 3:4] < 0, weights @ shapes[1], weights @ shapes[0])
+        scatter(np.ascontiguousarray(self.unknowns[:, 1::2]), -nodal, forces)
+
+    def add_forces_of(self, stress: Floats, forces: Floats) -> None:
+        cells = self._cells
+        in_parallel(kernels.write_forces, len(stress), cells.nodes, cells.mapping, stress, self._forces)
+        scatter(self.unknowns, self._forces, forces)
+
+    def _write_trial_stress(self, increment: Floats) -> None:
+        old = self.history["stress"]
+        in_parallel(kernels.write_trial_stress, len(old), self._cells, increment, old, self._stress)
+
+    def _write_matrices(self, which: Ints) -> None:
+        self._integrate(which, self.matrices, elastic=False)
+
+    def _integrate(self, which: Ints, matrices: Floats, elastic: bool) -> Floats:
+        mode = np.zeros_like(self._mode) if elastic else self._mode
+        arguments = (which, self._cells, self._tangent, mode, matrices)
+        in_parallel(kernels.write_matrices, len(which), *arguments, grain=512)
+        return matrices
+
+
+def _mapping(grid: Grid, nodes: Ints) -> Floats:
+    mapping = np.empty((len(nodes), 4, 5))
+    in_parallel(kernels.write_mapping, len(nodes), grid.points, nodes, mapping)
+    return mapping
+
+
+def cell_areas(grid: Grid, cells: Ints) -> Floats:
+    """The area of each of the cells."""
+    return _mapping(grid, grid.cells.take(cells, axis=0))[..., 4].sum(axis=1)
+
+
+def gauss_coordinates(grid: Grid) -> Floats:
+    """(cells, 4, 2): where the Gauss points lie."""
+    coordinates = np.empty((len(grid.cells), 4, 2))
+    in_parallel(kernels.interpolate, len(grid.cells), grid.cells, grid.points, coordinates)
+    return coordinates

@@ -1,0 +1,1 @@
+"""Outlines as exact lines and arcs, from shapes and from DXF drawings."""

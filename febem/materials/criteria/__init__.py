@@ -1,0 +1,1 @@
+"""Strength criteria as Mohr envelopes, and their softening."""

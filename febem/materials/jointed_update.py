@@ -1,0 +1,65 @@
+"""The update of models with jointed rock that yields."""
+
+from __future__ import annotations
+
+from febem.materials.criteria.law import has_law, row_of, well_inside
+from febem.materials.joints.plane import BONDED, CONTACT, GAP, SLIP, next_state
+from febem.materials.joints.return_mapping import series_return
+from febem.materials.joints.series import OLD, OUTCOME, TRIAL, put
+from febem.materials.lanes import BLOCK, lean_kernel
+from febem.materials.modes import FAILED, JOINT
+from febem.materials.points import FIRST_SET, Points, distance, extremes, round_off, store
+from febem.materials.small_algebra import dot
+from febem.materials.tables import MODULI, Masses, square, triple
+
+
+@lean_kernel
+def update_jointed(first: int, stride: int, masses: Masses, points: Points, viscosity: float) -> None:
+    laws, planes, elastic, sets = masses
+    material, stress, state, tangent, mode, scratch = points
+    work = scratch[first // BLOCK]
+    own = min(1, state.shape[1] - 1)
+    for start in range(first, len(material), stride):
+        for p in range(start, min(start + BLOCK, len(material))):
+            m = row_of(material, p)
+            if m < 0:
+                continue
+            trial, zz = (stress[p, 0], stress[p, 1], stress[p, 3]), stress[p, 2]
+            minor, diameter = extremes(trial, zz)
+            inside = not has_law(laws, m) or well_inside(laws, m, state[p, own], minor, diameter)
+            count, gaps = sets[m + 1] - sets[m], 0.0
+            for j in range(count):
+                row, at = sets[m] + j, FIRST_SET + 3 * j
+                old = (state[p, at + SLIP], state[p, at + GAP], state[p, at + CONTACT])
+                normal, tangential, (kn, _, _) = square(planes, row, 0)
+                y = (dot(normal, trial), dot(tangential, trial), 0.0)
+                put(work, j, OLD, old)
+                put(work, j, TRIAL, y)
+                inside &= (old[CONTACT] == BONDED) & well_inside(laws, row, old[SLIP], y[0], abs(y[1]))
+                gaps += kn * old[GAP]
+            if inside:
+                continue
+            found = series_return(masses, m, state[p, own], trial, zz, viscosity, work)
+            if found.mode == FAILED:
+                mode[p] = FAILED
+                continue
+            noise = round_off(trial, zz, elastic[m, MODULI, 1])
+            if max(distance(found, trial, zz), gaps) <= noise:
+                continue
+            store(stress, tangent, p, found)
+            # A part that only touches its limit has not yielded, and must not break if it is brittle.
+            least = 0.1 * noise
+            flows = found.flow * elastic[m, MODULI, 1] > least
+            flow, bits = found.flow * flows, found.mode * flows
+            state[p, own] += own * flow
+            for j in range(count):
+                slip, gap, _ = triple(work, j, OUTCOME)
+                kn, ks, _ = triple(planes, sets[m] + j, 2)
+                slip *= slip * ks > least
+                at = FIRST_SET + 3 * j
+                new = next_state(triple(work, j, OLD), slip, gap, least / kn, viscosity)
+                state[p, at + SLIP], state[p, at + GAP], state[p, at + CONTACT] = new
+                flow += (1.0 - viscosity) * slip
+                bits |= JOINT * ((slip > 0.0) | (gap * kn > least))
+            state[p, 0] += flow
+            mode[p] = bits

@@ -1,0 +1,96 @@
+"""The return of jointed rock: Newton's method on the `series` equations, kept safe by pseudo-time.
+
+Plain Newton fails where more surfaces are active than can be met at once, since the misses are then flat.
+So a step is kept if it makes real progress or merely changes the misses a little, and a drag keeps steps
+short and heading for a stable solution.
+"""
+
+from __future__ import annotations
+
+import math
+
+from febem.arrays import Floats
+from febem.compute import inner
+from febem.materials.criteria.law import has_law, read_law, well_inside
+from febem.materials.joints.plane import GAP
+from febem.materials.joints.series import (
+    LAST_MISS,
+    LAST_TRIAL,
+    MISS,
+    OLD,
+    STEP,
+    TRIAL,
+    misses,
+    newton_step,
+    put,
+)
+from febem.materials.modes import FAILED
+from febem.materials.points import blended, extremes
+from febem.materials.returns.intact import Response, intact_return
+from febem.materials.small_algebra import ZERO, Triple, dot, mix, times
+from febem.materials.tables import INTACT, MODULI, STIFFNESS, Masses, square, triple
+
+_LEAST_DRAG = 1e-11  # keeps the Jacobian regular where two surfaces say the same
+_MOST_TRIES = 5000
+_TRIES_WITHOUT_ROCK = 6
+
+
+@inner
+def series_return(
+    masses: Masses, m: int, history: float, trial: Triple, zz: float, viscosity: float, work: Floats
+) -> Response:
+    """`work` brings each set's OLD state and TRIAL traction, and takes back its OUTCOME."""
+    laws, planes, elastic, sets = masses
+    count = sets[m + 1] - sets[m]
+    moduli, intact = (elastic[m, MODULI, 0], elastic[m, MODULI, 1]), square(elastic, m, INTACT)
+    scale = max(max(abs(trial[0]), abs(trial[1])), max(abs(trial[2]), abs(zz)))
+    for j in range(count):
+        scale = max(scale, planes[sets[m] + j, 2, 0] * work[j, OLD, GAP])
+    # Joints go first: where either could take a strain, such as an opening, the rock stays intact.
+    rock_waits = count > 0
+    x = last_x = step = last_miss = ZERO
+    best = reach = math.inf
+    before, share, length = 1.0, 0.0, 0.0
+    for tries in range(_MOST_TRIES):
+        stress, across = mix(1.0, trial, 1.0, times(intact, x)), zz + moduli[0] * (x[0] + x[1])
+        minor, diameter = extremes(stress, across)
+        rock = Response(stress, across, intact, 0.0, 0)
+        may_yield = has_law(laws, m) and not well_inside(laws, m, history, minor, diameter)
+        if may_yield and not rock_waits:
+            rock = intact_return(read_law(laws, m), history, moduli, stress, across)
+            rock = blended(rock, stress, across, intact, viscosity)
+        miss, size = misses(masses, m, trial, x, rock, viscosity, work)
+        if may_yield and rock_waits and (size <= 1e-9 * scale or tries >= _TRIES_WITHOUT_ROCK):
+            rock_waits, best, reach = False, math.inf, math.inf
+            continue
+
+        # How far the misses are from those that the last step should have left.
+        as_stress = times(square(elastic, m, STIFFNESS), miss)
+        along = dot(as_stress, last_miss)
+        for j in range(count):
+            along += dot(triple(work, j, MISS), triple(work, j, LAST_MISS))
+        kept = min(max(along / before, 0.0), before)
+        surprise = size * size - 2.0 * kept * along / before + kept * kept
+        done = size <= 1e-13 * scale
+        if done or size < 0.9 * best or surprise <= 0.25 * before * before or share * length < 1e-3 * before:
+            # An occasional short step breaks cycles.
+            reach = min(2.0 * reach, 0.5 * size if tries % 64 >= 61 else 10.0 * max(size, scale))
+            drag = _LEAST_DRAG
+            while True:
+                step, tangent, length = newton_step(masses, m, rock.tangent, miss, drag, work)
+                if done:
+                    return Response(rock.stress, rock.zz, tangent, rock.flow, rock.mode)
+                if 0.0 <= length <= reach or not drag < 100.0:
+                    break
+                drag = max(3.0 * drag, min(max(1.5 * drag * length, 0.1 * size), size) / reach)
+            last_x, last_miss, before, best, share = x, as_stress, size, min(best, size), 1.0
+            for j in range(count):
+                put(work, j, LAST_TRIAL, triple(work, j, TRIAL))
+                put(work, j, LAST_MISS, triple(work, j, MISS))
+        else:
+            share *= 0.3
+            reach = share * abs(length)
+        x = mix(1.0, last_x, share, step)
+        for j in range(count):
+            put(work, j, TRIAL, mix(1.0, triple(work, j, LAST_TRIAL), share, triple(work, j, STEP)))
+    return Response(trial, zz, intact, 0.0, FAILED)

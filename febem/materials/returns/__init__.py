@@ -1,0 +1,1 @@
+"""Return mappings of isotropic rock."""

@@ -1,0 +1,83 @@
+"""The return of isotropic rock, from (xx, yy, zz, xy) through its principal stresses and back."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from febem.compute import inner
+from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope
+from febem.materials.criteria.law import Law
+from febem.materials.returns.cone import cone_return
+from febem.materials.returns.principal import pyramid_return
+from febem.materials.returns.softening import Returned, with_softening
+from febem.materials.small_algebra import NOTHING, ZERO, Moduli, Square, Triple, add_outer, dot, mix, weigh
+
+
+class Response(NamedTuple):
+    stress: Triple  # xx, yy, xy
+    zz: float
+    tangent: Square  # by the in-plane strain
+    flow: float
+    mode: int
+
+
+@inner
+def principal_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> Returned:
+    """The flow is max(ε1, 0) − min(ε3, 0) of the plastic strain."""
+    if envelope.kind == DRUCKER_PRAGER:
+        stress, derivative, mode = cone_return(envelope, moduli, trial)
+    else:
+        stress, derivative, mode = pyramid_return(envelope, moduli, trial)
+    if mode == 0:
+        return Returned(stress, derivative, 0.0, ZERO, mode)
+    lame, shear = moduli
+    relief = mix(1.0, trial, -1.0, stress)
+    across = -0.5 * lame / (shear * (3.0 * lame + 2.0 * shear))
+    along = across + 0.5 / shear
+    major, minor = (along, across, across), (across, across, along)
+    weights = mix(1.0 if dot(major, relief) > 0.0 else 0.0, major, -1.0, minor)
+    gradient = mix(1.0, weights, -1.0, weigh(weights, derivative))
+    return Returned(stress, derivative, max(dot(weights, relief), 0.0), gradient, mode)
+
+
+_softening_return = with_softening(principal_return)
+
+
+@inner
+def circle(stress: Triple) -> tuple[float, float]:
+    """The centre and radius of the in-plane Mohr circle."""
+    return 0.5 * (stress[0] + stress[1]), math.sqrt(0.25 * (stress[0] - stress[1]) ** 2 + stress[2] ** 2)
+
+
+@inner
+def intact_return(law: Law, history: float, moduli: Moduli, trial: Triple, zz: float) -> Response:
+    lame, shear = moduli
+    centre, radius = circle(trial)
+    a, b = centre + radius, centre - radius
+    if zz > a:
+        ordered, i, j = (zz, a, b), 1, 2
+    elif zz > b:
+        ordered, i, j = (a, zz, b), 0, 2
+    else:
+        ordered, i, j = (a, b, zz), 0, 1
+    found = _softening_return(law, history, moduli, ordered)
+    new_centre, new_radius = (
+        0.5 * (found.stress[i] + found.stress[j]),
+        0.5 * (found.stress[i] - found.stress[j]),
+    )
+    cosine, sine = (0.5 * (trial[0] - trial[1]) / radius, trial[2] / radius) if radius > 0.0 else (1.0, 0.0)
+    stress = (new_centre + new_radius * cosine, new_centre - new_radius * cosine, new_radius * sine)
+
+    # The two in-plane principal directions as dyads, and the way that they turn.
+    first = (0.5 * (1.0 + cosine), 0.5 * (1.0 - cosine), 0.5 * sine)
+    second = (first[1], first[0], -first[2])
+    turn = (-sine, sine, cosine)
+    upper, lower = found.derivative[i], found.derivative[j]
+    kept = new_radius / radius if radius > 1e-9 * (abs(centre) + abs(zz)) else upper[i] - upper[j]
+    tangent = add_outer(NOTHING, shear * kept, turn, turn)
+    for dyad, row in ((first, upper), (second, lower)):
+        swell = lame * (row[0] + row[1] + row[2])
+        by_strain = mix(swell + 2.0 * shear * row[i], first, swell + 2.0 * shear * row[j], second)
+        tangent = add_outer(tangent, 1.0, dyad, by_strain)
+    return Response(stress, found.stress[3 - i - j], tangent, found.flow, found.mode)

@@ -1,0 +1,104 @@
+"""The laws of a model's rock, applied to many points at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.compute import in_parallel, thread_count
+from febem.materials.criteria.law import has_law, is_symmetric, read_law, row_of
+from febem.materials.elasticity import stiffness
+from febem.materials.isotropic_update import update_isotropic
+from febem.materials.jointed_update import update_jointed
+from febem.materials.joints.series import ROWS
+from febem.materials.lanes import in_lanes, lean_kernel
+from febem.materials.points import FIRST_SET, Points, round_off
+from febem.materials.returns.intact import circle
+from febem.materials.small_algebra import times
+from febem.materials.strength_factor import CAP, plane_factor, rock_factor
+from febem.materials.tables import MODULI, Masses, describe_masses, square
+from febem.model import Material
+
+
+class RockLaws:
+    """Stress is (xx, yy, zz, xy). A virgin state is zeros, and its first column is the plastic shear strain.
+
+    `reduction` divides every strength.
+    """
+
+    def __init__(self, materials: Sequence[Material], reduction: float = 1.0) -> None:
+        self._masses, laws = describe_masses(materials, reduction)
+        self.stiffness = np.array([stiffness(material) for material in materials]).reshape(-1, 4, 4)
+        self.yields = np.array([bool(own) for own in laws], bool)
+        self.symmetric = np.array([all(map(is_symmetric, own)) for own in laws], bool)
+        sets = int(np.diff(self._masses.sets).max(initial=0))
+        self.state_size = FIRST_SET + 3 * sets if sets else 1
+        self._jointed = bool(sets or self._masses.elastic[self.yields, MODULI, 2].any())
+
+    def fitted(self, state: Floats) -> Floats:
+        """A state (..., s) that was kept beside other materials, with more or fewer joint sets."""
+        missing = self.state_size - state.shape[-1]
+        if missing <= 0:
+            return np.ascontiguousarray(state[..., : self.state_size])
+        return np.concatenate([state, np.zeros((*state.shape[:-1], missing))], axis=-1)
+
+    def update(
+        self,
+        material: Ints,
+        stress: Floats,
+        old_state: Floats,
+        state: Floats,
+        tangent: Floats,
+        mode: Ints,
+        viscosity: float = 0.0,
+    ) -> None:
+        """Return the trial `stress` (p, 4) in place, and write `state` (p, s) and `mode` (p,).
+
+        `material` (p,) is int32, negative to skip a point. `tangent` (p, 3, 3) is written where the mode is
+        not 0. With a Duvaut-Lions `viscosity` w, each is (1 − w) of the returned and w of the elastic value;
+        in jointed rock that holds for the intact rock and for each joint set, rather than for the whole.
+        """
+        np.copyto(state, old_state)
+        mode.fill(0)
+        if self.yields.any():
+            update, grain = (update_jointed, 1024) if self._jointed else (update_isotropic, 8192)
+            # A spare set keeps the threads off each other's cache lines.
+            scratch = np.zeros((thread_count(), self.state_size // 3 + 1, ROWS, 3))
+            points = Points(material, stress, state, tangent, mode, scratch)
+            in_lanes(update, len(material), grain, self._masses, points, float(viscosity))
+
+    def strength_factor(self, material: Ints, stress: Floats, state: Floats | None = None) -> Floats:
+        """(p,): the least over the rock and its joint sets; 1 on the limit, less outside, at most 100."""
+        factor = np.full(len(material), CAP)
+        if self.yields.any():
+            state = np.zeros((len(material), self.state_size)) if state is None else state
+            values = (np.ascontiguousarray(array, float) for array in (stress, state))
+            material = np.ascontiguousarray(material, np.int32)
+            in_parallel(_factors, len(material), self._masses, material, *values, factor)
+        return factor
+
+
+@lean_kernel
+def _factors(
+    start: int, stop: int, masses: Masses, material: Ints, stress: Floats, state: Floats, factor: Floats
+) -> None:
+    laws, planes, elastic, sets = masses
+    own = min(1, state.shape[1] - 1)
+    for p in range(start, stop):
+        m = row_of(material, p)
+        if m < 0:
+            continue
+        in_plane, zz = (stress[p, 0], stress[p, 1], stress[p, 3]), stress[p, 2]
+        noise = round_off(in_plane, zz, elastic[m, MODULI, 1])
+        if has_law(laws, m):
+            centre, radius = circle(in_plane)
+            a, b = centre + radius, centre - radius
+            principal = (max(a, zz), min(max(zz, b), a), min(b, zz))
+            factor[p] = rock_factor(read_law(laws, m), state[p, own], principal, noise)
+        for row in range(sets[m], sets[m + 1]):
+            at = FIRST_SET + 3 * (row - sets[m])
+            old = (state[p, at], state[p, at + 1], state[p, at + 2])
+            normal, shear, _ = times(square(planes, row, 0), in_plane)
+            factor[p] = min(factor[p], plane_factor(read_law(laws, row), old, normal, shear, noise))

@@ -1,0 +1,45 @@
+"""The strength factor: how many times the strength exceeds the stress."""
+
+from __future__ import annotations
+
+from febem.compute import inner
+from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope, between, meet, tensile_limit
+from febem.materials.criteria.law import Law
+from febem.materials.joints.plane import CONTACT, SLIP, plane_law
+from febem.materials.returns.cone import cone_constants, invariants
+from febem.materials.returns.softening import progress
+from febem.materials.small_algebra import Triple
+
+CAP = 100.0
+
+
+@inner
+def _least(envelope: Envelope, strength: float, shear: float, tension: float, noise: float) -> float:
+    if envelope.bond == 0.0 and max(shear, abs(tension)) <= noise:
+        return 1.0
+    factor = min((max(strength, 0.0) + noise) / max(shear, noise), CAP)
+    if tension > noise:
+        factor = min(factor, (tensile_limit(envelope) + noise) / tension)
+    return factor
+
+
+@inner
+def rock_factor(law: Law, history: float, principal: Triple, noise: float) -> float:
+    """At the same (σ1 + σ3) / 2, or the same mean stress for the cone. Stresses below `noise` are zero."""
+    envelope = between(law.peak, law.residual, progress(law, history))
+    major, _, minor = principal
+    if envelope.kind == DRUCKER_PRAGER:
+        alpha, k, _ = cone_constants(envelope)
+        total, shear = invariants(principal)
+        strength = k + alpha * total
+    else:
+        strength, shear = meet(envelope, False, 2.0, 1.0, major + minor + noise)[1], major - minor
+    return _least(envelope, strength, shear, -minor, noise)
+
+
+@inner
+def plane_factor(law: Law, state: Triple, normal: float, shear: float, noise: float) -> float:
+    """At the same normal stress."""
+    law = plane_law(law, state[CONTACT])
+    envelope = between(law.peak, law.residual, progress(law, state[SLIP]))
+    return _least(envelope, meet(envelope, True, 1.0, 0.0, normal + noise)[1], abs(shear), -normal, noise)

@@ -1,0 +1,75 @@
+"""The constants of a model's materials, in the arrays that kernels read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.compute import inner
+from febem.materials.criteria.law import Law, make_law, pack
+from febem.materials.elasticity import IN_PLANE, compliance, joint_compliance, resolution, stiffness
+from febem.materials.small_algebra import Square, Triple
+from febem.model import JointSet, Material
+
+# The rows of `Masses.elastic`: three matrices, then (λ, G, whether the joints add any compliance).
+STIFFNESS, INTACT, SPRINGS, MODULI = 0, 3, 6, 9
+
+
+class Masses(NamedTuple):
+    """Rows of `laws` and `planes` are the m rocks, then the joint sets that have a strength."""
+
+    laws: Floats
+    planes: Floats  # (rows, 3, 3): normal and shear traction from stress, then the mass's moduli for both
+    elastic: Floats  # (m, 10, 3)
+    sets: Ints  # (m + 1,): material i has the joint sets in rows sets[i] to sets[i + 1]
+
+
+def describe_masses(materials: Sequence[Material], reduction: float) -> tuple[Masses, list[list[Law]]]:
+    """The arrays, and each material's laws."""
+    count = len(materials)
+    elastic = np.zeros((count, 10, 3))
+    rocks: list[Law | None] = []
+    joints: list[list[Law]] = []
+    planes = [np.zeros((3, 3))] * count
+    for material, rows in zip(materials, elastic, strict=True):
+        shear = material.young / (2 + 2 * material.poisson)
+        lame = 2 * shear * material.poisson / (1 - 2 * material.poisson)
+        whole, springs = stiffness(material)[IN_PLANE], joint_compliance(material)
+        intact = np.array([[lame + 2 * shear, lame, 0], [lame, lame + 2 * shear, 0], [0, 0, shear]])
+        rows[:] = np.vstack([whole, intact, springs, [lame, shear, float(springs.any())]])
+        deviators = np.array([[1.0, -1.0, 0.0], [0.0, 0.0, 1.0]])
+        softest = 1 / np.linalg.eigvalsh(deviators @ compliance(material) @ deviators.T)[-1]
+        rocks.append(_law(material, reduction, False, float(softest), float(softest) / shear))
+        joints.append([])
+        for joint_set in material.joint_sets:
+            tractions = resolution(joint_set.angle)
+            moduli = np.diag(tractions @ whole @ tractions.T)
+            if law := _law(joint_set, reduction, True, float(moduli[1]), 1.0):
+                joints[-1].append(law)
+                planes.append(np.vstack([tractions, [*moduli, 0.0]]))
+    table = pack([(law, False) for law in rocks] + [(law, True) for laws in joints for law in laws])
+    sets = count + np.cumsum([0, *map(len, joints)], dtype=np.int64)
+    laws = [[rock, *others] if rock else others for rock, others in zip(rocks, joints, strict=True)]
+    return Masses(table, np.array(planes).reshape(-1, 3, 3), elastic, sets), laws
+
+
+def _law(
+    part: Material | JointSet, reduction: float, on_plane: bool, modulus: float, softness: float
+) -> Law | None:
+    if part.strength is None:
+        return None
+    span = part.residual.strain if part.residual else 0.0
+    return make_law(part.strength, part.residual_strength, span, reduction, on_plane, modulus, softness)
+
+
+@inner
+def triple(array: Floats, index: int, row: int) -> Triple:
+    return array[index, row, 0], array[index, row, 1], array[index, row, 2]
+
+
+@inner
+def square(array: Floats, index: int, row: int) -> Square:
+    return triple(array, index, row), triple(array, index, row + 1), triple(array, index, row + 2)

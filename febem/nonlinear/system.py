@@ -1,0 +1,144 @@
+"""All families of elements as one system of equations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.elements.solid import Solids
+from febem.fem.family import ElementFamily, History, StressPoints
+from febem.linalg import Block, Solver, multiply
+from febem.nonlinear.active_subdomain import ActiveSubdomain
+
+_FEWEST_TO_NARROW = 3000  # cells
+_MOST_AWAKE = 0.6  # of the cells
+
+
+class System:
+    """`size` unknowns, of which the `fixed` ones, and those that no element uses, are not solved for.
+
+    If it `softens`, a committed state may have lost strength; if `brittle`, all at once.
+    """
+
+    def __init__(
+        self,
+        families: Sequence[ElementFamily],
+        size: int,
+        fixed: Ints,
+        softens: bool = False,
+        brittle: bool = False,
+    ) -> None:
+        self.families = [family for family in families if len(family.unknowns)]
+        self._followed = self.families
+        self._awake: ActiveSubdomain | None = None
+        self.size, self.softens, self._brittle = size, softens, brittle
+        self.can_yield = any(family.can_yield for family in self.families)
+        used = np.zeros(size + 1, bool)
+        for family in self.families:
+            used[family.unknowns] = True
+        self.free = self._all_free = used[:-1]
+        self.free[fixed] = False
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        """The tangent, element by element."""
+        return [Block(each.unknowns, each.matrices, each.symmetric) for each in self.families]
+
+    @cached_property
+    def _solver(self) -> Solver:
+        hints = [
+            np.asarray(family.history["yielded"].any(axis=1)) if family.can_yield else None
+            for family in self.families
+        ]
+        solver = Solver(self.size, self.blocks, ~self.free, hints if self.can_yield else None)
+        solver.factor()
+        return solver
+
+    def forces(self, increment: Floats, viscosity: float) -> tuple[Floats, int]:
+        """The nodal forces after a trial increment, and the union of the yield flags."""
+        forces, flags = np.zeros(self.size), 0
+        for family in self._followed:
+            flags |= family.add_forces(increment, viscosity, forces)
+        return forces, flags
+
+    def committed_forces(self) -> Floats:
+        """The nodal forces of the committed state."""
+        forces = np.zeros(self.size)
+        for family in self.families:
+            family.add_committed_forces(forces)
+        return forces
+
+    def elastic_response(self, load: Floats, prescribed: Floats) -> Floats:
+        """The displacement under a load, with the fixed unknowns moved. Ask before any `correction`."""
+        if prescribed.any():
+            load = load - multiply(self.blocks, prescribed)
+        return self._solver.solve(load * self.free) + prescribed
+
+    def correction(self, residual: Floats, tolerance: float) -> Floats:
+        """Newton's step, with the last trial's tangent, to a relative `tolerance`. Raises SingularMatrix."""
+        solver = self._solver
+        changed = [family.update_tangent() for family in self._followed]
+        if any(each is not None for each in changed):
+            solver.factor(changed)
+        return solver.solve(residual, tolerance, fallback=False)
+
+    def narrow(self) -> bool:
+        """Until `widen`, follow only the rock near yield, under a constant load. False if that would not pay.
+
+        Meanwhile increments hold only there, and only those unknowns are `free`.
+        """
+        solids, *others = self.families
+        if not isinstance(solids, Solids) or len(solids.cells) < _FEWEST_TO_NARROW or not self.can_yield:
+            return False
+        marks = [each.is_yielding if isinstance(each, StressPoints) else None for each in self.families]
+        (core, members), count = self._solver.around_changes(marks), len(solids.cells)
+        if members[:count].mean() > _MOST_AWAKE:
+            return False
+        members[count:] = True
+        self._solver.window = window = self._solver.window_on(members)
+        self._awake = ActiveSubdomain(solids, members[:count], core[:count])
+        self._followed, self.free = [self._awake, *others], window.free
+        return True
+
+    @property
+    def must_widen(self) -> bool:
+        """Whether yield is nearing rock that is not followed."""
+        return self._awake is not None and self._awake.is_outgrown
+
+    def extended(self, increment: Floats) -> Floats:
+        """An increment since `narrow`, made to hold everywhere."""
+        assert self._solver.window
+        return self._solver.window.extend(increment)
+
+    def widen(self, movement: Floats) -> None:
+        """Follow all the rock again. `movement` is all that was committed since `narrow`, `extended`."""
+        assert self._awake
+        self._awake.wake(movement)
+        self._awake = self._solver.window = None
+        self._followed, self.free = self.families, self._all_free
+
+    def commit(self) -> None:
+        """Accept the last trial state."""
+        for family in self._followed:
+            family.commit()
+
+    def note_breakage(self) -> bool:
+        """Commit only which brittle points broke in the last trial. Whether any did."""
+        return self._brittle and sum(family.note_breakage() for family in self._followed) > 0
+
+    def begin_step(self) -> None:
+        """Forget which points yielded in the load step before."""
+        for family in self.families:
+            family.begin_step()
+
+    def save(self) -> list[History]:
+        """A checkpoint of the committed state."""
+        return [dict(family.history) for family in self.families]
+
+    def restore(self, checkpoint: list[History]) -> None:
+        """Go back to a checkpoint."""
+        for family, history in zip(self.families, checkpoint, strict=True):
+            family.history = dict(history)

@@ -1,0 +1,158 @@
+"""Profiles along walls, faults and supports, and how the solver got on."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.arrays import Floats
+from febem.model import Bolts
+from febem.plots.colors import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from febem.plots.figures import Chart, Line, broken
+from febem.plots.numbers import place, shown
+from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, Profile, WallProfile
+from febem.staging.snapshot import SafetySearch
+
+_BEARINGS = {"top": (0, 1), "right": (1, 0), "bottom": (0, -1), "left": (-1, 0)}
+
+
+def wall_charts(wall: WallProfile, title: str = "Wall") -> list[Chart]:
+    """Stress and movement."""
+    along = "Distance along the wall"
+    stresses = [
+        _curve(wall, wall.hoop_stress, BLUE, "hoop"),
+        _curve(wall, wall.normal_stress, ORANGE, "normal"),
+    ]
+    movements = [
+        _curve(wall, wall.normal_displacement, INK, "towards the opening"),
+        _curve(wall, wall.displacement[:, 0], BLUE, "ux")._replace(width=0.7),
+        _curve(wall, wall.displacement[:, 1], ORANGE, "uy")._replace(width=0.7, dashed=True),
+    ]
+    marks = _bearings(wall)
+    return [
+        Chart(f"{title}: stress", along, "Stress", stresses, marks, note=_route(wall)),
+        Chart(f"{title}: displacement", along, "Displacement", movements, marks),
+    ]
+
+
+def fault_charts(name: str, fault: FaultProfile) -> list[Chart]:
+    """Tractions, and slip and opening."""
+    along, yielded = "Distance along the fault", np.max(fault.yield_state, axis=0) > 0
+    tractions = [
+        _curve(fault, fault.normal_stress, BLUE, "normal"),
+        _curve(fault, fault.shear_stress, ORANGE, "shear"),
+        Line(np.column_stack([fault.distance, fault.shear_stress])[yielded], PURPLE, 0, "yielded", dots=2.5),
+    ]
+    movements = [_curve(fault, fault.slip, ORANGE, "slip"), _curve(fault, fault.opening, BLUE, "opening")]
+    return [
+        Chart(f"Fault {name}: stress", along, "Stress", tractions, note=_route(fault)),
+        Chart(f"Fault {name}: movement", along, "Relative displacement", movements),
+    ]
+
+
+def liner_charts(name: str, liner: LinerProfile) -> list[Chart]:
+    """Thrust and shear, and moment."""
+    along, marks = "Distance along the liner", _bearings(liner)
+    forces = [_curve(liner, liner.thrust, BLUE, "thrust"), _curve(liner, liner.shear, ORANGE, "shear")]
+    moment = [_curve(liner, liner.moment, GREEN, "")]
+    sign = "A positive moment stretches the face towards the opening."
+    return [
+        Chart(f"Liner {name}: forces", along, "Force per unit length", forces, marks, note=_route(liner)),
+        Chart(f"Liner {name}: moment", along, "Moment per unit length", moment, marks, note=sign),
+    ]
+
+
+def bolt_charts(name: str, bolts: Bolts, profile: BoltProfile) -> list[Chart]:
+    """The tension along every bolt of a set."""
+    points = np.column_stack([profile.distance, profile.tension])
+    yielded = np.isin(profile.piece, profile.piece[profile.yielded])
+    lines = [
+        Line(broken(points[~yielded], profile.piece[~yielded]), BLUE, 0.8, "elastic bolts"),
+        Line(broken(points[yielded], profile.piece[yielded]), RED, 0.8, "yielded bolts"),
+    ]
+    if bolts.yield_load:
+        lines.append(_level(0, profile.distance.max(initial=0), bolts.yield_load, "yield load"))
+    note = f"{len(set(profile.piece[yielded]))} of {len(set(profile.piece))} bolts have yielded."
+    return [
+        Chart(f"Bolts {name}: tension", "Distance from the head", "Tension in one bolt", lines, note=note)
+    ]
+
+
+def convergence_charts(history: Floats, tolerance: float) -> list[Chart]:
+    """The residual and the load at each iteration."""
+    share, viscosity, residual = history.T
+    count, dots = np.arange(1.0, len(history) + 1), 2.5 if len(history) <= 150 else 0
+    along = "Trial: each step's first guess, and its iterations"
+    errors = np.column_stack(
+        [count, np.where(np.isfinite(residual), residual.clip(1e-6 * tolerance, 1e6), np.nan)]
+    )
+    lines = [
+        Line(errors, BLUE, 0.8, "residual", dots=dots or float(len(history) == 1)),
+        Line(errors[viscosity > 0], ORANGE, 0, "with viscosity", dots=2.5),
+        _level(0, len(history) + 1, tolerance, "tolerance"),
+    ]
+    load = [
+        Line(np.column_stack([np.append(0, count), np.append(0, 100 * share)]), BLUE, 1.2, "tried"),
+        _level(0, len(history) + 1, 100, "whole load"),
+    ]
+    return [
+        Chart("Convergence", along, "Relative residual", lines, logarithmic=True, counted=True),
+        Chart("Load steps", along, "Share of the stage's load, %", load, counted=True),
+    ]
+
+
+def safety_chart(search: SafetySearch) -> Chart:
+    """Displacement as the strength is reduced."""
+    lines = [Line(search.curve, BLUE, 1.2, "stands", dots=3.5)]
+    note = f"It stands at {shown(search.stands)}"
+    if search.fails is not None:
+        ends = np.array([[search.fails, 0], [search.fails, search.curve[:, 1].max()]])
+        lines.append(Line(ends, RED, 1.0, "fails", dashed=True))
+        note += f" and fails at {shown(search.fails)}"
+    return Chart("Strength reduction", "Strength divided by", "Largest displacement", lines, note=note + ".")
+
+
+def _curve(profile: Profile, values: Floats, color: str, label: str) -> Line:
+    return Line(broken(np.column_stack([profile.distance, values]), profile.piece), color, 1.2, label)
+
+
+def _level(start: float, end: float, value: float, label: str) -> Line:
+    return Line(np.array([[start, value], [end, value]]), GREY, 0.8, label, dashed=True)
+
+
+def _route(profile: Profile) -> str:
+    if not len(profile.points):
+        return "Nothing of it remains."
+    size, pieces = float(np.ptp(profile.points, axis=0).max()), int(profile.piece[-1]) + 1
+    start, end = (place(point, size) for point in profile.points[[0, -1]])
+    if pieces > 1:
+        return f"In {pieces} pieces, from {start} to {end}."
+    if start != end:
+        return f"From {start} to {end}."
+    x, y = (profile.points - profile.points[0]).T
+    return f"{'Anticlockwise' if x[:-1] @ y[1:] > y[:-1] @ x[1:] else 'Clockwise'} from {start}."
+
+
+def _bearings(profile: Profile) -> list[tuple[float, str]]:
+    """Where along a wall its top, sides and bottom are: the middles of the stretches that face each way."""
+    marks: list[tuple[float, str]] = []
+    if not len(profile.points) or profile.piece[-1] > 2:
+        return marks
+    starts, ends, middles = profile.points[::3], profile.points[2::3], profile.distance[1::3]
+    chords = ends - starts
+    outward = chords[:, ::-1] * (-1, 1) / np.hypot(*chords.T)[:, None]
+    for piece in range(profile.piece[-1] + 1):
+        own = profile.piece[::3] == piece
+        for name, direction in _BEARINGS.items():
+            facing = np.flatnonzero(own & (outward @ direction > 0.9))
+            runs = np.split(facing, np.flatnonzero(np.diff(facing) > 1) + 1)
+            if len(facing):
+                run = max(runs, key=lambda run: middles[run[-1]] - middles[run[0]])
+                # The best aligned, for a curve; the middle, for a flat.
+                aligned = outward[run] @ direction
+                best = run[aligned > aligned.max() - 1e-3]
+                marks.append((float(middles[best[0]] + middles[best[-1]]) / 2, name))
+    kept: list[tuple[float, str]] = []
+    for mark in sorted(marks):
+        if not kept or mark[0] - kept[-1][0] > 0.09 * profile.distance[-1]:
+            kept.append(mark)
+    return kept

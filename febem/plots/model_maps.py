@@ -1,0 +1,53 @@
+"""Pictures of the model before it is solved."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.arrays import Ints
+from febem.plots import colors
+from febem.plots.figures import Box, Indices, Line, Map, Window
+from febem.plots.overlays import FAULT
+from febem.plots.section import Section
+from febem.staging.meshing import fault_sides
+from febem.staging.regions import cell_materials
+
+_MOST_NAMED = 12  # excavations or probes; more would crowd out the picture
+
+
+def cell_map(title: str, section: Section, view: Box, kind: Ints, kinds: list[tuple[str, str]]) -> Map:
+    """Each cell in the colour of its `kind`: a position in `kinds`, names and colours, or -1 for none."""
+    palette = list(dict.fromkeys([colors.FAR_FIELD, *(color for _, color in kinds)]))
+    by_kind = np.array([*(palette.index(color) + 1 for _, color in kinds), 0], np.uint8)
+    by_cell = by_kind[np.append(kind, -1)]
+
+    def paint(window: Window) -> Indices:
+        image = by_cell[section.raster(window).cell]
+        image[section.far_field(window)] = 1
+        return image
+
+    return Map(title, view, paint, palette, patches=[kinds[i] for i in np.unique(kind[kind >= 0])])
+
+
+def mesh_map(section: Section, view: Box, title: str = "Mesh") -> Map:
+    """The cells and their materials, what will be dug, the faults and the probes."""
+    model, grid = section.model, section.grid
+    kind = cell_materials(model, grid)
+    kinds = [(name, colors.MATERIALS[i % len(colors.MATERIALS)]) for i, name in enumerate(model.materials)]
+    dug = list(section.excavated.items())
+    if len(dug) > _MOST_NAMED:
+        dug = [(f"{len(dug)} regions", np.concatenate([cells for _, cells in dug]))]
+    # Where two overlap, the first to be dug takes the cells.
+    for number, (_, cells) in reversed(list(enumerate(dug))):
+        kind[cells] = len(kinds) + number
+    shades = colors.EXCAVATIONS
+    kinds += [(f"{name} (to be dug)", shades[i % len(shades)]) for i, (name, _) in enumerate(dug)]
+    picture = cell_map(title, section, view, kind, kinds)
+    picture.edges, picture.lines = section.edges(kind >= 0), section.outlines(kind)
+    for sides in fault_sides(model, grid).values():
+        picture.lines.append(Line(section.along(sides), FAULT, 1.3, "fault", cased=True))
+    probes = np.array(list(model.probes.values())).reshape(-1, 2)
+    picture.lines.append(Line(probes, colors.RED, 0, "probe", dots=3.5))
+    if len(probes) <= _MOST_NAMED:
+        picture.labels = [(point, name) for name, point in model.probes.items()]
+    return picture

@@ -1,0 +1,168 @@
+"""What all pictures of one model share: its outlines, the default view and the pixels' lookup."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.mesh import FREE, Grid, chains, outer_sides
+from febem.model import Description
+from febem.plots.colors import GREY, INK
+from febem.plots.figures import Box, Line, Window, strokes
+from febem.plots.raster import Raster, enclosed
+from febem.reference.cells import line_shapes
+from febem.staging.far_field import interface_sides
+from febem.staging.snapshot import Snapshot
+
+_KEPT = 4  # lookups: the picture's own, and the coarse ones for its limits and its marks
+
+
+def curves(nodes: Floats, divisions: int = 6) -> Floats:
+    """Sides (k, 3, 2), each a start, an end and a middle, as polylines (k, divisions + 1, 2)."""
+    points = nodes[:, :1] + line_shapes(np.linspace(-1, 1, divisions + 1))[0] @ (nodes - nodes[:, :1])
+    points[:, -1] = nodes[:, 1]
+    return points
+
+
+class Section:
+    """A model's grid. Given `points`, it is drawn with its nodes there, and only its `shown` cells."""
+
+    def __init__(
+        self, model: Description, grid: Grid, points: Floats | None = None, shown: Bools | None = None
+    ) -> None:
+        self.model, self.grid = model, grid
+        self.points = grid.points if points is None else points
+        self.is_deformed, self._shown = points is not None, shown
+        self._rasters: dict[Window, Raster] = {}
+        self._far: dict[Window, Bools] = {}
+
+    @cached_property
+    def interface(self) -> Ints:
+        """The sides that the far field is joined to."""
+        return interface_sides(self.model, self.grid)
+
+    @cached_property
+    def excavated(self) -> dict[str, Ints]:
+        """The cells of each region that any stage digs."""
+        names = [name for stage in self.model.schedule for name in stage.excavate]
+        return {name: self.grid.regions[name] for name in names if name in self.grid.regions}
+
+    def raster(self, window: Window) -> Raster:
+        """The grid's cell at each pixel."""
+        if window not in self._rasters:
+            cells = self.grid.cells
+            if self._shown is not None:
+                cells = np.where(self._shown[:, None], cells, -1)
+            self._rasters = dict(list(self._rasters.items())[1 - _KEPT :])
+            self._rasters[window] = Raster(self.points, cells, window)
+        return self._rasters[window]
+
+    def far_field(self, window: Window) -> Bools:
+        """The pixels in the ground beyond the mesh."""
+        if window not in self._far:
+            far = np.zeros((window.rows, window.columns), bool)
+            if len(self.interface) and not self.is_deformed:
+                points = curves(self.points[self.grid.side_nodes(self.interface)])
+                far = ~enclosed(np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2), window)
+                # One pixel more all round, so that no gap shows between it and the cells.
+                far[1:] |= far[:-1]
+                far[:-1] |= far[1:]
+                far[:, 1:] |= far[:, :-1]
+                far[:, :-1] |= far[:, 1:]
+                far &= self.raster(window).cell < 0
+                if self.model.ground.surface is not None:
+                    far[Window(window.box, 1, window.rows).centers()[:, 0, 1] > self.model.ground.surface] = 0
+            self._far = dict([*self._far.items(), (window, far)][-_KEPT:])
+        return self._far[window]
+
+    def along(self, sides: Ints) -> Floats:
+        """The sides as one broken polyline."""
+        ordered = np.concatenate([sides[:0], *(run for run, _ in chains(self.grid, sides))])
+        return strokes(curves(self.points[self.grid.side_nodes(ordered)]))
+
+    def walls(self, remains: Bools) -> Ints:
+        """The sides on which the cells that remain meet the air."""
+        twins = self.grid.twins
+        is_wall = np.repeat(remains, 4) & ((twins == FREE) | ((twins >= 0) & ~remains[twins // 4]))
+        is_wall[self.interface] = False
+        return np.flatnonzero(is_wall)
+
+    def outlines(self, kind: Ints) -> list[Line]:
+        """Walls, the ground surface, the mesh's edge and where cells differ in `kind` (-1: excavated)."""
+        own, beyond = np.repeat(kind, 4), kind[self.grid.twins // 4]
+        contacts = np.flatnonzero((self.grid.twins >= 0) & (beyond >= 0) & (own > beyond))
+        lines = [
+            Line(self.along(contacts), INK, 0.4),
+            Line(self.along(self.interface), GREY, 0.7, "edge of the mesh", dashed=True),
+            Line(self.along(self.walls(kind >= 0)), INK, 0.9),
+        ]
+        surface = self.model.ground.surface
+        if surface is not None and len(self.interface) and not self.is_deformed:
+            x, y = self.points[self.grid.side_nodes(self.interface)[:, :2].ravel()].T
+            cuts = x[np.abs(y - surface) <= 1e-6 * self.grid.size]
+            reach = 1e3 * self.grid.size
+            ends = np.sort([x.min() - reach, *cuts, x.max() + reach])[: len(cuts) // 2 * 2 + 2]
+            stretches = np.stack([ends, np.full_like(ends, surface)], axis=1).reshape(-1, 2, 2)
+            lines.append(Line(strokes(stretches), INK, 0.9))
+        return lines
+
+    def edges(self, remains: Bools) -> Line:
+        """Every side of the cells that remain, once."""
+        twins = self.grid.twins
+        first = (twins == FREE) | (twins >= 0) & ((twins > np.arange(len(twins))) | ~remains[twins // 4])
+        sides = np.flatnonzero(np.repeat(remains, 4) & first)
+        nodes = self.points[self.grid.side_nodes(sides)]
+        return Line(strokes(curves(nodes, 4 if len(sides) < 2000 else 2)), "#59616b", 0.25)
+
+    def whole(self) -> Box:
+        """All of the mesh."""
+        box = Box.around(self.points)
+        margin = 0.03 * max(box.width, box.height)
+        return _proportioned(box.grown(margin, margin))
+
+    def close_up(self, snapshot: Snapshot | None = None) -> Box:
+        """The excavations and what is round them, with a stage's bolts and yield; else the whole mesh."""
+        works, whole = self._works(), self.whole()
+        if not works:
+            return whole
+        box = Box.around(np.concatenate(works))
+        size = max(min(box.width, box.height), 0.6 * max(box.width, box.height))
+        size = min(size, 1.5 * max(np.ptp(points, axis=0).max() for points in works))  # if they are far apart
+        wanted = [np.reshape(box.grown(0.9 * size, 0.7 * size), (2, 2)).T]
+        if snapshot is not None:
+            yielded = self.grid.centers[np.ascontiguousarray(snapshot.yielded).any(axis=1)]
+            for points in (yielded, *(bolts.ends.reshape(-1, 2) for bolts in snapshot.bolts.values())):
+                if len(points):
+                    wanted.append(np.reshape(Box.around(points).grown(0.2 * size, 0.2 * size), (2, 2)).T)
+        left, right, bottom, top = Box.around(np.concatenate(wanted))
+        surface = self.model.ground.surface
+        if not len(self.interface):
+            left, right = max(left, whole.left), min(right, whole.right)
+            return _proportioned(Box(left, right, max(bottom, whole.bottom), min(top, whole.top)))
+        if surface is not None and surface < top + 1.5 * size:
+            top = max(surface, box.top) + 0.06 * (surface - bottom)
+        spare = max(1.2 * (top - bottom) - (right - left), 0) / 2
+        return _proportioned(Box(left - spare, right + spare, bottom, top))
+
+    def mesh_views(self) -> dict[str, Box]:
+        """By title: the whole, and a close-up if that shows much more."""
+        whole, near = self.whole(), self.close_up()
+        return {"The whole mesh": whole} | ({"Close-up": near} if near.width < 0.7 * whole.width else {})
+
+    def _works(self) -> list[Floats]:
+        """Points on each region that is dug, or else on holes and walls that were never meshed."""
+        grid = self.grid
+        nodes = [grid.cells[cells].ravel() for cells in self.excavated.values()]
+        if not nodes:
+            holes = np.setdiff1d(np.flatnonzero(grid.twins == FREE), outer_sides(grid))
+            pressed = [name for stage in self.model.schedule for name, p in stage.pressures.items() if p == 0]
+            walls = [holes, *(grid.lines[name] for name in pressed if name in grid.lines)]
+            nodes = [grid.side_nodes(sides).ravel() for sides in walls]
+        return [grid.points[each[each >= 0]] for each in nodes if len(each)]
+
+
+def _proportioned(box: Box) -> Box:
+    """Neither a sliver nor a tower."""
+    return box.grown(max(0.6 * box.height - box.width, 0) / 2, max(0.2 * box.width - box.height, 0) / 2)

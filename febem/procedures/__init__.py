@@ -1,0 +1,1 @@
+"""Analyses that are made of stages: a staged run, and strength reduction."""

@@ -1,0 +1,123 @@
+"""A model's stages, solved one after another."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from febem.arrays import Floats
+from febem.errors import ModelError
+from febem.linalg import SingularMatrix
+from febem.mesh import Grid
+from febem.mesh.places import place, side_place
+from febem.model import Description, SelfWeight
+from febem.staging.configuration import Configuration, configure_stages
+from febem.staging.datum import datum_points
+from febem.staging.diagnostics import cautions, check_in_situ_strength, running_wall
+from febem.staging.discrete_model import DiscreteModel, Laws
+from febem.staging.rigid_body import check_held
+from febem.staging.snapshot import Snapshot
+from febem.staging.stage_problem import StageProblem
+from febem.staging.state import State
+
+log = logging.getLogger(__name__)
+
+Progress = Callable[[int, float], None]  # the stage's number from 0, and the share of its load
+
+
+class StagedRun:
+    """Checks the model against its grid when made. `reduction` divides all strength."""
+
+    def __init__(self, model: Description, grid: Grid, reduction: float = 1.0) -> None:
+        self.discrete = DiscreteModel(model, grid)
+        self.laws = self.discrete.laws if reduction == 1 else Laws(model, reduction)
+        self.configs = configure_stages(self.discrete)
+        self.datum_points = datum_points(self.discrete, self.configs)
+        if isinstance(model.in_situ, SelfWeight):
+            check_held(
+                self.discrete, self.configs[0].active, self.configs[0].fixed, "taking up its own weight"
+            )
+        check_in_situ_strength(self.discrete)
+        self.state = State.in_situ(self.discrete)
+        self.solved = 0
+        self.collapse: str | None = None  # why the last snapshot is not converged
+        self.cautions: dict[str, str] = {}
+
+    def resume(self, finished: int, last: Snapshot) -> None:
+        """Go on after the first `finished` stages, of which `last` is the last."""
+        self.state, self.solved = State.resumed(self.discrete, last), finished
+
+    def snapshots(self, progress: Progress = lambda stage, share: None) -> Iterator[Snapshot]:
+        """Solve the remaining stages. If one collapses, its last equilibrium is the last snapshot."""
+        if self.solved == 0 and isinstance(self.discrete.model.in_situ, SelfWeight):
+            snapshot = self._solve(self.configs[0], self.configs[0], lambda share: None)
+            if self.collapse:
+                yield snapshot
+                return
+            ground = self.state.ground
+            rested = ground._replace(displacement=np.zeros_like(ground.displacement))
+            self.state = self.state._replace(ground=rested, settled=ground.displacement)
+        while self.solved < len(self.configs) - 1 and not self.collapse:
+            before, config = self.configs[self.solved : self.solved + 2]
+            progress(self.solved, 0.0)
+            snapshot = self._solve(before, config, partial(progress, self.solved))
+            self.solved += 1
+            self.cautions = cautions(self.discrete, snapshot) | self.cautions
+            yield snapshot
+
+    def problem(self, number: int) -> StageProblem:
+        """The elastic equations of a stage, counted from 0, with nothing yet solved."""
+        config = self.configs[number + 1].as_if_first()
+        return StageProblem(self.discrete, config, State.in_situ(self.discrete), config, self.laws)
+
+    def _solve(
+        self, before: Configuration, config: Configuration, report: Callable[[float], None]
+    ) -> Snapshot:
+        name = config.stage.name
+        problem = StageProblem(self.discrete, before, self.state, config, self.laws)
+        stepper = problem.stepper(report)
+        try:
+            carried = stepper.run(config.stage.steps)
+        except SingularMatrix as error:
+            raise ModelError(self._singular_message(name, error.unknown)) from None
+        self.state, snapshot = problem.outcome(stepper, self.datum_points)
+        if not carried and stepper.failure:
+            what = (
+                "the ground collapses"
+                if stepper.failure.ran_away
+                else "the iterations find none, least of all"
+            )
+            self.collapse = (
+                f'No equilibrium in stage "{name}" beyond {100 * stepper.load_factor:.1f} % of its load: '
+                f"{what} near {self.place_of_largest(stepper.failure.last)}. Support it, release less, "
+                "or check the strength."
+            )
+        elif snapshot.iterations and (side := running_wall(self.discrete, snapshot)) is not None:
+            stepper.retreat()
+            self.state, snapshot = problem.outcome(stepper, self.datum_points)
+            self.collapse = (
+                f'No equilibrium in stage "{name}" at 100 % of its load: the wall near '
+                f"{side_place(self.discrete.grid, side)} has no cohesion and no support, and collapses. "
+                f"The state at {100 * stepper.load_factor:.1f} % is kept. "
+                "Support it, or give it some cohesion."
+            )
+        log.info("%s: %d iterations in %.2f s", name, snapshot.iterations, snapshot.seconds)
+        return snapshot
+
+    def place_of_largest(self, values: Floats) -> str:
+        """The node where a vector of the unknowns is longest."""
+        grid = self.discrete.grid
+        lengths = np.nan_to_num(np.hypot(*values[: grid.points.size].reshape(-1, 2).T))
+        return place(grid, grid.points[lengths.argmax()])
+
+    def _singular_message(self, stage: str | None, unknown: int | None) -> str:
+        grid = self.discrete.grid
+        known = unknown is not None and unknown < grid.points.size
+        where = f" near {place(grid, grid.points[(unknown or 0) // 2])}" if known else ""
+        return (
+            f'In stage "{stage}" the elastic stiffness is singular{where}: some part can move freely, or '
+            "stiffnesses differ by more than twelve digits. Check the restraints, the mesh and the units."
+        )

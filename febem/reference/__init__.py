@@ -1,0 +1,1 @@
+"""Reference cells: the one copy of their shape functions, quadrature and facets."""

@@ -1,0 +1,191 @@
+"""A stage's part of the report."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from febem.arrays import Floats
+from febem.model import Bolts, Liner
+from febem.plots import charts, requests
+from febem.plots.capacity import capacity, capacity_charts
+from febem.plots.figures import Chart
+from febem.plots.numbers import cleaned, place, shown
+from febem.plots.scene import Scene
+from febem.report.drawing import drawn
+from febem.report.parts import Part, Table, optional
+from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, WallProfile
+from febem.results.stage_values import StageValues
+from febem.results.tensors import principal
+
+_MOST_WALLS = 4
+
+
+class StageReport(NamedTuple):
+    """The stage's own part, its entries in the table of key results, and what its supports call for."""
+
+    part: Part
+    key_results: dict[str, str]
+    cautions: list[str]
+
+
+def stage_report(number: int, scene: Scene, illustrated: bool, problems: list[str]) -> StageReport:
+    """What fails is left out, and added to `problems`."""
+    stage = scene.stage
+    title = f"Stage {number}" + f": {stage.name}" * (stage.name != f"stage {number}")
+    report = StageReport(Part(title), {}, [])
+    part, about = report.part, f'of stage "{stage.name}" for the report'
+    if not stage.converged:
+        part.alarm = (
+            f"No equilibrium beyond {100 * stage.share:.4g} % of this stage's load. What follows is the last "
+            "state that stood, not the finished stage."
+        )
+    with optional(f"the summary {about}", problems):
+        part.paragraphs.append(_progress(scene))
+    for field in _fields(scene) if illustrated else ():
+        with optional(f"the picture of {field.replace('_', ' ')} {about}", problems):
+            part.figures.append(drawn(requests.stage_map(scene, field)))
+    profiles: list[Chart] = []
+    with optional(f"the wall profile {about}", problems):
+        wall = stage.wall()
+        profiles += _wall_charts(wall)
+        part.tables.append(_extremes(scene, wall, report.key_results))
+    with optional(f"the fault profiles {about}", problems):
+        faults = {name: fault for name, fault in stage.faults.items() if len(fault.points)}
+        part.tables.append(_fault_table(faults))
+        profiles += [chart for item in faults.items() for chart in charts.fault_charts(*item)]
+    with optional(f"the support forces {about}", problems):
+        profiles += _supports(stage, report)
+    with optional(f"the table of probes {about}", problems):
+        part.tables.append(_probe_table(stage))
+    with optional(f"the charts {about}", problems):
+        if stage.iterations > 1 or not stage.converged:
+            profiles += requests.requested_charts(stage, "convergence")
+        part.figures += map(drawn, profiles if illustrated else [])
+    part.tables = [table for table in part.tables if table.rows]
+    return report
+
+
+def _fields(scene: Scene) -> list[str]:
+    fields = ["displacement"] if scene.snapshot.displacement.any() else []
+    fields += ["major_principal_stress", "minor_principal_stress"]
+    if scene.snapshot.yielded_area:
+        return [*fields, "yield", "plastic_strain", "strength_factor"]
+    rock = scene.stage.model.materials.values()
+    has_strength = any(part.strength for each in rock for part in (each, *each.joint_sets))
+    return [*fields, "strength_factor" if has_strength else "differential_stress"]
+
+
+def _wall_charts(wall: WallProfile) -> list[Chart]:
+    """A few separate walls each have their own."""
+    count = len(np.unique(wall.piece))
+    if not 1 < count <= _MOST_WALLS:
+        return charts.wall_charts(wall) if count else []
+    found = []
+    for number in range(count):
+        own = {key: values[wall.piece == number] for key, values in vars(wall).items()}
+        own |= {"distance": own["distance"] - own["distance"][0], "piece": own["piece"] - number}
+        found += charts.wall_charts(WallProfile(**own), f"Wall {number + 1} of {count}")
+    return found
+
+
+def _progress(scene: Scene) -> str:
+    stage, datum = scene.stage, scene.snapshot.datum
+    text = f"{stage.iterations} iteration{'s' * (stage.iterations != 1)}"
+    if stage.converged:
+        text = f"Equilibrium in {text}"
+        if stage.history[-1:, 2].any():
+            text += f", to a relative residual of {shown(stage.history[-1, 2], 2)}"
+    text += ". " if stage.yielded_area else ". No rock has yielded. "
+    if len(datum.points):
+        places = " and ".join(place(point, stage.grid.size) for point in datum.points)
+        mean = "mean " * (len(datum.points) > 1)
+        return f"{text}Datum: the {mean}displacement at {places} is taken as zero."
+    held = stage.model.restraints or any(each.displacements for each in stage.model.schedule)
+    return f"{text}Datum: {'the boundaries that are held' if held else 'the distant ground'}."
+
+
+def _extremes(scene: Scene, wall: WallProfile, key_results: dict[str, str]) -> Table:
+    nodal, rows = scene.nodal, []
+    major, minor, _ = principal(nodal.stress)
+    # Under gravity the largest of all is merely that of the deepest node.
+    major[~scene.view.holds(nodal.points)] = np.nan
+
+    def add(label: str, values: Floats | None, points: Floats, is_key: bool = True) -> None:
+        if values is not None and np.isfinite(values).any():
+            at = np.nanargmin(values) if label.startswith("Least") else np.nanargmax(values)
+            value = cleaned(values[at], np.nanmax(np.abs(values)))
+            rows.append([label, shown(value), place(points[at], scene.view.width)])
+            key_results.update({label: shown(value)} if is_key else {})
+
+    add("Largest displacement", np.hypot(*nodal.displacement.T), nodal.points)
+    add("Largest wall closure", wall.normal_displacement, wall.points, is_key=False)
+    add("Largest hoop stress", wall.hoop_stress, wall.points)
+    add("Least hoop stress", wall.hoop_stress, wall.points)
+    add("Largest σ1 in view", major, nodal.points, is_key=not len(wall.points))
+    add("Least σ3", minor, nodal.points, is_key=not len(wall.points))
+    if scene.snapshot.yielded_area:
+        add("Largest plastic shear strain", nodal.plastic_strain, nodal.points, is_key=False)
+    else:
+        add("Least strength factor", nodal.strength_factor, nodal.points, scene.stage.model.solver.elastic)
+    if nodal.strength_factor is not None and not scene.stage.model.solver.elastic:
+        key_results["Yielded area"] = shown(scene.snapshot.yielded_area)
+    return Table("Extremes in the mesh", ["Quantity", "Value", "At"], rows)
+
+
+def _fault_table(faults: dict[str, FaultProfile]) -> Table:
+    rows = []
+    for name, fault in faults.items():
+        yielded = np.max(fault.yield_state, axis=0) > 0
+        length = (np.diff(fault.distance) * (np.diff(fault.piece) == 0)) @ (
+            0.5 * yielded[1:] + 0.5 * yielded[:-1]
+        )
+        values = np.abs(fault.slip).max(), max(fault.opening.max(), 0), fault.normal_stress.min(), length
+        rows.append([name, *map(shown, values)])
+    header = ["Fault", "Largest slip", "Largest opening", "Least normal stress", "Yielded length"]
+    return Table("Faults", header, rows)
+
+
+def _supports(stage: StageValues, report: StageReport) -> list[Chart]:
+    liners = Table(
+        "Liners", ["Liner", "Largest thrust", "Least thrust", "Largest moment", "Largest shear"], []
+    )
+    liners.header.append("Least factor of safety")
+    bolts = Table("Bolts", ["Set", "Bolts", "Yielded", "Largest tension", "Yield load"], [])
+    report.part.tables += [liners, bolts]
+    facts, figures = stage.summary()["supports"], []
+    for name, profile in stage.supports.items():
+        support, own = stage.model.supports[name], facts[name]
+        if not len(profile.points):
+            continue
+        if isinstance(support, Liner) and isinstance(profile, LinerProfile):
+            figures += charts.liner_charts(name, profile)
+            least = None
+            if support.compressive_strength:
+                figures += capacity_charts(name, support, profile)
+                found = capacity(support, profile)
+                least = float(found.least.min())
+                if least < 1:
+                    report.cautions.append(
+                        f'Liner "{name}" is loaded beyond its strength in stage "{stage.name}". '
+                        f"{found.verdict()} It is modelled as elastic, so it has shed none of that load."
+                    )
+            forces = [own[key] for key in ("max_thrust", "min_thrust", "max_moment", "max_shear")]
+            liners.rows.append([name, *map(shown, forces), shown(least, 3)])
+        elif isinstance(support, Bolts) and isinstance(profile, BoltProfile):
+            figures += charts.bolt_charts(name, support, profile)
+            counts = [str(own["bolts"]), str(own["yielded"])]
+            bolts.rows.append([name, *counts, shown(own["max_tension"]), shown(support.yield_load)])
+    return figures
+
+
+def _probe_table(stage: StageValues) -> Table:
+    rows = []
+    for name, found in stage.probes.items():
+        given = np.array(list(found.values())) if found else np.full(6, np.nan)
+        values = [cleaned(value, np.abs(kind).max()) for kind in (given[:2], given[2:]) for value in kind]
+        where = "({}, {})".format(*(shown(value, 10) for value in stage.model.probes[name]))
+        rows.append([name, where, *map(shown, values)])
+    note = "A dash: there is no ground at that place." * (None in stage.probes.values())
+    return Table("Probes", ["Probe", "At", "ux", "uy", "σxx", "σyy", "σzz", "σxy"], rows, 2, note)

@@ -1,0 +1,1 @@
+"""From stress at Gauss points to values at any place."""

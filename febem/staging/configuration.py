@@ -1,0 +1,192 @@
+"""What stands, and what holds and presses it, in each stage. All are checked before any is solved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.errors import ModelError, warn
+from febem.mesh.boundaries import boundary_sides, exposed, wall_sides
+from febem.mesh.places import side_place
+from febem.model import Stage
+from febem.staging.discrete_model import DiscreteModel
+from febem.staging.regions import material_number, region_cells
+from febem.staging.rigid_body import check_held
+from febem.staging.supports.installation import InstalledSupport, installed_supports
+
+
+@dataclass(frozen=True, eq=False)
+class Configuration:
+    """One stage's configuration."""
+
+    stage: Stage
+    material: Ints  # (cells,): -1 where excavated
+    original: Bools  # (cells,): never excavated
+    dug: dict[str, Ints] = field(default_factory=dict)  # cells that this stage removes, by region
+    placed: Ints = field(default_factory=lambda: np.empty(0, np.int32))  # cells that it fills
+    pressed: Ints = field(default_factory=lambda: np.empty(0, np.int32))  # sides with a given pressure
+    pressure: Floats = field(default_factory=lambda: np.empty(0))
+    fixed: Ints = field(default_factory=lambda: np.empty(0, np.int32))  # unknowns that are not solved for
+    target: Floats = field(default_factory=lambda: np.empty(0))  # their displacement; NaN: stay put
+    supports: dict[str, InstalledSupport] = field(default_factory=dict)
+
+    @cached_property
+    def active(self) -> Bools:
+        """(cells,): what remains."""
+        return self.material >= 0
+
+    @property
+    def intact(self) -> Bools:
+        """(cells,): what stood before this stage, and still stands."""
+        intact = self.active.copy()
+        intact[self.placed] = False
+        return intact
+
+    def repeated(self) -> Configuration:
+        """A further stage that changes nothing."""
+        supports = {name: standing.unchanged() for name, standing in self.supports.items()}
+        return replace(self, dug={}, placed=self.placed[:0], supports=supports)
+
+    def as_if_first(self) -> Configuration:
+        """The same configuration with no past: supports are new, and no force is held back."""
+        supports = {
+            name: InstalledSupport(standing.elements, None) for name, standing in self.supports.items()
+        }
+        return replace(self.repeated(), stage=self.stage.replace(release={}), supports=supports)
+
+
+def configure_stages(discrete: DiscreteModel) -> list[Configuration]:
+    """The in-situ config, then one for each stage."""
+    conditions = _Conditions(discrete)
+    start = Stage(name="self-weight")
+    configs = [
+        conditions.applied(
+            Configuration(start, discrete.material, np.ones(len(discrete.material), bool)), "in_situ"
+        )
+    ]
+    for number, stage in enumerate(discrete.model.schedule):
+        path, before = f"stages.{number}", configs[-1]
+        config = conditions.applied(_dig_and_fill(discrete, before, stage, path), path)
+        supports = installed_supports(discrete, stage, before.supports, config.intact, config.active)
+        check_held(discrete, config.active, config.fixed, f'stage "{stage.name}"')
+        configs.append(replace(config, supports=supports))
+    return configs
+
+
+def _dig_and_fill(discrete: DiscreteModel, before: Configuration, stage: Stage, path: str) -> Configuration:
+    grid, material, original = discrete.grid, before.material.copy(), before.original.copy()
+    dug = {}
+    for name in dict.fromkeys(stage.excavate):
+        cells = region_cells(grid, name, f"{path}.excavate")
+        if not before.active[cells].any():
+            raise ModelError(f'{path}.excavate: nothing is left of "{name}" to excavate. Name it only once.')
+        dug[name] = cells[material[cells] >= 0]
+        material[cells], original[cells] = -1, False
+    placed: list[Ints] = [np.empty(0, np.int32)]
+    for name, filling in stage.fill.items():
+        cells = region_cells(grid, name, f"{path}.fill")
+        cells = cells[material[cells] < 0]
+        if len(cells) == 0:
+            raise ModelError(
+                f'{path}.fill: "{name}" is not empty. Excavate it in this stage or an earlier one.'
+            )
+        material[cells] = material_number(discrete.model, filling)
+        placed.append(cells)
+    if (material < 0).all():
+        raise ModelError(f"{path}.excavate: this removes the whole mesh. Check which regions are named.")
+    opened = discrete.interface[~original[discrete.interface // 4]]
+    if len(opened):
+        raise ModelError(
+            f"{path}.excavate: the excavation reaches the far field near {side_place(grid, opened[0])}. "
+            "Mesh some rock round it; for a pit, give ground.surface."
+        )
+    for name, region in zip(
+        discrete.model.ground.boundary_element_regions, discrete.boundary_regions, strict=False
+    ):
+        if original[region.cells].any() and not original[region.cells].all():
+            raise ModelError(
+                f'{path}.excavate: this cuts into the boundary element region "{name}". Shrink it.'
+            )
+    return Configuration(stage, material, original, dug, np.concatenate(placed))
+
+
+class _Conditions:
+    """Pressures and displacements, which last from the stage that names them; the later name wins."""
+
+    def __init__(self, discrete: DiscreteModel) -> None:
+        self._discrete = discrete
+        self._pressures: dict[str, float] = {}
+        self._movements: dict[tuple[str, int], float] = {}
+
+    def applied(self, config: Configuration, path: str) -> Configuration:
+        grid, active = self._discrete.grid, config.active
+        for name, pressure in config.stage.pressures.items():
+            self._refuse_interface(
+                wall_sides(grid, name, active, f"{path}.pressures"), f"{path}.pressures.{name}"
+            )
+            for axis in (0, 1):
+                self._movements.pop((name, axis), None)
+            self._pressures.pop(name, None)
+            self._pressures[name] = pressure
+        for name, movement in config.stage.displacements.items():
+            sides = boundary_sides(grid, name, active, f"{path}.displacements")
+            if (
+                np.isin(sides, self._discrete.interface).any()
+                and self._discrete.model.ground.far_field is None
+            ):
+                warn(
+                    f'displacements: "{name}" is joined to the far field, which moves with it and holds the '
+                    "other edges. For a finite block set ground.far_field = false; if it is meant, true."
+                )
+            if len(sides) == 0:
+                raise ModelError(f'{path}.displacements: "{name}" has no rock beside it at this stage.')
+            for axis, value in enumerate((movement.x, movement.y)):
+                if value is not None:
+                    self._movements.pop((name, axis), None)
+                    self._movements[name, axis] = value
+        pressed, pressures = self._pressed(active)
+        fixed, target = self._fixed(active)
+        return replace(config, pressed=pressed, pressure=pressures, fixed=fixed, target=target)
+
+    def _pressed(self, active: Bools) -> tuple[Ints, Floats]:
+        grid, parts = self._discrete.grid, []
+        for name, pressure in list(self._pressures.items()):
+            sides = exposed(grid, boundary_sides(grid, name, active, "pressures"), active)
+            parts.append((sides, pressure))
+            if len(sides) == 0:  # filled, or dug away
+                del self._pressures[name]
+        return _last_wins(parts)
+
+    def _fixed(self, active: Bools) -> tuple[Ints, Floats]:
+        grid, parts = self._discrete.grid, []
+        for number, restraint in enumerate(self._discrete.model.restraints):
+            path = f"restraints.{number}.on"
+            sides = boundary_sides(grid, restraint.on, active, path)
+            self._refuse_interface(sides, path)
+            nodes = grid.side_nodes(sides).ravel()
+            parts += [(2 * nodes + "xy".index(axis), np.nan) for axis in restraint.fix]
+        for (name, axis), value in self._movements.items():
+            nodes = grid.side_nodes(boundary_sides(grid, name, active, "displacements")).ravel()
+            parts.append((2 * nodes + axis, value))
+        return _last_wins(parts)
+
+    def _refuse_interface(self, sides: Ints, path: str) -> None:
+        joined = (
+            np.intersect1d(sides, self._discrete.interface) if len(self._discrete.interface) else sides[:0]
+        )
+        if len(joined):
+            raise ModelError(
+                f"{path}: near {side_place(self._discrete.grid, joined[0])} this boundary is joined to the "
+                "far field, so it is not an edge of the ground. For a finite block, set "
+                "ground.far_field = false."
+            )
+
+
+def _last_wins(parts: list[tuple[Ints, float]]) -> tuple[Ints, Floats]:
+    keys = np.concatenate([np.empty(0, np.int32), *(keys for keys, _ in parts)])[::-1]
+    values = np.repeat([value for _, value in parts], [len(keys) for keys, _ in parts])[::-1]
+    keys, first = np.unique(keys, return_index=True)
+    return keys, values[first].astype(float)

@@ -1,0 +1,91 @@
+"""The zero of displacement. Removing weight leaves a net force, whose field in a plane grows without end."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.arrays import Floats
+from febem.errors import ModelError
+from febem.mesh.locate import shape_values
+from febem.model import DepthStress
+from febem.staging.configuration import Configuration
+from febem.staging.discrete_model import DiscreteModel
+from febem.staging.loads import add_wall_loads
+from febem.staging.snapshot import BoundaryState, Datum
+
+_REACH = 10  # the default datum lies this many times the excavation's depth or width to either side
+
+
+def datum_points(discrete: DiscreteModel, configs: list[Configuration]) -> Floats:
+    """(k, 2): the points whose mean displacement is zero; none if restraints or infinity give the zero."""
+    model, grid = discrete.model, discrete.grid
+    held = any(len(config.fixed) for config in configs)
+    if model.ground.datum is not None:
+        point = np.array([model.ground.datum])
+        if held:
+            raise ModelError("ground.datum: restraints or displacements already fix the ground. Remove it.")
+        cell = discrete.locator.find(point, configs[-1].original)[0][0]
+        above = model.ground.surface is not None and point[0, 1] > model.ground.surface
+        if cell < 0 and (above or _is_enclosed(discrete, point[0])):
+            raise ModelError("ground.datum: it lies in the air or in an excavation. Move it into the ground.")
+        return point
+    if held or not len(discrete.interface) or model.ground.surface is None:
+        return np.empty((0, 2))
+    if not isinstance(model.in_situ, DepthStress) and not any(
+        _is_pushed(discrete, each) for each in configs[1:]
+    ):
+        return np.empty((0, 2))
+    nodes = np.concatenate(
+        [
+            grid.cells[~configs[-1].original].ravel(),
+            *(grid.side_nodes(each.pressed).ravel() for each in configs),
+        ]
+    )
+    x, y = grid.points[nodes[nodes >= 0]].T if len(nodes) else grid.points.T
+    reach = _REACH * max(np.ptp(x), model.ground.surface - y.min())
+    # Two digits are as good a choice as any, and the same on every mesh of the model.
+    reach = float(f"{reach:.1e}")
+    middle = round((x.min() + x.max()) / 2, 3 - int(np.floor(np.log10(reach))))
+    return np.array([[middle - reach, model.ground.surface], [middle + reach, model.ground.surface]])
+
+
+def find_datum(
+    discrete: DiscreteModel,
+    config: Configuration,
+    points: Floats,
+    displacement: Floats,
+    far: BoundaryState | None,
+) -> Datum:
+    """The shift that brings the points' mean displacement to zero."""
+    if len(points) == 0 or far is None:
+        return Datum(points, np.zeros(2))
+    cells, local = discrete.locator.find(points, config.active)
+    inside = cells >= 0
+    values = np.empty_like(points)
+    shapes = shape_values(discrete.grid, cells[inside], local[inside])
+    values[inside] = np.einsum("pa,pax->px", shapes, displacement[discrete.grid.cells[cells[inside]]])
+    values[~inside] = discrete.boundary_regions[-1].displacement_at(far, points[~inside])
+    return Datum(points, -values.mean(axis=0))
+
+
+def has_resultant(forces: Floats) -> bool:
+    """Whether nodal forces (nodes, 2) leave a net force that is more than the mesh's own error."""
+    return bool(np.hypot(*forces.sum(axis=0)) > 0.01 * np.hypot(*forces.T).sum())
+
+
+def _is_pushed(discrete: DiscreteModel, config: Configuration) -> bool:
+    """Whether fill or pressures put a net force on ground whose own weight plays no part."""
+    if discrete.model.fill_has_weight and discrete.unit_weights[config.material[config.placed]].any():
+        return True
+    forces = np.zeros(discrete.grid.points.size)
+    add_wall_loads(discrete, config, config.active, forces)
+    return has_resultant(forces.reshape(-1, 2))
+
+
+def _is_enclosed(discrete: DiscreteModel, point: Floats) -> bool:
+    """Whether a ray straight down crosses the interface an odd number of times."""
+    (x0, y0), (x1, y1) = (
+        discrete.grid.points[discrete.grid.side_nodes(discrete.interface)[:, :2]] - point
+    ).transpose(1, 2, 0)
+    crossing = (x0 <= 0) != (x1 <= 0)
+    return bool(((y0 * x1 - y1 * x0) * (x1 - x0) < 0)[crossing].sum() % 2)

@@ -1,0 +1,161 @@
+"""What is wrong with a state, or should make its reader careful."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.elements.solid import cell_areas, gauss_coordinates
+from febem.errors import ModelError
+from febem.mesh import chains
+from febem.mesh.places import place, side_place
+from febem.model import DruckerPrager, MohrCoulomb
+from febem.staging.datum import has_resultant
+from febem.staging.discrete_model import DiscreteModel
+from febem.staging.snapshot import Snapshot
+
+_ADMISSIBLE = 1 - 1e-9
+_LARGE_STRAIN = 0.1
+_LONG_RELAXATION = 40  # viscous iterations in one stage
+
+
+def check_in_situ_strength(discrete: DiscreteModel) -> None:
+    """Refuse an in-situ stress that the rock or a fault could not have carried."""
+    model, grid, laws = discrete.model, discrete.grid, discrete.laws
+    if model.in_situ is None or model.solver.elastic:
+        return
+    advice = "Raise the strength, or change in_situ; zz is xx unless it is given."
+    if laws.rock.yields[discrete.material].any():
+        stress = discrete.initial_stress.reshape(-1, 4)
+        factor = laws.rock.strength_factor(np.repeat(discrete.material, 4), stress, None)
+        worst = int(factor.argmin())
+        if factor[worst] < _ADMISSIBLE:
+            name = list(model.materials)[discrete.material[worst // 4]]
+            raise ModelError(
+                f'in_situ: the in-situ stress is outside the strength of "{name}", most of all at '
+                f"{place(grid, gauss_coordinates(grid).reshape(-1, 2)[worst])}, where (xx, yy, zz, xy) is "
+                f"{_listed(stress[worst])} and the strength factor is {factor[worst]:.3g}. {advice}"
+            )
+    if laws.faults.yields.any():
+        traction = discrete.initial_traction.reshape(-1, 2)
+        factor = laws.faults.strength_factor(
+            np.repeat(discrete.fault_numbers, 3).astype(np.int32), traction, None
+        )
+        worst = int(factor.argmin())
+        if factor[worst] < _ADMISSIBLE:
+            name = list(model.faults)[discrete.fault_numbers[worst // 3]]
+            raise ModelError(
+                f'in_situ: the in-situ stress is outside the strength of the fault "{name}", most of all at '
+                f"{side_place(grid, discrete.fault_sides[worst // 3])}, where the normal and shear "
+                f"traction are {_listed(traction[worst])} and the strength factor is {factor[worst]:.3g}. "
+                f"{advice}"
+            )
+
+
+def yield_at_far_field(discrete: DiscreteModel, snapshot: Snapshot) -> Ints:
+    """The sides on the far field whose cells have yielded."""
+    return discrete.interface[snapshot.yielded[discrete.interface // 4].any(axis=1)]
+
+
+def running_wall(discrete: DiscreteModel, snapshot: Snapshot) -> int | None:
+    """A side of an opening whose whole wall is bare, and of yielded ground with no cohesion left.
+
+    Such ground runs in without end. Cells still find an equilibrium, but its extent is set by their size.
+    """
+    strengths = [each.residual_strength or each.strength for each in discrete.model.materials.values()]
+    loose = np.array(
+        [isinstance(each, MohrCoulomb | DruckerPrager) and each.cohesion == 0 for each in strengths]
+    )
+    if not loose.any():
+        return None
+    sides, stress = snapshot.walls
+    bare = ~stress.any(axis=(1, 2)) & loose[snapshot.material[sides // 4]]
+    for chain, closed in chains(discrete.grid, sides[bare]):
+        if closed and snapshot.yielded[chain // 4].any(axis=1).all() and not snapshot.bolts:
+            return int(chain[0])
+    return None
+
+
+def cautions(discrete: DiscreteModel, snapshot: Snapshot) -> dict[str, str]:
+    """Warnings about a stage, by kind, so that a run can give each once."""
+    grid, when = discrete.grid, f'In stage "{snapshot.name}"'
+    found = {}
+    reached = yield_at_far_field(discrete, snapshot)
+    if len(reached):
+        found["far field"] = (
+            f"{when} yield reaches the elastic far field near {side_place(grid, reached[0])}, so the yielded "
+            "zone and the displacements are too small. Enlarge the mesh (mesh.extent)."
+        )
+    if discrete.in_boundary_region.any():
+        neighbours = grid.twins.reshape(-1, 4)[discrete.in_boundary_region & (snapshot.material >= 0)].ravel()
+        neighbours = neighbours[(neighbours >= 0) & snapshot.yielded[neighbours // 4].any(axis=1)]
+        if len(neighbours):
+            found["region"] = (
+                f"{when} yield reaches an elastic boundary element region near "
+                f"{side_place(grid, neighbours[0])}. Leave more of the rock to finite elements."
+            )
+    for name, fault in snapshot.faults.items():
+        at_end = np.isin(grid.side_nodes(fault.sides), grid.side_nodes(discrete.interface)).any(axis=1)
+        slipping = fault.sides[at_end & fault.yielded.any(axis=1)]
+        if len(slipping):
+            found[f"fault {name}"] = (
+                f'{when} the fault "{name}" slips or opens at its end near '
+                f"{side_place(grid, slipping[0])}, where it is tied to the far field, so its slip is too "
+                "small. Enlarge the mesh (mesh.extent)."
+            )
+    if len(discrete.interface) and not len(snapshot.datum.points) and _loads_far_field(discrete, snapshot):
+        held = discrete.model.restraints or any(stage.displacements for stage in discrete.model.stages)
+        found["net force"] = f"{when} the far field takes a net force, " + (
+            "which endless ground in a plane does not resist by any definite stiffness: the force that "
+            "holds the boundaries depends on the mesh's size. Use pressures, or a finite block."
+            if held
+            else "so displacements have no natural zero, and only their differences count. Set ground.datum."
+        )
+    if snapshot.converged and np.count_nonzero(snapshot.history[:, 1]) >= _LONG_RELAXATION:
+        found["bands"] = (
+            f"{when} the yielded rock was slow to come to rest, as it is when it forms shear bands. Its "
+            "extent and movement then depend on the cells' size: compare a run on a second mesh."
+        )
+    strain, cell = _largest_strain(discrete, snapshot)
+    if strain > _LARGE_STRAIN:
+        found["strain"] = (
+            f"{when} the strain reaches {100 * strain:.0f} % near {place(grid, grid.centers[cell])}: "
+            "past 10 %, small-strain theory no longer holds. "
+            "Check that moduli and stresses are in the same units."
+        )
+    return found
+
+
+def _loads_far_field(discrete: DiscreteModel, snapshot: Snapshot) -> bool:
+    far = snapshot.boundary_regions[-1]
+    ends = discrete.grid.points[far.nodes[far.elements[:, :2]]]
+    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True)
+    traction = far.tractions.transpose(0, 2, 1) @ np.array([1, 1, 4]) / 6
+    is_loaded = np.abs(traction).max() > 1e-9 * np.abs(snapshot.stress[discrete.interface // 4]).max()
+    return bool(is_loaded) and has_resultant(lengths * traction)
+
+
+def _largest_strain(discrete: DiscreteModel, snapshot: Snapshot) -> tuple[float, int]:
+    """The most that two lines across any cell, from a corner to the middle of a side, stretch or turn."""
+    grid = discrete.grid
+    cells = np.flatnonzero((snapshot.material >= 0) & ~snapshot.filled)
+    if len(cells) == 0:
+        return 0.0, 0
+    position, moved = grid.points.view(complex).ravel(), snapshot.displacement.view(complex).ravel()
+    nodes = grid.cells.take(cells, axis=0)
+    strain = np.maximum(
+        *(
+            np.abs(moved[nodes[:, a]] - moved[nodes[:, b]])
+            / np.abs(position[nodes[:, a]] - position[nodes[:, b]])
+            for a, b in ((0, 5), (1, 6))
+        )
+    )
+    # A sharp corner strains without limit, in cells too small to matter.
+    large, dug = cells[strain > _LARGE_STRAIN], np.flatnonzero(snapshot.material < 0)
+    if len(large) and cell_areas(grid, large).sum() < 0.002 * cell_areas(grid, dug).sum():
+        return 0.0, 0
+    return float(strain.max()), int(cells[strain.argmax()])
+
+
+def _listed(values: Floats) -> str:
+    return f"({', '.join(f'{value:.4g}' for value in values)})"

@@ -1,0 +1,141 @@
+"""A model on its grid: everything that the stages do not change."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.elements.boundary_region import BoundaryRegion
+from febem.elements.interface import fault_traction
+from febem.errors import ModelError, warn
+from febem.materials import FaultLaws, RockLaws
+from febem.mesh import Grid
+from febem.mesh.locate import Locator
+from febem.mesh.places import side_place
+from febem.model import DepthStress, Description, Material
+from febem.staging.far_field import LEVEL_TOLERANCE, check_interface, interface_sides
+from febem.staging.in_situ import InSituStress
+from febem.staging.meshing import fault_sides
+from febem.staging.regions import cell_materials, material_number, region_cells
+
+
+class Laws:
+    """The rock's and the faults' laws, with all strength divided by `reduction`."""
+
+    def __init__(self, model: Description, reduction: float = 1.0) -> None:
+        self.rock = RockLaws(list(model.materials.values()), reduction)
+        self.faults = FaultLaws([model.fault_plane(name) for name in model.faults], reduction)
+        parts = model.parts_with_strength
+        self.brittle = any(part.residual and part.residual.strain == 0 for part in parts)
+        # A plane also softens when it opens, by losing its tensile strength.
+        self.softens = any(part.residual or not isinstance(part, Material) for part in parts) or bool(
+            model.faults
+        )
+
+
+class DiscreteModel:
+    """`grid` is already split along the faults."""
+
+    def __init__(self, model: Description, grid: Grid) -> None:
+        self.model, self.grid = model, grid
+        self.laws = Laws(model)
+        self.material = cell_materials(model, grid)
+        self.in_situ = InSituStress(model, grid)
+        self.interface = interface_sides(model, grid)
+        faults = list(fault_sides(model, grid).values())
+        self.fault_sides: Ints = np.concatenate([np.empty(0, np.int32), *faults])
+        self.fault_numbers: Ints = np.repeat(np.arange(len(faults)), [len(sides) for sides in faults])
+        self.in_boundary_region: Bools = np.zeros(len(grid.cells), bool)
+        self.boundary_regions = [self._finite_region(name) for name in model.ground.boundary_element_regions]
+        if len(self.interface):
+            if model.mesh.is_given:
+                check_interface(grid, self.interface)
+            ground = material_number(model, model.ground.material)
+            self.boundary_regions.append(BoundaryRegion.outside(model, grid, self.interface, ground))
+            self._warn_of_cut_layers(ground)
+        self._check_surface()
+
+    @cached_property
+    def initial_stress(self) -> Floats:
+        """(cells, 4, 4)"""
+        return self.in_situ.in_cells()
+
+    @cached_property
+    def initial_traction(self) -> Floats:
+        """(fault elements, 3, 2)"""
+        stress = self.in_situ.along(
+            self.fault_sides, self.grid.points[self.grid.side_nodes(self.fault_sides)]
+        )
+        return fault_traction(self.grid, self.fault_sides, stress)
+
+    @cached_property
+    def fault_cells(self) -> Ints:
+        """(fault elements, 2): the cells on the left and on the right."""
+        return np.column_stack([self.fault_sides, self.grid.twins[self.fault_sides]]) // 4
+
+    @cached_property
+    def locator(self) -> Locator:
+        """Finds the cell round a point."""
+        return Locator(self.grid)
+
+    @cached_property
+    def unit_weights(self) -> Floats:
+        """By material."""
+        return np.array([material.unit_weight for material in self.model.materials.values()])
+
+    def _finite_region(self, name: str) -> BoundaryRegion:
+        path = "ground.boundary_element_regions"
+        cells = region_cells(self.grid, name, path)
+        materials = np.unique(self.material[cells])
+        if len(materials) != 1:
+            raise ModelError(f'{path}: "{name}" holds {len(materials)} materials. It must be of exactly one.')
+        if self.laws.rock.yields[materials[0]] and not self.model.solver.elastic:
+            raise ModelError(
+                f'{path}: "{name}" is of "{list(self.model.materials)[materials[0]]}", which has a strength, '
+                "but boundary elements are elastic. Give the region a material without one."
+            )
+        if self.in_boundary_region[cells].any():
+            raise ModelError(f'{path}: "{name}" overlaps a region listed before it. List each place once.')
+        self.in_boundary_region[cells] = True
+        cut = self.fault_sides[np.isin(self.fault_cells, cells).all(axis=1)]
+        if len(cut):
+            raise ModelError(
+                f'{path}: a fault cuts "{name}" near {side_place(self.grid, cut[0])}. '
+                "Leave the rock round faults to finite elements."
+            )
+        return BoundaryRegion.replacing(self.model, self.grid, cells, int(materials[0]))
+
+    def _warn_of_cut_layers(self, ground: int) -> None:
+        model = self.model
+        cut = {
+            list(model.materials)[number] for number in self.material[self.interface // 4] if number != ground
+        }
+        cut |= {
+            model.regions[zone]
+            for zone in model.zones.keys() & model.regions
+            if not self.grid.regions[zone].size
+        }
+        for name in sorted(cut):
+            if model.materials[name] != model.materials[model.ground.material]:
+                warn(
+                    f'The layer or region of "{name}" is cut off by the far field, which is one material: '
+                    f'beyond the mesh all ground is as stiff as "{model.ground.material}". '
+                    "Enlarge the mesh (mesh.extent) to see whether that matters."
+                )
+
+    def _check_surface(self) -> None:
+        surface = self.model.ground.surface
+        if surface is not None and isinstance(self.model.in_situ, DepthStress):
+            # The place of an embankment is meshed, and is emptied before it is filled.
+            stands = np.ones(len(self.grid.cells), bool)
+            for name in self.model.schedule[0].excavate:
+                stands[region_cells(self.grid, name, "stages.0.excavate")] = False
+            nodes = self.grid.cells[stands]
+            top = self.grid.points[nodes[nodes >= 0], 1].max(initial=surface)
+            if top - surface > LEVEL_TOLERANCE * self.grid.size:
+                raise ModelError(
+                    f"ground.surface: it is at {surface:g} but the mesh reaches up to {top:g}, where there "
+                    "is no depth. Check the elevation, or use in_situ.self_weight for uneven ground."
+                )

@@ -1,0 +1,123 @@
+"""Loads, counted from the in-situ state.
+
+Rock that loses its neighbour loses the in-situ traction between them. The loads at a stage's end
+therefore follow from its config alone, and an elastic result cannot depend on the order of digging.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.elements.solid import gauss_coordinates
+from febem.fem.sides import LOAD_POINTS, add_side_forces, frames
+from febem.mesh import FREE, free_sides
+from febem.mesh.boundaries import exposed, facing
+from febem.model import SelfWeight
+from febem.staging.configuration import Configuration
+from febem.staging.discrete_model import DiscreteModel
+from febem.staging.rock_mass import Dug, GroundState, RockMass
+from febem.staging.snapshot import Walls
+
+_ISOTROPIC = np.array([1.0, 1.0, 1.0, 0.0])
+
+
+class Excavation(NamedTuple):
+    """What a region exerted on the rock that remains, just before it was dug."""
+
+    forces: Floats  # (2 × nodes,)
+    sides: Ints  # (k,): its wall
+    stress: Floats  # (k, 3, 4): its own stress there; NaN where that is not known
+
+
+def balanced_forces(
+    discrete: DiscreteModel, config: Configuration, rock: RockMass, on: Bools, size: int
+) -> Floats:
+    """The nodal forces that the `rock`, made of the cells `on`, must supply to be in equilibrium."""
+    forces = np.zeros(size)
+    rock.add_in_situ_forces(forces)
+    add_wall_loads(discrete, config, on, forces)
+    cells = rock.solids.cells
+    weighs = np.where(
+        config.original[cells], isinstance(discrete.model.in_situ, SelfWeight), discrete.model.fill_has_weight
+    )
+    if weighs.any():
+        rock.solids.add_weight(discrete.unit_weights[config.material[cells]] * weighs, forces)
+    return forces
+
+
+def add_wall_loads(discrete: DiscreteModel, config: Configuration, on: Bools, forces: Floats) -> None:
+    """Add the pressures on the cells `on`, less the in-situ traction that their walls have lost."""
+    grid, pressed = discrete.grid, on[config.pressed // 4]
+    pressure = np.broadcast_to(config.pressure[pressed, None, None] * _ISOTROPIC, (pressed.sum(), 3, 4))
+    add_side_forces(grid, config.pressed[pressed], pressure, forces)
+    edges = config.pressed[grid.twins[config.pressed] == FREE]
+    bared = np.concatenate([facing(grid, np.flatnonzero(~config.original)), edges])
+    _add_in_situ_traction(discrete, bared[(on & config.original)[bared // 4]], -1, forces)
+
+
+def excavation(
+    discrete: DiscreteModel, before: Configuration, state: GroundState, config: Configuration, region: str
+) -> Excavation:
+    """That of a region which `config` digs."""
+    dug = np.zeros(len(config.material), bool)
+    dug[config.dug[region]] = True
+    # Fill of the stage before has a past by now.
+    before = before.repeated()
+    # A fault between two regions that are dug at once goes with the one on its left.
+    left, right = discrete.fault_cells.T
+    rock = RockMass(
+        discrete, before, state, discrete.laws, Dug(dug, dug[left] | (dug[right] & config.intact[left]))
+    )
+    carried = np.zeros(discrete.grid.points.size)
+    for family in rock.families:
+        family.add_committed_forces(carried)
+    forces = balanced_forces(discrete, before, rock, dug, len(carried)) - carried
+    wall = facing(discrete.grid, np.flatnonzero(dug & before.original))
+    _add_in_situ_traction(discrete, wall[config.original[wall // 4]], 1, forces)
+    wall = facing(discrete.grid, np.flatnonzero(dug))
+    wall = wall[config.intact[wall // 4]]
+    return Excavation(forces, wall, _stress_across(discrete, before, state, wall))
+
+
+def _stress_across(discrete: DiscreteModel, config: Configuration, state: GroundState, sides: Ints) -> Floats:
+    """(k, 3, 4) at the sides' nodes: in-situ stress, plus a linear fit to its change in the cell beyond."""
+    grid, twins = discrete.grid, discrete.grid.twins[sides]
+    cells, points = twins // 4, grid.points[grid.side_nodes(sides)]
+    original = config.original[cells, None, None]
+    change = state.cells["stress"][cells] - discrete.initial_stress[cells] * original
+    offsets = np.concatenate([gauss_coordinates(grid)[cells], points], axis=1) - grid.centers[cells, None]
+    basis = np.insert(offsets / np.abs(offsets).max(axis=(1, 2), keepdims=True), 0, 1, axis=2)
+    basis[grid.is_triangle[cells], 3] = 0
+    stress = basis[:, 4:] @ np.linalg.pinv(basis[:, :4]) @ change
+    stress += discrete.in_situ.along(twins, points) * original
+    if state.displacement.any():
+        stress[(discrete.in_boundary_region & config.original)[cells]] = np.nan
+    return stress
+
+
+def known_walls(
+    discrete: DiscreteModel, config: Configuration, lined: Ints, unreleased: dict[str, Excavation]
+) -> Walls:
+    """The exposed sides that no restraint, liner or far field acts on."""
+    grid = discrete.grid
+    sides = np.concatenate([free_sides(grid), facing(grid, np.flatnonzero(~config.active))])
+    sides = exposed(grid, sides[config.active[sides // 4]], config.active)
+    sides = np.setdiff1d(sides, np.concatenate([discrete.interface, lined]))
+    sides = sides[~np.isin(grid.side_nodes(sides)[:, 2], config.fixed // 2)].astype(np.int32)
+    stress = discrete.in_situ.along(sides, grid.points[grid.side_nodes(sides)])
+    stress[(grid.twins[sides] != FREE) | ~config.original[sides // 4]] = 0
+    _, own, pressed = np.intersect1d(sides, config.pressed, return_indices=True)
+    stress[own] = config.pressure[pressed, None, None] * _ISOTROPIC
+    for region, held in unreleased.items():
+        _, own, theirs = np.intersect1d(sides, held.sides, return_indices=True)
+        stress[own] += (1 - config.stage.release[region]) * held.stress[theirs]
+    known = np.isfinite(stress).all(axis=(1, 2))
+    return Walls(sides[known], stress[known])
+
+
+def _add_in_situ_traction(discrete: DiscreteModel, sides: Ints, sign: int, forces: Floats) -> None:
+    stress = discrete.in_situ.along(sides, frames(discrete.grid, sides, LOAD_POINTS).position)
+    add_side_forces(discrete.grid, sides, sign * stress, forces)

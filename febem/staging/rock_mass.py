@@ -1,0 +1,168 @@
+"""The elements of the ground in one stage: solids, faults and boundary element regions."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.elements.boundary_region import BoundaryElements
+from febem.elements.interface import facing_nodes, fault_kinematics, in_fault_axes
+from febem.elements.lines import Lines
+from febem.elements.solid import Solids
+from febem.fem.family import ElementFamily, History, merged, subset, virgin_history
+from febem.fem.sides import frames
+from febem.staging.configuration import Configuration
+from febem.staging.discrete_model import DiscreteModel, Laws
+from febem.staging.snapshot import FaultState
+
+# Where fill has replaced a fault, the split in the mesh is held shut by a layer this share of a side thick.
+_WELD_THICKNESS = 1e-5
+
+
+class GroundState(NamedTuple):
+    """Displacement (nodes, 2) before any datum, and the history of every cell and fault element."""
+
+    displacement: Floats
+    cells: History
+    faults: History
+
+    @classmethod
+    def in_situ(cls, discrete: DiscreteModel) -> GroundState:
+        """Before anything is dug."""
+        return cls(
+            np.zeros_like(discrete.grid.points),
+            virgin_history(discrete.initial_stress, discrete.laws.rock.state_size),
+            virgin_history(discrete.initial_traction, discrete.laws.faults.state_size),
+        )
+
+
+class Dug(NamedTuple):
+    """The cells of one excavated region, and the fault elements that go with them."""
+
+    cells: Bools
+    faults: Bools
+
+
+class RockMass:
+    """The config's ground, or just the part `dug` from it, in a given state."""
+
+    def __init__(
+        self,
+        discrete: DiscreteModel,
+        config: Configuration,
+        state: GroundState,
+        laws: Laws,
+        dug: Dug | None = None,
+    ) -> None:
+        self._discrete, self._config, self._state, self._laws = discrete, config, state, laws
+        present = config.active if dug is None else dug.cells
+        placed = np.zeros(len(present), bool)
+        placed[config.placed] = True
+
+        cells = np.flatnonzero(present & ~(discrete.in_boundary_region & config.original))
+        history = _taken(state.cells, cells, placed[cells])
+        self.solids = Solids(discrete.grid, cells, config.material[cells], laws.rock, history)
+
+        beside = discrete.fault_cells
+        self._fault_elements = np.flatnonzero(config.active[beside].all(axis=1) & (dug is None or dug.faults))
+        left, right = beside[self._fault_elements].T
+        self._unwelded = config.original[left] & config.original[right]
+        self.faults = self._fault_lines(placed[left] | placed[right])
+
+        self.boundaries = [
+            BoundaryElements(region, state.displacement)
+            for region in discrete.boundary_regions
+            if ((present & config.original)[region.cells].all() if len(region.cells) else dug is None)
+        ]
+        self.families: list[ElementFamily] = [self.solids, *filter(None, [self.faults]), *self.boundaries]
+        if discrete.model.solver.elastic:
+            for family in self.families:
+                family.can_yield = False
+
+    def add_in_situ_forces(self, forces: Floats) -> None:
+        """Add the nodal forces of the in-situ stress, which is in equilibrium by definition."""
+        cells = self.solids.cells
+        stress = self._discrete.initial_stress.take(cells, axis=0)
+        stress[~self._config.original[cells]] = 0
+        self.solids.add_forces_of(stress, forces)
+        if self.faults:
+            traction = self._discrete.initial_traction[self._fault_elements] * self._unwelded[:, None, None]
+            self.faults.add_forces_of(traction, forces)
+
+    def state(self, displacement: Floats) -> GroundState:
+        """The committed state."""
+        faults = self._state.faults
+        if self.faults:
+            faults = merged(faults, self._fault_elements, self.faults.history)
+        return GroundState(
+            displacement, merged(self._state.cells, self.solids.cells, self.solids.history), faults
+        )
+
+    def fault_states(self, displacement: Floats) -> dict[str, FaultState]:
+        """What is left of each fault."""
+        if not self._discrete.model.faults:
+            return {}
+        discrete, grid = self._discrete, self._discrete.grid
+        elements = self._fault_elements[self._unwelded]
+        history = (
+            subset(self.faults.history, self._unwelded)
+            if self.faults
+            else subset(self._state.faults, elements)
+        )
+        sides, numbers = discrete.fault_sides[elements], discrete.fault_numbers[elements]
+        left, right = facing_nodes(grid, sides)
+        jump = in_fault_axes(grid, sides, displacement[right] - displacement[left])
+        # A tip's two faces share a node, which feels nothing: it shows its element's middle.
+        tips = np.where(left == right, 2, np.arange(3))
+        history = {name: values[np.arange(len(sides))[:, None], tips] for name, values in history.items()}
+        factor = self._laws.faults.strength_factor(
+            np.repeat(numbers, 3).astype(np.int32),
+            history["stress"].reshape(-1, 2),
+            history["state"].reshape(-1, self._laws.faults.state_size),
+        ).reshape(-1, 3)
+        columns = (
+            sides,
+            history["stress"],
+            jump[..., 1],
+            -jump[..., 0],
+            factor,
+            history["yielding"],
+            history["yielded"],
+        )
+        return {
+            name: FaultState(*(column[numbers == number] for column in columns))
+            for number, name in enumerate(discrete.model.faults)
+        }
+
+    def _fault_lines(self, placed: Bools) -> Lines | None:
+        if len(self._fault_elements) == 0:
+            return None
+        discrete, laws = self._discrete, self._laws.faults
+        sides, numbers = (
+            discrete.fault_sides[self._fault_elements],
+            discrete.fault_numbers[self._fault_elements],
+        )
+        young = self._laws.rock.stiffness[
+            self._config.material[discrete.fault_cells[self._fault_elements]], 2, 2
+        ]
+        weld = young.min(axis=1, keepdims=True) / (
+            _WELD_THICKNESS * frames(discrete.grid, sides, np.zeros(1)).jacobian
+        )
+        stiffness = np.where(self._unwelded[:, None], laws.stiffness[numbers], weld)
+        return Lines(
+            fault_kinematics(discrete.grid, sides, stiffness),
+            _taken(self._state.faults, self._fault_elements, placed),
+            laws,
+            np.where(self._unwelded & laws.yields[numbers], numbers, -1),
+            laws.symmetric[numbers],
+        )
+
+
+def _taken(history: History, which: Ints, placed: Bools) -> History:
+    """Fill starts with no stress and no past."""
+    taken = {name: values.take(which, axis=0) for name, values in history.items()}
+    for values in taken.values():
+        values[placed] = 0
+    return taken

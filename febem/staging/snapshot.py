@@ -1,0 +1,107 @@
+"""The state at the end of a stage, in plain arrays: all that results are made from.
+
+Yield flags are the bits of `febem.materials`: SHEAR, TENSION and JOINT. Along a line, values stand at
+each element's start, end and middle.
+"""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from febem.arrays import Bools, Floats, Ints
+from febem.elements.boundary_region import BoundaryState
+
+
+class Walls(NamedTuple):
+    """Sides whose traction is known exactly: it is that of `stress`, whose hoop part means nothing."""
+
+    sides: Ints  # (k,)
+    stress: Floats  # (k, 3, 4)
+
+
+class FaultState(NamedTuple):
+    """What remains of a fault, in order along it."""
+
+    sides: Ints  # (k,): those of the cells on its left
+    traction: Floats  # (k, 3, 2): normal and shear, the latter with the sign of the slip
+    slip: Floats  # (k, 3): positive when the far side moves to the left
+    opening: Floats  # (k, 3)
+    strength_factor: Floats  # (k, 3)
+    yielding: Ints  # (k, 3)
+    yielded: Ints  # (k, 3)
+
+
+class LinerState(NamedTuple):
+    """A liner's forces per unit length of tunnel, in order along it."""
+
+    sides: Ints  # (k,): those of the rock behind it
+    thrust: Floats  # (k, 3), compression positive
+    shear: Floats  # (k, 3)
+    moment: Floats  # (k, 3), positive when it stretches the face towards the opening
+
+
+class BoltState(NamedTuple):
+    """The segments of a set of bolts, each bolt from head to toe."""
+
+    bolt: Ints  # (k,)
+    ends: Floats  # (k, 2, 2)
+    displacement: Floats  # (k, 2, 2)
+    tension: Floats  # (k,): the force in one bolt
+    yielded: Bools  # (k,)
+
+
+class Datum(NamedTuple):
+    """`shift` has been added to all displacements, so that their mean over `points` is zero."""
+
+    points: Floats  # (0, 2) where restraints or infinity give the zero
+    shift: Floats  # (2,)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """Cell arrays cover the whole grid, with four Gauss points a cell (a triangle's fourth is unused)."""
+
+    name: str
+    converged: bool  # if not, this is the last equilibrium, at `share` of the stage's load
+    share: float
+    iterations: int
+    seconds: float
+    history: Floats  # (rows, 3): load share, viscosity and relative residual, a row an iteration
+    displacement: Floats  # (nodes, 2)
+    settled: Floats  # (nodes, 2) or (0, 2): the movement under self-weight, which is not counted
+    datum: Datum
+    material: Ints  # (cells,): position in the model's materials; -1 where excavated
+    filled: Bools  # (cells,)
+    stress: Floats  # (cells, 4, 4); in boundary element regions, the in-situ stress only
+    rock_state: Floats  # (cells, 4, s) of RockLaws: column 0 is the plastic shear strain
+    yielding: Ints  # (cells, 4): flags of the last load step
+    yielded: Ints  # (cells, 4): flags of all steps so far
+    yielded_area: float
+    walls: Walls
+    boundary_regions: tuple[BoundaryState, ...]
+    faults: dict[str, FaultState]
+    liners: dict[str, LinerState]
+    bolts: dict[str, BoltState]
+    restart: dict[str, np.ndarray[Any, Any]]  # what else the next stage needs
+
+    @property
+    def checksum(self) -> int:
+        """Tells one solved stage from another."""
+        total = zlib.crc32(ascii((self.name, float(self.seconds))).encode())
+        return zlib.crc32(np.ascontiguousarray(self.displacement).data, total)
+
+
+@dataclass(frozen=True, eq=False)
+class SafetySearch:
+    """The ground stands with its strength divided by `stands`, and not by `fails` (None: never found)."""
+
+    stands: float
+    fails: float | None
+    criterion: str
+    curve: Floats  # (rows, 2): each factor that stood, and the largest displacement there
+    mechanism: Floats  # (nodes, 2): the movement at failure, scaled to a largest length of 1
+    snapshot: Snapshot  # the state at `stands`

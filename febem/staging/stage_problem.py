@@ -1,0 +1,135 @@
+"""One stage: its equations, set up from the state before it, and the snapshot of their solution."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from febem.arrays import Floats
+from febem.elements.solid import Solids
+from febem.fem.family import virgin_history
+from febem.linalg import multiply
+from febem.nonlinear.load_stepping import Stepper
+from febem.nonlinear.newton import Loading, Newton, norm
+from febem.nonlinear.system import System
+from febem.staging.configuration import Configuration
+from febem.staging.datum import find_datum
+from febem.staging.discrete_model import DiscreteModel, Laws
+from febem.staging.loads import balanced_forces, excavation, known_walls
+from febem.staging.rock_mass import RockMass
+from febem.staging.snapshot import BoundaryState, Snapshot, Walls
+from febem.staging.state import State
+from febem.staging.supports.support_system import SupportSystem
+
+_ROUND_OFF = 1e-13
+
+
+class StageProblem:
+    """The change from the config `before`, in its final `state`, to `config`."""
+
+    def __init__(
+        self, discrete: DiscreteModel, before: Configuration, state: State, config: Configuration, laws: Laws
+    ) -> None:
+        self._started = time.perf_counter()
+        self._discrete, self._config = discrete, config
+        unreleased = {
+            region: excavation(discrete, before, state.ground, config, region)
+            if region in config.dug
+            else state.unreleased[region]
+            for region, share in config.stage.release.items()
+            if share < 1
+        }
+        self._state = state._replace(unreleased=unreleased)
+        self._displacement = _with_fill_in_place(discrete, config, state.ground.displacement)
+        self._rock = RockMass(discrete, config, state.ground, laws)
+        self._supports = SupportSystem(discrete, config, state.supports)
+        families = [*self._rock.families, *self._supports.families.values()]
+        size = discrete.grid.points.size + self._supports.rotations
+        self.system = System(families, size, config.fixed, laws.softens, laws.brittle)
+
+    def stepper(self, report: Callable[[float], None] = lambda share: None) -> Stepper:
+        """What carries the stage's load on."""
+        discrete, config, system = self._discrete, self._config, self.system
+        start = system.committed_forces()
+        change = balanced_forces(discrete, config, self._rock, config.active, system.size) - start
+        for region, (forces, *_) in self._state.unreleased.items():
+            change[: len(forces)] += (1 - config.stage.release[region]) * forces
+        change *= system.free
+        prescribed = np.zeros(system.size)
+        prescribed[config.fixed] = np.nan_to_num(config.target - self._displacement.ravel()[config.fixed])
+        # Forces cancel between cells, so round-off follows a cell's force and not the nodal sum.
+        cell_forces = np.abs(self._rock.solids.history["stress"][:, 0, :2]).sum(axis=1) ** 2
+        noise = _ROUND_OFF * float(np.sqrt((cell_forces * self._rock.solids.areas[:, 0]).sum()))
+        if prescribed.any():
+            noise += _ROUND_OFF * norm(multiply(system.blocks, prescribed))
+        scale = max(self._state.scale, norm(change), noise, np.finfo(float).tiny)
+        self._newton = Newton(system, Loading(start, change, prescribed, scale, noise))
+        return Stepper(self._newton, discrete.model.solver.tolerance, self._state.travel, report)
+
+    def outcome(self, stepper: Stepper, datum_points: Floats) -> tuple[State, Snapshot]:
+        """The state that the stepper reached."""
+        discrete, config, rock = self._discrete, self._config, self._rock
+        displacement = self._displacement + stepper.moved[: self._displacement.size].reshape(-1, 2)
+        regions = tuple(family.region.state(displacement) for family in rock.boundaries)
+        self._fill_region_interiors(regions, displacement)
+        far = regions[-1] if len(discrete.interface) else None
+        datum = find_datum(discrete, config, datum_points, displacement, far)
+        state = self._state._replace(
+            ground=rock.state(displacement), supports=self._supports.histories(), scale=stepper.scale
+        )
+        cells, shown = state.ground.cells, displacement + datum.shift
+        walls = known_walls(discrete, config, self._supports.lined_sides, state.unreleased)
+        snapshot = Snapshot(
+            name=config.stage.name or "",
+            converged=stepper.load_factor == 1,
+            share=stepper.load_factor,
+            iterations=self._newton.iterations,
+            seconds=time.perf_counter() - self._started,
+            history=np.array(self._newton.history).reshape(-1, 3),
+            displacement=shown,
+            settled=state.settled,
+            datum=datum,
+            material=config.material,
+            filled=config.active & ~config.original,
+            stress=cells["stress"],
+            rock_state=cells["state"],
+            yielding=cells["yielding"],
+            yielded=cells["yielded"],
+            yielded_area=float(rock.solids.areas[rock.solids.history["yielded"] > 0].sum()),
+            walls=walls if stepper.load_factor == 1 else Walls(walls.sides[:0], walls.stress[:0]),
+            boundary_regions=regions,
+            faults=rock.fault_states(displacement),
+            liners=self._supports.liner_states(),
+            bolts=self._supports.bolt_states(shown),
+            restart=state.restart_arrays(),
+        )
+        return state, snapshot
+
+    def _fill_region_interiors(self, states: tuple[BoundaryState, ...], displacement: Floats) -> None:
+        grid = self._discrete.grid
+        for family, state in zip(self._rock.boundaries, states, strict=True):
+            inside = np.setdiff1d(grid.cells[state.cells], np.append(state.nodes, -1))
+            if len(inside):
+                displacement[inside] = family.region.displacement_at(state, grid.points[inside])
+
+
+def _with_fill_in_place(discrete: DiscreteModel, config: Configuration, displacement: Floats) -> Floats:
+    """Fill takes the shape of the walls as they are, so its own nodes follow them smoothly."""
+    if len(config.placed) == 0:
+        return displacement
+    grid, cells = discrete.grid, config.placed
+    standing = config.intact
+    walls = np.intersect1d(
+        grid.origins[grid.cells[standing][grid.cells[standing] >= 0]], grid.origins[grid.cells[cells]]
+    )
+    # Faults' twin nodes count as wall too, which holds every piece of the fill.
+    held = np.flatnonzero(np.isin(grid.origins, walls) | (np.bincount(grid.origins)[grid.origins] > 1))
+    held = np.union1d(2 * held[:, None] + [0, 1], config.fixed)
+    history = virgin_history(np.zeros((len(cells), 4, 4)), discrete.laws.rock.state_size)
+    fill = Solids(grid, cells, config.material[cells], discrete.laws.rock, history)
+    fill.can_yield = False
+    system = System([fill], displacement.size, held)
+    moved = system.elastic_response(np.zeros(system.size), displacement.ravel() * ~system.free)
+    return moved.reshape(-1, 2)

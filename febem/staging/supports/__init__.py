@@ -1,0 +1,1 @@
+"""Where each kind of support stands, and the elements that model it."""

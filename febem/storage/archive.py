@@ -1,0 +1,140 @@
+"""Grids and snapshots as .npz files of named arrays.
+
+What is not an array, users' names included, stands as JSON in the byte array "header". The arrays of a
+list or dictionary are named by position, as in "faults.0.slip".
+"""
+
+from __future__ import annotations
+
+import json
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from febem.errors import ModelError
+from febem.mesh.grid import Grid
+from febem.staging.snapshot import (
+    BoltState,
+    BoundaryState,
+    Datum,
+    FaultState,
+    LinerState,
+    SafetySearch,
+    Snapshot,
+    Walls,
+)
+
+_GRID_ARRAYS = ("points", "cells", "twins", "origins")
+_SCALARS = {
+    "name": str,
+    "converged": bool,
+    "share": float,
+    "iterations": int,
+    "seconds": float,
+    "yielded_area": float,
+}
+_ARRAYS = (
+    "history",
+    "displacement",
+    "settled",
+    "material",
+    "filled",
+    "stress",
+    "rock_state",
+    "yielding",
+    "yielded",
+)
+_LINES = {"faults": FaultState, "liners": LinerState, "bolts": BoltState}
+
+
+def write_grid(grid: Grid, file: BinaryIO) -> None:
+    """Store a grid."""
+    arrays = {name: getattr(grid, name) for name in _GRID_ARRAYS}
+    for kind, sets in (("regions", grid.regions), ("lines", grid.lines)):
+        arrays |= {f"{kind}.{number}": members for number, members in enumerate(sets.values())}
+    _save(file, {"regions": list(grid.regions), "lines": list(grid.lines)}, arrays)
+
+
+def read_grid(path: Path) -> Grid:
+    """What `write_grid` stored."""
+    with _opened(path) as (header, arrays):
+        points, cells, twins, origins = (arrays[name] for name in _GRID_ARRAYS)
+        regions, lines = (_by_name(arrays, kind, header[kind]) for kind in ("regions", "lines"))
+        return Grid(points, cells, twins, origins, regions, lines)
+
+
+def write_snapshot(snapshot: Snapshot, file: BinaryIO, **more: Any) -> None:
+    """Store a snapshot, and `more` arrays with it."""
+    header = {name: kind(getattr(snapshot, name)) for name, kind in _SCALARS.items()}
+    header |= {"boundary_regions": len(snapshot.boundary_regions), "restart": list(snapshot.restart)}
+    parts: dict[str, Any] = {"datum": snapshot.datum, "walls": snapshot.walls}
+    parts |= {f"boundary_regions.{number}": state for number, state in enumerate(snapshot.boundary_regions)}
+    for kind in _LINES:
+        header[kind] = list(getattr(snapshot, kind))
+        parts |= {f"{kind}.{number}": state for number, state in enumerate(getattr(snapshot, kind).values())}
+    arrays = {name: getattr(snapshot, name) for name in _ARRAYS}
+    arrays |= {f"restart.{number}": values for number, values in enumerate(snapshot.restart.values())}
+    arrays |= {
+        f"{at}.{name}": values for at, part in parts.items() for name, values in part._asdict().items()
+    }
+    _save(file, header, arrays | more)
+
+
+def read_snapshot(path: Path) -> Snapshot:
+    """What `write_snapshot` stored."""
+    with _opened(path) as (header, arrays):
+
+        def part(kind: Any, at: str) -> Any:
+            return kind(*(arrays[f"{at}.{name}"][()] for name in kind._fields))
+
+        values = {name: header[name] for name in _SCALARS} | {name: arrays[name] for name in _ARRAYS}
+        for at, kind in _LINES.items():
+            values[at] = {name: part(kind, f"{at}.{number}") for number, name in enumerate(header[at])}
+        regions = range(header["boundary_regions"])
+        return Snapshot(
+            **values,
+            datum=part(Datum, "datum"),
+            walls=part(Walls, "walls"),
+            boundary_regions=tuple(part(BoundaryState, f"boundary_regions.{number}") for number in regions),
+            restart=_by_name(arrays, "restart", header["restart"]),
+        )
+
+
+def write_safety(search: SafetySearch, file: BinaryIO) -> None:
+    """Store the arrays of a search; its figures are in the summary."""
+    write_snapshot(search.snapshot, file, mechanism=search.mechanism, curve=search.curve)
+
+
+def read_safety(path: Path, facts: dict[str, Any]) -> SafetySearch:
+    """What `write_safety` stored."""
+    stands, fails = facts["bracket"]
+    with _opened(path) as (_, arrays):
+        curve, mechanism = arrays["curve"], arrays["mechanism"]
+    return SafetySearch(stands, fails, facts["criterion"], curve, mechanism, read_snapshot(path))
+
+
+def _by_name(arrays: Any, kind: str, names: list[str]) -> dict[str, Any]:
+    return {name: arrays[f"{kind}.{number}"] for number, name in enumerate(names)}
+
+
+def _save(file: BinaryIO, header: dict[str, Any], arrays: dict[str, Any]) -> None:
+    arrays = {"header": np.frombuffer(json.dumps(header, allow_nan=False).encode(), np.uint8), **arrays}
+    # Unlike np.savez in some of NumPy's releases, this closes the archive when the disk fills.
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, values in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.asarray(values), allow_pickle=False)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Any]]:
+    try:
+        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as arrays:
+            yield json.loads(arrays["header"].tobytes()), arrays
+    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise ModelError(f"{path}: cannot be read ({reason}). Copy it again, or rerun the model.") from None

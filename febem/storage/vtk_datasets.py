@@ -1,0 +1,89 @@
+"""What the VTK files hold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from febem.arrays import Floats
+from febem.model import Description
+from febem.results.nodal import NodalFields
+from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, Profile
+from febem.results.recovery.stage_fields import YieldState
+from febem.results.tensors import principal
+from febem.storage import vtu
+from febem.storage.vtu import Dataset, spatial
+
+
+def ground_dataset(nodal: NodalFields, mechanism: Floats | None = None) -> Dataset:
+    """The remaining cells. A `mechanism` (grid nodes, 2) comes first, so that Warp By Vector takes it."""
+    tensor = np.zeros((len(nodal.points), 6))
+    tensor[:, :4] = nodal.stress
+    major, minor, angle = principal(nodal.stress)
+    angle = angle.astype(np.float32)
+    direction = np.column_stack([np.cos(angle), np.sin(angle)])
+    point_data = {} if mechanism is None else {"mechanism": spatial(mechanism[nodal.grid_nodes])}
+    point_data |= {
+        "displacement": spatial(nodal.displacement),
+        "stress": tensor,
+        "major_principal_stress": major,
+        "minor_principal_stress": minor,
+        "major_principal_direction": spatial(direction, np.float32),
+        "minor_principal_direction": spatial(direction[:, ::-1] * np.array([-1, 1], np.float32), np.float32),
+    }
+    cell_data = {"region": nodal.region, "material": nodal.material.astype(np.int32)}
+    if nodal.strength_factor is not None:
+        point_data |= {"plastic_strain": nodal.plastic_strain, "strength_factor": nodal.strength_factor}
+        cell_data |= _yield_arrays(nodal.yield_state)
+    triangle = nodal.cells[:, 3] < 0
+    types = np.where(triangle, vtu.QUADRATIC_TRIANGLE, vtu.QUADRATIC_QUAD).astype(np.uint8)
+    offsets = np.where(triangle, 6, 8).cumsum(dtype=np.int32)
+    return Dataset(
+        spatial(nodal.points), nodal.cells[nodal.cells >= 0], offsets, types, point_data, cell_data
+    )
+
+
+def line_kinds(description: Description) -> list[str]:
+    """Which of "faults", "liners" and "bolts" the model has."""
+    kinds = {support.kind for support in description.supports.values()}
+    present = {"faults": description.faults, "liners": "liner" in kinds, "bolts": "bolts" in kinds}
+    return [kind for kind, found in present.items() if found]
+
+
+def line_dataset(kind: str, description: Description, profiles: Mapping[str, Profile]) -> Dataset:
+    """Those `profiles` that are of one of the `line_kinds`. Each cell has its own nodes."""
+    wanted, names = _LINES[kind]
+    chosen = {name: profile for name, profile in profiles.items() if isinstance(profile, wanted)}
+
+    def joined(values: Callable[[Any], Any], columns: tuple[int, ...] = ()) -> Floats:
+        return np.concatenate([np.empty((0, *columns)), *map(values, chosen.values())])
+
+    points = spatial(joined(lambda profile: profile.points, (2,)))
+    point_data = {"displacement": spatial(joined(lambda profile: profile.displacement, (2,)))}
+    point_data |= {name: joined(attrgetter(name)) for name in ("distance", *names)}
+    if kind == "faults":
+        state = joined(lambda profile: np.column_stack(profile.yield_state), (3,)).astype(np.int8)
+        point_data |= _yield_arrays(YieldState(*state.T))
+    order, cell_type = ([0, 1], vtu.LINE) if kind == "bolts" else ([0, 2, 1], vtu.QUADRATIC_LINE)
+    cells = np.arange(len(points), dtype=np.int32).reshape(-1, len(order))[:, order]
+    label, known = ("fault", description.faults) if kind == "faults" else ("support", description.supports)
+    numbers = np.array([list(known).index(name) for name in chosen], np.int32)
+    cell_data = {label: numbers.repeat([len(profile.points) // len(order) for profile in chosen.values()])}
+    offsets = len(order) * np.arange(1, len(cells) + 1, dtype=np.int32)
+    types = np.full(len(cells), cell_type, np.uint8)
+    return Dataset(points, cells.ravel(), offsets, types, point_data, cell_data)
+
+
+_LINES: dict[str, tuple[type[Profile], tuple[str, ...]]] = {
+    "faults": (FaultProfile, ("normal_stress", "shear_stress", "slip", "opening", "strength_factor")),
+    "liners": (LinerProfile, ("thrust", "shear", "moment")),
+    "bolts": (BoltProfile, ("tension", "yielded")),
+}
+
+
+def _yield_arrays(state: YieldState) -> dict[str, Any]:
+    # VTK takes 8-bit integers for characters or colours.
+    return {f"yield_{kind}": values.astype(np.int16) for kind, values in state._asdict().items()}
