@@ -14,6 +14,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 
+SIDES = 4  # side numbers a cell takes up, a triangle too
 FREE = -1  # the twin of a side on the mesh's boundary
 ABSENT = -2  # the twin of a triangle's fourth side
 
@@ -46,8 +47,22 @@ class Grid:
         """The longer side of the bounding box."""
         return float(max(np.ptp(self.points[:, 0]), np.ptp(self.points[:, 1])))
 
+    @staticmethod
+    def cell_of(sides: Ints) -> Ints:
+        """The cell on the left of each side; -1 for FREE and ABSENT."""
+        return sides // SIDES
+
+    @staticmethod
+    def sides_of(cells: Ints) -> Ints:
+        """(cells, 4). The twin of a triangle's fourth is ABSENT."""
+        return SIDES * cells[:, None] + np.arange(SIDES)
+
+    def across(self, sides: Ints) -> Ints:
+        """The cell on the right of each side; -1 where there is none."""
+        return self.cell_of(self.twins[sides])
+
     def side_nodes(self, sides: Ints) -> Ints:
         """(sides, 3): start, end and middle."""
-        cell, local = np.divmod(sides, 4)
+        cell, local = np.divmod(sides, SIDES)
         end = (local + 1) % np.where(self.is_triangle[cell], 3, 4)
         return np.column_stack([self.cells[cell, local], self.cells[cell, end], self.cells[cell, local + 4]])
