@@ -1,12 +1,14 @@
-"""Solves every case and rewrites the table in the page that is named: `make verify`."""
+"""Solves every case and rewrites the table in the page that is named: `make verify`.
+
+The "Plain FEM" values are quoted, and not solved for here: `make plain-fem` does that.
+"""
 
 import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from helpers import elastic_cases, plastic_cases, support_cases  # noqa: F401
-from helpers.cases import CASES
+from verification.cases import CASES
 
 START, END = "<!-- table -->", "<!-- end of table -->"
 

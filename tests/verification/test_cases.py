@@ -1,6 +1,5 @@
 import pytest
-from helpers import elastic_cases, plastic_cases, support_cases  # noqa: F401
-from helpers.cases import CASES
+from verification.cases import CASES
 
 
 @pytest.mark.parametrize("name", CASES)

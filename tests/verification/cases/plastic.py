@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from helpers.cases import case, compare
 from helpers.meshes import block
 from helpers.models import (
     ISOTROPIC,
@@ -15,6 +14,8 @@ from helpers.models import (
     tunnel,
     weak_rock,
 )
+from verification.cases.registry import case, compare
+from verification.plain_fem import quoted
 
 import febem
 from febem import analytical
@@ -35,7 +36,7 @@ def _ring_rows(name, rock, in_situ, opening=UNIT_CIRCLE, pressure=0, radius_limi
 
 
 @case("Mohr-Coulomb ring, default mesh", "Salençon (1969)")
-def p1_salencon():
+def mohr_coulomb_ring():
     for zz in (20, 30):
         for dilation in (0, 30):
             rock, in_situ = coulomb(10_000, 0.2, 3.45, 30, dilation), febem.UniformStress(xx=30, yy=30, zz=zz)
@@ -43,21 +44,21 @@ def p1_salencon():
 
 
 @case("Hoek-Brown ring, default mesh", "Closed form")
-def p2_hoek_brown():
+def hoek_brown_ring():
     rock = febem.Material(young=5500, poisson=0.25, strength=febem.HoekBrown(ucs=30, mb=1.7, s=0.0039))
     in_situ = febem.UniformStress(xx=30, yy=30, zz=25)
     yield from _ring_rows("", rock, in_situ, febem.Circle(center=(0, 0), radius=2), pressure=5)
 
 
 @case("Brittle Hoek-Brown ring, default mesh", "Closed form")
-def p3_brittle():
+def brittle_ring():
     peak = febem.HoekBrown(ucs=100, mb=2.515, s=0.003865)
     rock = febem.Material(young=10_000, poisson=0.25, strength=peak, residual={"mb": 0.5, "s": 1e-5})
     yield from _ring_rows("", rock, febem.UniformStress(xx=30, yy=30), radius_limit=0.02)
 
 
 @case("Uniaxial strength with a weak plane", "Jaeger (1960)")
-def p4_weak_plane():
+def weak_plane():
     plane = febem.MohrCoulomb(cohesion=2, friction=30)
     for beta in (15, 20, 30, 40, 45):
         joints = {
@@ -97,15 +98,16 @@ def _pinned_sample(rock):
 
 
 @case("Biaxial stress, default mesh", "Plain FEM")
-def p5_biaxial():
+def biaxial_yield():
     stage = last(tunnel(weak_rock(20), febem.UniformStress(xx=0.5, yy=1)))
     x = np.linspace(1, 2.5, 1501)
     reach = x[stage.yield_state(np.column_stack([x, 0 * x + 1e-6])).shear > 0].max()
     side, crown = -1e3 * stage.displacement([(1, 0), (0, 1)]).diagonal()
-    yield compare("Yielded area", 3.04, stage.yielded_area, 0.015)
-    yield compare("Reach of yield", 1.70, reach, 0.015)
-    yield compare("Side closure (mm)", 1.95, side, 0.015)
-    yield compare("Crown closure (mm)", 1.42, crown, 0.015)
+    expected = quoted.BIAXIAL_YIELD
+    yield compare("Yielded area", expected["Yielded area"], stage.yielded_area, 0.015)
+    yield compare("Reach of yield", expected["Reach of yield"], reach, 0.015)
+    yield compare("Side closure (mm)", expected["Side closure"], side, 0.015)
+    yield compare("Crown closure (mm)", expected["Crown closure"], crown, 0.015)
 
 
 def radial_fault(friction=None, stiffness=1e7):
@@ -121,7 +123,7 @@ def radial_fault(friction=None, stiffness=1e7):
 
 
 @case("Onset of slip on a radial fault", "Brady and Brown (2004)")
-def f1_onset():
+def onset_of_fault_slip():
     fault = last(radial_fault()).faults["fault"]
     square = 1 / (fault.points**2).sum(axis=1)
     exact = (1 + 2 * square - 3 * square**2) / (3 * (1 + square))
@@ -136,7 +138,7 @@ def _convergences(stage):
 
 
 @case("Clay stratum across a tunnel, default mesh", "Plain FEM")
-def f2_slip():
+def clay_stratum():
     in_situ = febem.UniformStress(xx=0.6, yy=1)
     line = {"faults": {"seam": {"points": [(-8, 0.6), (8, 0.6)], "material": "clay", "thickness": 0.02}}}
     meshed = {
@@ -151,9 +153,9 @@ def f2_slip():
         "strength": CLAY.strength,
     }
     for name, clay, keys, expected in (
-        ("line fault", CLAY, line, (-3.108, -1.229)),
-        ("line fault, elastic", CLAY.replace(strength=None), line, (-3.078, -1.199)),
-        ("meshed stratum", CLAY.replace(strength=None, joint_sets=[plane]), meshed, (-3.108, -1.229)),
+        ("line fault", CLAY, line, quoted.SLIPPING_STRATUM),
+        ("line fault, elastic", CLAY.replace(strength=None), line, quoted.ELASTIC_STRATUM),
+        ("meshed stratum", CLAY.replace(strength=None, joint_sets=[plane]), meshed, quoted.SLIPPING_STRATUM),
     ):
         vertical, horizontal = _convergences(
             last(tunnel(ISOTROPIC, in_situ, materials={"clay": clay}, **keys))
@@ -163,7 +165,7 @@ def f2_slip():
 
 
 @case("Footing on clay", "Prandtl (1920)")
-def prandtl():
+def footing_on_clay():
     away = np.geomspace(0.01, 1, 13)
     xs = np.concatenate([1 - away[::-1], [1], 1 + away, [2.4, 2.8, 3.3, 4, 5]])
     mesh = block(xs, -np.concatenate([[0], away, [1.3, 1.7, 2.3, 3]])[::-1])

@@ -2,7 +2,6 @@
 
 import numpy as np
 from helpers import bem_truth
-from helpers.cases import case, compare
 from helpers.meshes import block, ring
 from helpers.models import (
     BIAXIAL,
@@ -17,6 +16,8 @@ from helpers.models import (
     model,
     tunnel,
 )
+from verification.cases.registry import case, compare
+from verification.plain_fem import quoted
 
 import febem
 from febem import analytical
@@ -35,7 +36,7 @@ def bedded_rock(angle):
 
 
 @case("Block, half of boundary elements", "Uniform strain")
-def e2_patch():
+def coupled_patch():
     mesh = block(np.linspace(0, 4, 5), np.linspace(0, 2, 4), regions={"half": lambda x, y: x > 2})
     points = np.random.default_rng(0).uniform((0, 0), (4, 2), (30, 2))
     young, nu = ISOTROPIC.young, ISOTROPIC.poisson
@@ -51,7 +52,7 @@ def e2_patch():
 
 
 @case("Hole, 36 quads and 12 boundary elements", "Kirsch")
-def e3_kirsch():
+def kirsch_hole():
     rock, in_situ = febem.Material(young=1000, poisson=0), febem.UniformStress(xx=1, yy=0)
     exact, wall = analytical.kirsch(UNIT_CIRCLE, rock, in_situ), circle_points(24)
     stage = last(hole(rock, in_situ, ring(12, 3)))
@@ -61,7 +62,7 @@ def e3_kirsch():
 
 
 @case("Pressure in jointed rock, 2,000 quads", "Lekhnitskii")
-def e4_pressure():
+def pressure_in_jointed_rock():
     exact = analytical.lekhnitskii(UNIT_CIRCLE, JOINTED, febem.UniformStress(xx=0, yy=0), pressure=10)
     stage, wall = last(hole(JOINTED, None, ring(96, 21), pressure=10)), circle_points()
     yield compare(
@@ -71,7 +72,7 @@ def e4_pressure():
 
 
 @case("Jointed tunnel, 2,000 quads", "Lekhnitskii")
-def e5_tunnel():
+def jointed_tunnel():
     exact = analytical.lekhnitskii(febem.Circle(center=(0, 0), radius=5), JOINTED, BIAXIAL)
     wall, far = circle_points(radius=5), circle_points(radius=30)
     for extent, around, across in ((1.3, 168, 12), (2.6, 96, 21), (5, 72, 28)):
@@ -84,7 +85,7 @@ def e5_tunnel():
 
 
 @case("Jointed 3:1 ellipse, default mesh", "Lekhnitskii")
-def default_mesh():
+def jointed_ellipse():
     opening = febem.Ellipse(center=(0, 0), width=6, height=2)
     exact, stage = analytical.lekhnitskii(opening, JOINTED, BIAXIAL), last(tunnel(JOINTED, BIAXIAL, opening))
     wall = circle_points() * (3, 1)
@@ -95,7 +96,7 @@ def default_mesh():
 
 
 @case("Twin holes, default mesh", "Ling (1948)")
-def e7_twin_holes():
+def twin_holes():
     openings = {name: febem.Circle(center=(x, 0), radius=1) for name, x in (("west", -1.5), ("east", 1.5))}
     stress = last(model(ISOTROPIC, febem.UniformStress(xx=1, yy=1), openings=openings)).stress(
         [(0.5, 0), (2.5, 0)]
@@ -105,21 +106,20 @@ def e7_twin_holes():
 
 
 @case("Shallow jointed tunnel, default mesh", "Plain FEM")
-def e8_shallow_tunnel():
+def shallow_tunnel():
     stage = last(
         tunnel(bedded_rock(60), WEIGHT, febem.Circle(center=(0, -12), radius=5), ground={"surface": 0})
     )
     crown, invert, right, left, middle, west, east = 1e3 * stage.displacement(
         [(0, -7), (0, -17), (5, -12), (-5, -12), (0, 0), (-15, 0), (15, 0)]
     )
-    yield compare("uy, crown − invert (mm)", 1.528, (crown - invert)[1], 5e-3)
-    yield compare("ux, right − left (mm)", -11.269, (right - left)[0], 5e-3)
-    yield compare("Surface uy(0) − uy(−15) (mm)", 2.873, (middle - west)[1], 5e-3)
-    yield compare("Surface uy(0) − uy(15) (mm)", 2.214, (middle - east)[1], 5e-3)
+    computed = (crown - invert)[1], (right - left)[0], (middle - west)[1], (middle - east)[1]
+    for (quantity, expected), found in zip(quoted.SHALLOW_TUNNEL.items(), computed, strict=True):
+        yield compare(f"{quantity} (mm)", expected, found, 5e-3)
 
 
 @case("Pressure near a free surface, default mesh", "Jeffery (1921)")
-def jeffery():
+def pressure_near_a_surface():
     exact = bem_truth.jeffery(ISOTROPIC.young, ISOTROPIC.poisson, 1, 1.5, 1)
     stages = [{"excavate": ["tunnel"], "pressures": {"tunnel": 1}}]
     stage = last(
@@ -135,13 +135,12 @@ def jeffery():
 
 
 @case("Basement, outer rock of boundary elements", "Plain FEM")
-def e9_basement():
-    rim = {None: 6.58, 0: 6.30, 30: 13.66, 60: 23.39, 90: 18.60, 120: 19.06, 150: 17.89}
-    heave = {None: 5.18, 0: 15.36, 30: 13.35, 60: 7.59, 90: 5.73, 120: 15.59, 150: 15.68}
+def basement():
+    rim, heave = quoted.BASEMENT_RIM, quoted.BASEMENT_HEAVE
     outer = [(0, 0), (0, -75), (100, -75), (100, -40), (35, -40), (35, 0)]
     floor = np.column_stack([np.linspace(50, 100, 201), np.full(201, -25)])
     for angle in rim:
-        basement = model(
+        pit = model(
             bedded_rock(angle),
             WEIGHT,
             ground={"surface": 0, "boundary_element_regions": ["outer"]},
@@ -154,7 +153,7 @@ def e9_basement():
                 {"on": "bottom", "fix": "xy"},
             ],
         )
-        stage, joints = last(basement), "no joints" if angle is None else f"joints at {angle}°"
+        stage, joints = last(pit), "no joints" if angle is None else f"joints at {angle}°"
         yield compare(f"Rim ux, {joints} (mm)", rim[angle], 1e3 * stage.displacement((50, 0))[0, 0], 0.02)
         yield compare(
             f"Largest heave, {joints} (mm)", heave[angle], 1e3 * stage.displacement(floor)[:, 1].max(), 0.02

@@ -3,7 +3,7 @@ import pytest
 from helpers.layouts import random_layout
 from helpers.meshes import block
 from helpers.models import ISOTROPIC, circle_points, error, last, model, tunnel
-from helpers.plastic_cases import radial_fault
+from verification.cases.plastic import radial_fault
 
 import febem
 

@@ -18,7 +18,7 @@ STAGES = 12
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     """A model file, and its result when nothing interrupts it."""
-    model = febem.load(Path(__file__).with_name("supported.toml"))
+    model = febem.load(Path(__file__).parents[1] / "results" / "supported.toml")
     stages = [{"release": {"tunnel": number / STAGES}} for number in range(1, STAGES + 1)]
     stages[0]["excavate"], stages[9]["install"] = ["tunnel"], ["lining", "bolts"]
     model = model.with_values(

@@ -13,7 +13,7 @@ from helpers.models import (
     tunnel,
     weak_rock,
 )
-from helpers.support_cases import slope
+from verification.cases.supports import slope
 
 import febem
 

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from helpers.elastic_cases import WEIGHT, bedded_rock
 from helpers.meshes import block, moved, ring
 from helpers.models import (
     BIAXIAL,
@@ -18,6 +17,7 @@ from helpers.models import (
     tunnel,
 )
 from scipy.sparse.linalg import splu
+from verification.cases.elastic import WEIGHT, bedded_rock
 
 import febem
 from febem import analytical

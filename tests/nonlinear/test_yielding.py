@@ -17,7 +17,7 @@ from helpers.models import (
 import febem
 
 SALENCON = febem.UniformStress(xx=30, yy=30, zz=20)
-P5_STRESS = febem.UniformStress(xx=0.5, yy=1)
+UNEQUAL_STRESS = febem.UniformStress(xx=0.5, yy=1)
 
 
 def salencon_rock(dilation):
@@ -29,7 +29,7 @@ def salencon_rock(dilation):
 )
 def test_tall_opening_converges_with_no_tuning(size, dilation, area):
     opening = febem.Rectangle(center=(0, 0), width=2, height=4, corner_radius=0.2)
-    result = tunnel(weak_rock(dilation), P5_STRESS, opening, mesh={"size": size}).solve()
+    result = tunnel(weak_rock(dilation), UNEQUAL_STRESS, opening, mesh={"size": size}).solve()
     stage = result.stages[-1]
     assert size > 0.1 or result.dofs > 45_000
     assert stage.history[-1, 1] == 0 and stage.history[-1, 2] <= 1e-6
@@ -39,7 +39,7 @@ def test_tall_opening_converges_with_no_tuning(size, dilation, area):
 def test_shear_bands_are_warned_of():
     opening = febem.Rectangle(center=(0, 0), width=2, height=4, corner_radius=0.2)
     for dilation, bands in ((0, True), (30, False)):
-        result = tunnel(weak_rock(dilation), P5_STRESS, opening, mesh={"size": 0.2}).solve()
+        result = tunnel(weak_rock(dilation), UNEQUAL_STRESS, opening, mesh={"size": 0.2}).solve()
         assert any("shear bands" in warning for warning in result.warnings) == bands
 
 
@@ -57,7 +57,7 @@ def test_irregular_mesh_converges_though_it_seeds_shear_bands():
 def test_newton_converges_quadratically_when_flow_is_associated():
     stages = [{"pressures": {"wall": 0}, "steps": 1}]
     stage = last(
-        hole(weak_rock(30), P5_STRESS, ring(32, 10)).replace(stages=stages, solver={"tolerance": 1e-12})
+        hole(weak_rock(30), UNEQUAL_STRESS, ring(32, 10)).replace(stages=stages, solver={"tolerance": 1e-12})
     )
     _, viscosity, errors = stage.history.T
     errors = errors[errors > 1e-11][-3:]
@@ -101,7 +101,7 @@ def test_yield_is_remembered_after_unloading():
 
 
 def test_units_change_nothing_in_yielding_rock():
-    plain = last(hole(weak_rock(20), P5_STRESS, ring(32, 10)))
+    plain = last(hole(weak_rock(20), UNEQUAL_STRESS, ring(32, 10)))
     rock = coulomb(1500e6, 0.25, 1e6 * weak_rock(20).strength.cohesion, 30, 20)
     other = last(hole(rock, febem.UniformStress(xx=0.5e6, yy=1e6), ring(32, 10, 1e3, 2.6e3)))
     assert error(closure(other, 1e3) / 1e3, closure(plain)) < 1e-6

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from helpers.elastic_cases import WEIGHT, bedded_rock
 from helpers.meshes import block, ring
 from helpers.models import (
     BIAXIAL,
@@ -14,6 +13,7 @@ from helpers.models import (
     last,
     model,
 )
+from verification.cases.elastic import WEIGHT, bedded_rock
 
 import febem
 from febem import analytical

@@ -1,16 +1,16 @@
 """Liners, bolts and the factor of safety."""
 
 import numpy as np
-from helpers.cases import case, compare
 from helpers.meshes import block
 from helpers.models import ROLLERS, UNIT_CIRCLE, closure, coulomb, last, model, tunnel
+from verification.cases.registry import case, compare
 
 import febem
 from febem import analytical
 
 
 @case("Bonded liner, default mesh", "Einstein and Schwartz (1979)")
-def s1_liner():
+def bonded_liner():
     rock, in_situ = febem.Material(young=48, poisson=0.34), febem.UniformStress(xx=0.3, yy=0.6)
     opening, liner = (
         febem.Circle(center=(0, 0), radius=5),
@@ -42,7 +42,7 @@ def late_liner():
 
 
 @case("Bolt stretched through yield and back", "Elastic-plastic bar")
-def bolt():
+def yielding_bolt():
     stiffness, strains = 200_000 * np.pi * 0.02**2 / 4, np.array([1, 2, 5, 4]) * 1e-3
     expected = [0.02 + stiffness * 1e-3, 0.02 + stiffness * 2e-3, 0.2, 0.2 - stiffness * 1e-3]
     steel = {
@@ -74,7 +74,7 @@ def slope(size, cohesion=0.01):
 
 
 @case("Slope: between 1.35 and 1.40", "Griffiths and Lane (1999)")
-def s2_slope():
+def slope_safety():
     for size in (1.0, 0.5):
         stands, fails = slope(size).factor_of_safety().bracket
         yield compare(f"Stands, cells of {size} m", 1.375, stands, 0.025 / 1.375)
