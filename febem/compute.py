@@ -31,6 +31,7 @@ Value = TypeVar("Value")
 
 # Fused multiply-add only: the other fast-math flags would hide NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+BLOCK = 128  # the points that `in_lanes` deals out at a time
 _compiled_modules: set[str] = set()
 _requested_threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
@@ -48,6 +49,13 @@ def kernel(function: Function) -> Function:
     if index is not None:
         index._source_stamp = tuple(map(_stamp, sorted(_modules_used(function.__module__, set()))))
     return cast(Function, compiled)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that cannot allocate, and so need not count references to the arrays that it passes on."""
+    compiled: Any = kernel(function)
+    compiled.targetoptions["_nrt"] = False
+    return compiled
 
 
 def inner(function: Function) -> Function:
@@ -197,3 +205,12 @@ def in_parallel(
         return [function(0, count, *arguments)]
     cuts = [count * i // slices for i in range(slices + 1)]
     return run_tasks([partial(function, cuts[i], cuts[i + 1], *arguments) for i in range(slices)])
+
+
+def in_lanes(function: Callable[..., None], count: int, grain: int, *arguments: Any) -> None:
+    """Call `function(first, stride, *arguments)` to do the blocks at range(first, count, stride).
+
+    Short blocks share the work evenly where the costly points, such as those that yield, lie together.
+    """
+    lanes = max(min(count // grain, thread_count()), 1)
+    run_tasks([partial(function, lane * BLOCK, lanes * BLOCK, *arguments) for lane in range(lanes)])

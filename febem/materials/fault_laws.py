@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from febem.arrays import Floats, Ints
+from febem.compute import BLOCK, in_lanes, lean_kernel
 from febem.materials.criteria.law import (
     TOLERANCE,
     has_law,
@@ -18,7 +19,6 @@ from febem.materials.criteria.law import (
     well_inside,
 )
 from febem.materials.joints.plane import BONDED, CONTACT, GAP, SLIP, next_state, plane_return
-from febem.materials.lanes import BLOCK, in_lanes, lean_kernel
 from febem.materials.strength_factor import CAP, plane_factor
 from febem.model import Plane
 

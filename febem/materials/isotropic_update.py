@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from febem.compute import BLOCK, lean_kernel
 from febem.materials.criteria.law import has_law, read_law, row_of, well_inside
-from febem.materials.lanes import BLOCK, lean_kernel
-from febem.materials.points import Points, blended, distance, extremes, round_off, store
+from febem.materials.points import PLASTIC_SHEAR, Points, blended, distance, extremes, round_off, store
 from febem.materials.returns.intact import intact_return
-from febem.materials.tables import MODULI, STIFFNESS, Masses, square
+from febem.materials.tables import MODULI, STIFFNESS, MaterialTables, read_mat3
 
 
 @lean_kernel
-def update_isotropic(first: int, stride: int, masses: Masses, points: Points, viscosity: float) -> None:
-    laws, _, elastic, _ = masses
+def update_isotropic(
+    first: int, stride: int, tables: MaterialTables, points: Points, viscosity: float
+) -> None:
+    laws, _, elastic, _ = tables
     material, stress, state, tangent, mode, _ = points
     for start in range(first, len(material), stride):
         for p in range(start, min(start + BLOCK, len(material))):
@@ -20,12 +22,12 @@ def update_isotropic(first: int, stride: int, masses: Masses, points: Points, vi
                 continue
             trial, zz = (stress[p, 0], stress[p, 1], stress[p, 3]), stress[p, 2]
             minor, diameter = extremes(trial, zz)
-            if well_inside(laws, m, state[p, 0], minor, diameter):
+            if well_inside(laws, m, state[p, PLASTIC_SHEAR], minor, diameter):
                 continue
             moduli = (elastic[m, MODULI, 0], elastic[m, MODULI, 1])
-            found = intact_return(read_law(laws, m), state[p, 0], moduli, trial, zz)
+            found = intact_return(read_law(laws, m), state[p, PLASTIC_SHEAR], moduli, trial, zz)
             if found.mode != 0 and distance(found, trial, zz) > round_off(trial, zz, moduli[1]):
-                found = blended(found, trial, zz, square(elastic, m, STIFFNESS), viscosity)
+                found = blended(found, trial, zz, read_mat3(elastic, m, STIFFNESS), viscosity)
                 store(stress, tangent, p, found)
-                state[p, 0] += found.flow
+                state[p, PLASTIC_SHEAR] += found.flow
                 mode[p] = found.mode

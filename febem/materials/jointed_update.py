@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
+from febem.compute import BLOCK, lean_kernel
 from febem.materials.criteria.law import has_law, row_of, well_inside
 from febem.materials.joints.plane import BONDED, CONTACT, GAP, SLIP, next_state
 from febem.materials.joints.return_mapping import series_return
 from febem.materials.joints.series import OLD, OUTCOME, TRIAL, put
-from febem.materials.lanes import BLOCK, lean_kernel
 from febem.materials.modes import FAILED, JOINT
-from febem.materials.points import FIRST_SET, Points, distance, extremes, round_off, store
+from febem.materials.points import (
+    FIRST_SET,
+    PLASTIC_SHEAR,
+    ROCK_SHEAR,
+    Points,
+    distance,
+    extremes,
+    rock_column,
+    round_off,
+    store,
+)
 from febem.materials.small_algebra import dot
-from febem.materials.tables import MODULI, Masses, square, triple
+from febem.materials.tables import MODULI, MaterialTables, read_mat3, read_vec3
 
 
 @lean_kernel
-def update_jointed(first: int, stride: int, masses: Masses, points: Points, viscosity: float) -> None:
-    laws, planes, elastic, sets = masses
+def update_jointed(first: int, stride: int, tables: MaterialTables, points: Points, viscosity: float) -> None:
+    laws, planes, elastic, sets = tables
     material, stress, state, tangent, mode, scratch = points
     work = scratch[first // BLOCK]
-    own = min(1, state.shape[1] - 1)
+    own = rock_column(state)
     for start in range(first, len(material), stride):
         for p in range(start, min(start + BLOCK, len(material))):
             m = row_of(material, p)
@@ -31,7 +41,7 @@ def update_jointed(first: int, stride: int, masses: Masses, points: Points, visc
             for j in range(count):
                 row, at = sets[m] + j, FIRST_SET + 3 * j
                 old = (state[p, at + SLIP], state[p, at + GAP], state[p, at + CONTACT])
-                normal, tangential, (kn, _, _) = square(planes, row, 0)
+                normal, tangential, (kn, _, _) = read_mat3(planes, row, 0)
                 y = (dot(normal, trial), dot(tangential, trial), 0.0)
                 put(work, j, OLD, old)
                 put(work, j, TRIAL, y)
@@ -39,7 +49,7 @@ def update_jointed(first: int, stride: int, masses: Masses, points: Points, visc
                 gaps += kn * old[GAP]
             if inside:
                 continue
-            found = series_return(masses, m, state[p, own], trial, zz, viscosity, work)
+            found = series_return(tables, m, state[p, own], trial, zz, viscosity, work)
             if found.mode == FAILED:
                 mode[p] = FAILED
                 continue
@@ -51,15 +61,16 @@ def update_jointed(first: int, stride: int, masses: Masses, points: Points, visc
             least = 0.1 * noise
             flows = found.flow * elastic[m, MODULI, 1] > least
             flow, bits = found.flow * flows, found.mode * flows
-            state[p, own] += own * flow
+            if own == ROCK_SHEAR:
+                state[p, ROCK_SHEAR] += flow
             for j in range(count):
-                slip, gap, _ = triple(work, j, OUTCOME)
-                kn, ks, _ = triple(planes, sets[m] + j, 2)
+                slip, gap, _ = read_vec3(work, j, OUTCOME)
+                kn, ks, _ = read_vec3(planes, sets[m] + j, 2)
                 slip *= slip * ks > least
                 at = FIRST_SET + 3 * j
-                new = next_state(triple(work, j, OLD), slip, gap, least / kn, viscosity)
+                new = next_state(read_vec3(work, j, OLD), slip, gap, least / kn, viscosity)
                 state[p, at + SLIP], state[p, at + GAP], state[p, at + CONTACT] = new
                 flow += (1.0 - viscosity) * slip
                 bits |= JOINT * ((slip > 0.0) | (gap * kn > least))
-            state[p, 0] += flow
+            state[p, PLASTIC_SHEAR] += flow
             mode[p] = bits

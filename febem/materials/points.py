@@ -8,10 +8,10 @@ from febem.arrays import Floats, Ints
 from febem.compute import inner
 from febem.materials.criteria.law import TOLERANCE
 from febem.materials.returns.intact import Response, circle
-from febem.materials.small_algebra import Square, Triple, mix
+from febem.materials.small_algebra import Mat3, Vec3, mix
 
 # Where joints can yield, the state is the total plastic shear strain, the rock's own, and each set's three.
-FIRST_SET = 2
+PLASTIC_SHEAR, ROCK_SHEAR, FIRST_SET = range(3)
 
 
 class Points(NamedTuple):
@@ -24,7 +24,13 @@ class Points(NamedTuple):
 
 
 @inner
-def extremes(stress: Triple, zz: float) -> tuple[float, float]:
+def rock_column(state: Floats) -> int:
+    """The column of the intact rock's plastic shear strain, which is the total where no joints can yield."""
+    return ROCK_SHEAR if state.shape[1] > ROCK_SHEAR else PLASTIC_SHEAR
+
+
+@inner
+def extremes(stress: Vec3, zz: float) -> tuple[float, float]:
     """σ3 and σ1 − σ3."""
     centre, radius = circle(stress)
     minor = min(centre - radius, zz)
@@ -32,7 +38,7 @@ def extremes(stress: Triple, zz: float) -> tuple[float, float]:
 
 
 @inner
-def round_off(stress: Triple, zz: float, shear_modulus: float) -> float:
+def round_off(stress: Vec3, zz: float, shear_modulus: float) -> float:
     """The largest change of this stress that is not yield."""
     return TOLERANCE * (
         max(max(abs(stress[0]), abs(stress[1])), max(abs(stress[2]), abs(zz))) + 1e-6 * shear_modulus
@@ -40,13 +46,13 @@ def round_off(stress: Triple, zz: float, shear_modulus: float) -> float:
 
 
 @inner
-def distance(response: Response, trial: Triple, zz: float) -> float:
+def distance(response: Response, trial: Vec3, zz: float) -> float:
     xx, yy, xy = response.stress
     return max(max(abs(xx - trial[0]), abs(yy - trial[1])), max(abs(xy - trial[2]), abs(response.zz - zz)))
 
 
 @inner
-def blended(found: Response, trial: Triple, zz: float, elastic: Square, viscosity: float) -> Response:
+def blended(found: Response, trial: Vec3, zz: float, elastic: Mat3, viscosity: float) -> Response:
     """The stress and tangent taken `viscosity` of the way back to the trial's (Duvaut and Lions)."""
     rest = 1.0 - viscosity
     tangent = (

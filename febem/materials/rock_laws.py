@@ -7,18 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.compute import in_parallel, thread_count
+from febem.compute import in_lanes, in_parallel, lean_kernel, thread_count
 from febem.materials.criteria.law import has_law, is_symmetric, read_law, row_of
 from febem.materials.elasticity import stiffness
 from febem.materials.isotropic_update import update_isotropic
 from febem.materials.jointed_update import update_jointed
+from febem.materials.joints.plane import CONTACT, GAP, SLIP
 from febem.materials.joints.series import ROWS
-from febem.materials.lanes import in_lanes, lean_kernel
-from febem.materials.points import FIRST_SET, Points, round_off
+from febem.materials.points import FIRST_SET, Points, rock_column, round_off
 from febem.materials.returns.intact import circle
 from febem.materials.small_algebra import times
 from febem.materials.strength_factor import CAP, plane_factor, rock_factor
-from febem.materials.tables import MODULI, Masses, describe_masses, square
+from febem.materials.tables import MODULI, MaterialTables, material_tables, read_mat3
 from febem.model import Material
 
 
@@ -29,13 +29,13 @@ class RockLaws:
     """
 
     def __init__(self, materials: Sequence[Material], reduction: float = 1.0) -> None:
-        self._masses, laws = describe_masses(materials, reduction)
+        self._tables, laws = material_tables(materials, reduction)
         self.stiffness = np.array([stiffness(material) for material in materials]).reshape(-1, 4, 4)
         self.yields = np.array([bool(own) for own in laws], bool)
         self.symmetric = np.array([all(map(is_symmetric, own)) for own in laws], bool)
-        sets = int(np.diff(self._masses.sets).max(initial=0))
+        sets = int(np.diff(self._tables.sets).max(initial=0))
         self.state_size = FIRST_SET + 3 * sets if sets else 1
-        self._jointed = bool(sets or self._masses.elastic[self.yields, MODULI, 2].any())
+        self._jointed = bool(sets or self._tables.elastic[self.yields, MODULI, 2].any())
 
     def fitted(self, state: Floats) -> Floats:
         """A state (..., s) that was kept beside other materials, with more or fewer joint sets."""
@@ -67,7 +67,7 @@ class RockLaws:
             # A spare set keeps the threads off each other's cache lines.
             scratch = np.zeros((thread_count(), self.state_size // 3 + 1, ROWS, 3))
             points = Points(material, stress, state, tangent, mode, scratch)
-            in_lanes(update, len(material), grain, self._masses, points, float(viscosity))
+            in_lanes(update, len(material), grain, self._tables, points, float(viscosity))
 
     def strength_factor(self, material: Ints, stress: Floats, state: Floats | None = None) -> Floats:
         """(p,): the least over the rock and its joint sets; 1 on the limit, less outside, at most 100."""
@@ -76,16 +76,22 @@ class RockLaws:
             state = np.zeros((len(material), self.state_size)) if state is None else state
             values = (np.ascontiguousarray(array, float) for array in (stress, state))
             material = np.ascontiguousarray(material, np.int32)
-            in_parallel(_factors, len(material), self._masses, material, *values, factor)
+            in_parallel(_factors, len(material), self._tables, material, *values, factor)
         return factor
 
 
 @lean_kernel
 def _factors(
-    start: int, stop: int, masses: Masses, material: Ints, stress: Floats, state: Floats, factor: Floats
+    start: int,
+    stop: int,
+    tables: MaterialTables,
+    material: Ints,
+    stress: Floats,
+    state: Floats,
+    factor: Floats,
 ) -> None:
-    laws, planes, elastic, sets = masses
-    own = min(1, state.shape[1] - 1)
+    laws, planes, elastic, sets = tables
+    own = rock_column(state)
     for p in range(start, stop):
         m = row_of(material, p)
         if m < 0:
@@ -99,6 +105,6 @@ def _factors(
             factor[p] = rock_factor(read_law(laws, m), state[p, own], principal, noise)
         for row in range(sets[m], sets[m + 1]):
             at = FIRST_SET + 3 * (row - sets[m])
-            old = (state[p, at], state[p, at + 1], state[p, at + 2])
-            normal, shear, _ = times(square(planes, row, 0), in_plane)
+            old = (state[p, at + SLIP], state[p, at + GAP], state[p, at + CONTACT])
+            normal, shear, _ = times(read_mat3(planes, row, 0), in_plane)
             factor[p] = min(factor[p], plane_factor(read_law(laws, row), old, normal, shear, noise))

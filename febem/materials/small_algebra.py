@@ -5,50 +5,50 @@ from __future__ import annotations
 from febem.compute import inner
 
 Moduli = tuple[float, float]
-Triple = tuple[float, float, float]
-Square = tuple[Triple, Triple, Triple]
+Vec3 = tuple[float, float, float]
+Mat3 = tuple[Vec3, Vec3, Vec3]
 
 ZERO = (0.0, 0.0, 0.0)
-NOTHING = (ZERO, ZERO, ZERO)
+ZERO_MATRIX = (ZERO, ZERO, ZERO)
 IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 @inner
-def dot(a: Triple, b: Triple) -> float:
+def dot(a: Vec3, b: Vec3) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inner
-def mix(p: float, a: Triple, q: float, b: Triple) -> Triple:
+def mix(p: float, a: Vec3, q: float, b: Vec3) -> Vec3:
     """p a + q b."""
     return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]
 
 
 @inner
-def times(m: Square, a: Triple) -> Triple:
+def times(m: Mat3, a: Vec3) -> Vec3:
     """M a."""
     return dot(m[0], a), dot(m[1], a), dot(m[2], a)
 
 
 @inner
-def weigh(a: Triple, m: Square) -> Triple:
+def row_times(a: Vec3, m: Mat3) -> Vec3:
     """aᵀ M."""
     return mix(1.0, mix(a[0], m[0], a[1], m[1]), a[2], m[2])
 
 
 @inner
-def product(m: Square, n: Square) -> Square:
-    return weigh(m[0], n), weigh(m[1], n), weigh(m[2], n)
+def product(m: Mat3, n: Mat3) -> Mat3:
+    return row_times(m[0], n), row_times(m[1], n), row_times(m[2], n)
 
 
 @inner
-def add_outer(m: Square, p: float, a: Triple, b: Triple) -> Square:
+def add_outer(m: Mat3, p: float, a: Vec3, b: Vec3) -> Mat3:
     """M + p a bᵀ."""
     return mix(1.0, m[0], p * a[0], b), mix(1.0, m[1], p * a[1], b), mix(1.0, m[2], p * a[2], b)
 
 
 @inner
-def invert(m: Square) -> tuple[Square, float]:
+def invert(m: Mat3) -> tuple[Mat3, float]:
     """The inverse and the determinant."""
     (a, b, c), (d, e, f), (g, h, i) = m
     determinant = a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g)

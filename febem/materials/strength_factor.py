@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from febem.compute import inner
+from febem.materials.criteria.drucker_prager import cone_constants, invariants
 from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope, between, meet, tensile_limit
-from febem.materials.criteria.law import Law
+from febem.materials.criteria.law import StrengthLaw
 from febem.materials.joints.plane import CONTACT, SLIP, plane_law
-from febem.materials.returns.cone import cone_constants, invariants
 from febem.materials.returns.softening import progress
-from febem.materials.small_algebra import Triple
+from febem.materials.small_algebra import Vec3
 
 CAP = 100.0
 
 
 @inner
 def _least(envelope: Envelope, strength: float, shear: float, tension: float, noise: float) -> float:
-    if envelope.bond == 0.0 and max(shear, abs(tension)) <= noise:
+    if envelope.cohesion_term == 0.0 and max(shear, abs(tension)) <= noise:
         return 1.0
     factor = min((max(strength, 0.0) + noise) / max(shear, noise), CAP)
     if tension > noise:
@@ -24,7 +24,7 @@ def _least(envelope: Envelope, strength: float, shear: float, tension: float, no
 
 
 @inner
-def rock_factor(law: Law, history: float, principal: Triple, noise: float) -> float:
+def rock_factor(law: StrengthLaw, history: float, principal: Vec3, noise: float) -> float:
     """At the same (σ1 + σ3) / 2, or the same mean stress for the cone. Stresses below `noise` are zero."""
     envelope = between(law.peak, law.residual, progress(law, history))
     major, _, minor = principal
@@ -38,7 +38,7 @@ def rock_factor(law: Law, history: float, principal: Triple, noise: float) -> fl
 
 
 @inner
-def plane_factor(law: Law, state: Triple, normal: float, shear: float, noise: float) -> float:
+def plane_factor(law: StrengthLaw, state: Vec3, normal: float, shear: float, noise: float) -> float:
     """At the same normal stress."""
     law = plane_law(law, state[CONTACT])
     envelope = between(law.peak, law.residual, progress(law, state[SLIP]))

@@ -9,16 +9,16 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.compute import inner
-from febem.materials.criteria.law import Law, make_law, pack
+from febem.materials.criteria.law import StrengthLaw, make_law, pack
 from febem.materials.elasticity import IN_PLANE, compliance, joint_compliance, resolution, stiffness
-from febem.materials.small_algebra import Square, Triple
+from febem.materials.small_algebra import Mat3, Vec3
 from febem.model import JointSet, Material
 
-# The rows of `Masses.elastic`: three matrices, then (λ, G, whether the joints add any compliance).
+# The rows of `MaterialTables.elastic`: three matrices, then (λ, G, whether the joints add any compliance).
 STIFFNESS, INTACT, SPRINGS, MODULI = 0, 3, 6, 9
 
 
-class Masses(NamedTuple):
+class MaterialTables(NamedTuple):
     """Rows of `laws` and `planes` are the m rocks, then the joint sets that have a strength."""
 
     laws: Floats
@@ -27,12 +27,14 @@ class Masses(NamedTuple):
     sets: Ints  # (m + 1,): material i has the joint sets in rows sets[i] to sets[i + 1]
 
 
-def describe_masses(materials: Sequence[Material], reduction: float) -> tuple[Masses, list[list[Law]]]:
+def material_tables(
+    materials: Sequence[Material], reduction: float
+) -> tuple[MaterialTables, list[list[StrengthLaw]]]:
     """The arrays, and each material's laws."""
     count = len(materials)
     elastic = np.zeros((count, 10, 3))
-    rocks: list[Law | None] = []
-    joints: list[list[Law]] = []
+    rocks: list[StrengthLaw | None] = []
+    joints: list[list[StrengthLaw]] = []
     planes = [np.zeros((3, 3))] * count
     for material, rows in zip(materials, elastic, strict=True):
         shear = material.young / (2 + 2 * material.poisson)
@@ -53,12 +55,12 @@ def describe_masses(materials: Sequence[Material], reduction: float) -> tuple[Ma
     table = pack([(law, False) for law in rocks] + [(law, True) for laws in joints for law in laws])
     sets = count + np.cumsum([0, *map(len, joints)], dtype=np.int64)
     laws = [[rock, *others] if rock else others for rock, others in zip(rocks, joints, strict=True)]
-    return Masses(table, np.array(planes).reshape(-1, 3, 3), elastic, sets), laws
+    return MaterialTables(table, np.array(planes).reshape(-1, 3, 3), elastic, sets), laws
 
 
 def _law(
     part: Material | JointSet, reduction: float, on_plane: bool, modulus: float, softness: float
-) -> Law | None:
+) -> StrengthLaw | None:
     if part.strength is None:
         return None
     span = part.residual.strain if part.residual else 0.0
@@ -66,10 +68,10 @@ def _law(
 
 
 @inner
-def triple(array: Floats, index: int, row: int) -> Triple:
+def read_vec3(array: Floats, index: int, row: int) -> Vec3:
     return array[index, row, 0], array[index, row, 1], array[index, row, 2]
 
 
 @inner
-def square(array: Floats, index: int, row: int) -> Square:
-    return triple(array, index, row), triple(array, index, row + 1), triple(array, index, row + 2)
+def read_mat3(array: Floats, index: int, row: int) -> Mat3:
+    return read_vec3(array, index, row), read_vec3(array, index, row + 1), read_vec3(array, index, row + 2)

@@ -6,22 +6,22 @@ Its parameter is u = τ / (Pa A). See `envelope` for what a curved criterion pro
 from __future__ import annotations
 
 from febem.compute import inner
-from febem.materials.small_algebra import Triple
+from febem.materials.small_algebra import Vec3
 from febem.model import Baker
 
 
-def constants(strength: Baker) -> tuple[float, Triple]:
+def constants(strength: Baker) -> tuple[float, Vec3]:
     return strength.shift, (strength.reference_pressure, strength.scale, strength.curvature)
 
 
 @inner
-def scales(shape: Triple) -> tuple[float, float]:
+def scales(shape: Vec3) -> tuple[float, float]:
     pressure, scale, _ = shape
     return pressure, pressure * scale
 
 
 @inner
-def point(shape: Triple, u: float) -> tuple[float, float, float, float, float]:
+def point(shape: Vec3, u: float) -> tuple[float, float, float, float, float]:
     pressure, scale, curvature = shape
     power = 1.0 / curvature
     normal = pressure * u**power

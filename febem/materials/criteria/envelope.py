@@ -1,15 +1,15 @@
 """Every strength criterion as a Mohr envelope τ(σ), which a strength reduction divides.
 
 A curved criterion is a module of three functions, named in `describe`, `scales` and `_trace` below:
-- `constants(strength)`: the bond, without which the envelope starts at the origin, and three shape constants;
-- `scales(shape)`: typical sizes of σ and τ at u = 1, the first being the apex's tension per unit of bond;
+- `constants(strength)`: the cohesion term (at zero the envelope starts at the origin) and three more;
+- `scales(shape)`: typical sizes of σ and τ at u = 1, the first being the apex's tension per unit cohesion term;
 - `point(shape, u)`: σ from the apex, τ², w = τ dτ/dσ, u dσ/du and u dw/du, for a parameter u > 0.
 """
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from febem.compute import inner
 from febem.materials.criteria import baker, hoek_brown
@@ -17,52 +17,56 @@ from febem.materials.criteria.baker import point as baker_point
 from febem.materials.criteria.baker import scales as baker_scales
 from febem.materials.criteria.hoek_brown import point as hoek_brown_point
 from febem.materials.criteria.hoek_brown import scales as hoek_brown_scales
-from febem.materials.small_algebra import Triple, mix
+from febem.materials.small_algebra import Vec3, mix
 from febem.model import Baker, DruckerPrager, HoekBrown, MohrCoulomb
 
-# The first two are straight: their bond is the cohesion, and their shape starts with tan φ.
+# The first two are straight: their cohesion term is the cohesion, and their shape starts with tan φ.
 MOHR_COULOMB, DRUCKER_PRAGER, HOEK_BROWN, BAKER = 0.0, 1.0, 2.0, 3.0
 _LEAST_PARAMETER = 1e-18
 
 
 class Envelope(NamedTuple):
     kind: float
-    bond: float
-    shape: Triple
-    share: float  # 1 / reduction
+    cohesion_term: float  # the cohesion, Hoek-Brown's s or Baker's T
+    shape: Vec3
+    shear_scale: float  # 1 / reduction
     dilation: float  # tan ψ, reduced
     cutoff: float  # reduced; infinite if there is none
 
 
 def describe(strength: MohrCoulomb | DruckerPrager | HoekBrown | Baker, reduction: float) -> Envelope:
     if isinstance(strength, HoekBrown):
-        kind, (bond, shape) = HOEK_BROWN, hoek_brown.constants(strength)
+        kind, (cohesion_term, shape) = HOEK_BROWN, hoek_brown.constants(strength)
     elif isinstance(strength, Baker):
-        kind, (bond, shape) = BAKER, baker.constants(strength)
-    else:
+        kind, (cohesion_term, shape) = BAKER, baker.constants(strength)
+    elif isinstance(strength, MohrCoulomb | DruckerPrager):
         kind = DRUCKER_PRAGER if isinstance(strength, DruckerPrager) else MOHR_COULOMB
-        bond, shape = strength.cohesion, (math.tan(math.radians(strength.friction)), 0.0, 0.0)
+        cohesion_term, shape = strength.cohesion, (math.tan(math.radians(strength.friction)), 0.0, 0.0)
+    else:
+        assert_never(strength)
     dilation, friction = math.tan(math.radians(strength.dilation)), shape[0]
     if kind > DRUCKER_PRAGER:
-        _, _, run, rise = _trace(Envelope(kind, bond, shape, 1.0, 0.0, 0.0), 1.0, True)
+        _, _, run, rise = _trace(Envelope(kind, cohesion_term, shape, 1.0, 0.0, 0.0), 1.0, True)
         friction = max(rise / run, dilation)
     cutoff = math.inf if strength.tensile_strength is None else strength.tensile_strength / reduction
-    return Envelope(kind, bond, shape, 1.0 / reduction, min(dilation, friction / reduction), cutoff)
+    return Envelope(kind, cohesion_term, shape, 1.0 / reduction, min(dilation, friction / reduction), cutoff)
 
 
 @inner
 def scales(envelope: Envelope) -> tuple[float, float]:
     if envelope.kind == HOEK_BROWN:
         return hoek_brown_scales(envelope.shape)
-    return baker_scales(envelope.shape)
+    if envelope.kind == BAKER:
+        return baker_scales(envelope.shape)
+    raise NotImplementedError("This kind of envelope has no scales.")
 
 
 @inner
 def apex(envelope: Envelope) -> float:
     """The tension at which the envelope closes; infinite without friction."""
     if envelope.kind > DRUCKER_PRAGER:
-        return envelope.bond * scales(envelope)[0]
-    return envelope.bond / envelope.shape[0] if envelope.shape[0] > 0.0 else math.inf
+        return envelope.cohesion_term * scales(envelope)[0]
+    return envelope.cohesion_term / envelope.shape[0] if envelope.shape[0] > 0.0 else math.inf
 
 
 @inner
@@ -90,9 +94,16 @@ def between(peak: Envelope, residual: Envelope, weight: float) -> Envelope:
     dilation = _between_angles(peak.dilation, residual.dilation, weight)
     if peak.kind <= DRUCKER_PRAGER:
         shape = (_between_angles(peak.shape[0], residual.shape[0], weight), 0.0, 0.0)
-        dilation = min(dilation, shape[0] * peak.share)
+        dilation = min(dilation, shape[0] * peak.shear_scale)
     cutoff = rest * peak.cutoff + weight * residual.cutoff if peak.cutoff < math.inf else residual.cutoff
-    return Envelope(peak.kind, rest * peak.bond + weight * residual.bond, shape, peak.share, dilation, cutoff)
+    return Envelope(
+        peak.kind,
+        rest * peak.cohesion_term + weight * residual.cohesion_term,
+        shape,
+        peak.shear_scale,
+        dilation,
+        cutoff,
+    )
 
 
 @inner
@@ -100,40 +111,42 @@ def _trace(envelope: Envelope, u: float, on_plane: bool) -> tuple[float, float, 
     """x from the apex, y, u dx/du and u dy/du on a curved envelope. See `meet` for x and y."""
     if envelope.kind == HOEK_BROWN:
         normal, square, offset, normal_rate, offset_rate = hoek_brown_point(envelope.shape, u)
-    else:
+    elif envelope.kind == BAKER:
         normal, square, offset, normal_rate, offset_rate = baker_point(envelope.shape, u)
-    share = envelope.share * envelope.share
-    square, offset = share * square, share * offset
+    else:
+        raise NotImplementedError("This kind of envelope has no curve.")
+    squared_scale = envelope.shear_scale * envelope.shear_scale
+    square, offset = squared_scale * square, squared_scale * offset
     if on_plane:
         shear = math.sqrt(square)
         return normal, shear, normal_rate, normal_rate * offset / shear
     # The circle that touches the envelope here has its centre at σ + w.
     radius = math.sqrt(square + offset * offset)
     inset = square / (radius + offset)
-    rate = (normal_rate + share * offset_rate) / radius
+    rate = (normal_rate + squared_scale * offset_rate) / radius
     return normal - inset, 2.0 * radius, rate * inset, 2.0 * rate * offset
 
 
 @inner
-def meet(envelope: Envelope, on_plane: bool, a: float, b: float, c: float) -> Triple:
+def meet(envelope: Envelope, on_plane: bool, a: float, b: float, c: float) -> Vec3:
     """x, y and dy/dx where the line a x + b y = c, with a > 0 and b ≥ 0, meets the limit.
 
     (x, y) is (σ, τ) on a plane, and (σ3, σ1 − σ3) otherwise. A line that misses gives y ≤ 0.
     """
     if envelope.kind <= DRUCKER_PRAGER:
-        start, slope = envelope.bond * envelope.share, envelope.shape[0] * envelope.share
+        start, slope = envelope.cohesion_term * envelope.shear_scale, envelope.shape[0] * envelope.shear_scale
         if not on_plane:
             root = 2.0 * (slope + math.sqrt(1.0 + slope * slope))
             start, slope = root * start, root * slope
         x = (c - b * start) / (a + b * slope)
         return x, start + slope * x, slope
     x_scale, y_scale = scales(envelope)
-    shift = envelope.bond * x_scale
+    shift = envelope.cohesion_term * x_scale
     target = c + a * shift
     if target <= 0.0:
         return -shift, 0.0, 1e30
     # Start from a parabola, which is exact for Hoek-Brown with a = 1/2.
-    half = b * y_scale * envelope.share * (0.5 if on_plane else 1.0)
+    half = b * y_scale * envelope.shear_scale * (0.5 if on_plane else 1.0)
     u = max(target / (half + math.sqrt(half * half + a * x_scale * target)), _LEAST_PARAMETER)
     low, high = 0.0, math.inf
     for _ in range(100):

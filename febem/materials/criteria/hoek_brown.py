@@ -6,23 +6,23 @@ Its parameter is u = (σ1 − σ3) / ucs. See `envelope` for what a curved crite
 from __future__ import annotations
 
 from febem.compute import inner
-from febem.materials.small_algebra import Triple
+from febem.materials.small_algebra import Vec3
 from febem.model import HoekBrown
 
 
-def constants(strength: HoekBrown) -> tuple[float, Triple]:
+def constants(strength: HoekBrown) -> tuple[float, Vec3]:
     mb, s, a = strength.parameters
     return s, (strength.ucs, mb, a)
 
 
 @inner
-def scales(shape: Triple) -> tuple[float, float]:
+def scales(shape: Vec3) -> tuple[float, float]:
     ucs, mb, _ = shape
     return ucs / mb, 0.5 * ucs
 
 
 @inner
-def point(shape: Triple, u: float) -> tuple[float, float, float, float, float]:
+def point(shape: Vec3, u: float) -> tuple[float, float, float, float, float]:
     ucs, mb, a = shape
     power = 1.0 / a
     rise = (u if a == 0.5 else u ** (power - 1.0)) / mb

@@ -12,6 +12,7 @@ import numpy as np
 from febem.arrays import Floats, Ints
 from febem.compute import inner
 from febem.errors import ModelError
+from febem.materials.criteria.drucker_prager import cone_constants
 from febem.materials.criteria.envelope import (
     DRUCKER_PRAGER,
     Envelope,
@@ -22,12 +23,11 @@ from febem.materials.criteria.envelope import (
     scales,
     tensile_limit,
 )
-from febem.materials.returns.cone import cone_constants
 from febem.model.strength import Strength
 
-# A return that moves the stress by less than this share of it is round-off.
+# A return that moves the stress by less than this fraction of it is round-off.
 TOLERANCE = 1e-10
-# The steepest softening that is solved implicitly, as a share of the slope that snaps back.
+# The steepest softening that is solved implicitly, as a fraction of the slope that snaps back.
 _STEEPEST = 0.8
 
 # A row holds the peak and residual envelopes, these columns, and a chord for each octave of confinement.
@@ -36,7 +36,7 @@ _OCTAVES = 32
 _WIDTH = _CHORDS + 2 * _OCTAVES
 
 
-class Law(NamedTuple):
+class StrengthLaw(NamedTuple):
     peak: Envelope
     residual: Envelope
     span: float = math.inf  # the plastic strain or slip that reaches the residual
@@ -51,14 +51,14 @@ def make_law(
     on_plane: bool,
     modulus: float,
     softness: float = 1.0,
-) -> Law:
+) -> StrengthLaw:
     """`modulus` is the shear modulus that unloads the point: `softness` times the one its return uses."""
     if not 0 < reduction < math.inf:
         raise ModelError(f"The strength reduction factor is {reduction:g}. It must be a positive number.")
     peak = describe(strength, reduction)
     residual = describe(residual_strength or strength, reduction)
     if residual == peak:
-        return Law(peak, peak)
+        return StrengthLaw(peak, peak)
     if residual.cutoff < math.inf:
         peak = peak._replace(cutoff=tensile_limit(peak))
     if on_plane:
@@ -69,25 +69,25 @@ def make_law(
         if residual.cutoff < math.inf:
             drop = max(drop, (peak.cutoff - tensile_limit(residual)) / 2)
     if span == 0 or drop > _STEEPEST * modulus * span:
-        return Law(peak, residual, span)
-    return Law(peak, residual, span, 1 / (1 - _STEEPEST * softness))
+        return StrengthLaw(peak, residual, span)
+    return StrengthLaw(peak, residual, span, 1 / (1 - _STEEPEST * softness))
 
 
-def is_symmetric(law: Law) -> bool:
+def is_symmetric(law: StrengthLaw) -> bool:
     """Whether the tangent always is: the flow is associated, and the strength fixed within a step."""
     stages = [between(law.peak, law.residual, weight) for weight in (0.0, 0.5, 1.0)]
     return law.gain == 1 and all(
-        stage.kind <= DRUCKER_PRAGER and math.isclose(stage.dilation, stage.shape[0] * stage.share)
+        stage.kind <= DRUCKER_PRAGER and math.isclose(stage.dilation, stage.shape[0] * stage.shear_scale)
         for stage in stages
     )
 
 
-def pack(laws: Sequence[tuple[Law | None, bool]]) -> Floats:
+def pack(laws: Sequence[tuple[StrengthLaw | None, bool]]) -> Floats:
     """A row for each (law, on a plane). Without a law, the row's span is negative."""
     table = np.full((len(laws), _WIDTH), -1.0)
     for row, (law, on_plane) in zip(table, laws, strict=True):
         if law is not None:
-            ends = [(e.kind, e.bond, *e.shape, e.share, e.dilation, e.cutoff) for e in law[:2]]
+            ends = [(e.kind, e.cohesion_term, *e.shape, e.shear_scale, e.dilation, e.cutoff) for e in law[:2]]
             row[:] = (*ends[0], *ends[1], law.span, law.gain, *_screen(law.peak, on_plane))
     return table
 
@@ -124,14 +124,14 @@ def has_law(table: Floats, row: int) -> bool:
 @inner
 def _read_envelope(table: Floats, row: int, at: int) -> Envelope:
     shape = (table[row, at + 2], table[row, at + 3], table[row, at + 4])
-    share, dilation, cutoff = table[row, at + 5], table[row, at + 6], table[row, at + 7]
-    return Envelope(table[row, at], table[row, at + 1], shape, share, dilation, cutoff)
+    shear_scale, dilation, cutoff = table[row, at + 5], table[row, at + 6], table[row, at + 7]
+    return Envelope(table[row, at], table[row, at + 1], shape, shear_scale, dilation, cutoff)
 
 
 @inner
-def read_law(table: Floats, row: int) -> Law:
+def read_law(table: Floats, row: int) -> StrengthLaw:
     peak, residual = _read_envelope(table, row, 0), _read_envelope(table, row, 8)
-    return Law(peak, residual, table[row, _SPAN], table[row, _GAIN])
+    return StrengthLaw(peak, residual, table[row, _SPAN], table[row, _GAIN])
 
 
 @inner

@@ -6,10 +6,10 @@ import math
 
 from febem.compute import inner
 from febem.materials.criteria.envelope import Envelope, meet, tensile_limit
-from febem.materials.criteria.law import Law
+from febem.materials.criteria.law import StrengthLaw
 from febem.materials.modes import SHEAR, TENSION
 from febem.materials.returns.softening import Returned, with_softening
-from febem.materials.small_algebra import IDENTITY, NOTHING, ZERO, Moduli, Triple
+from febem.materials.small_algebra import IDENTITY, ZERO, ZERO_MATRIX, Moduli, Vec3
 
 # A plane's state is three columns: slip, gap, and one of these.
 SLIP, GAP, CONTACT = range(3)
@@ -17,7 +17,7 @@ BONDED, CLOSED, OPEN = 0.0, 1.0, 2.0
 
 
 @inner
-def traction_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> Returned:
+def traction_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Returned:
     """From (σ, τ, 0) with the faces in contact to (σ, τ, gap); `moduli` are kn and ks."""
     kn, ks = moduli
     normal, size, sign = trial[0], abs(trial[1]), math.copysign(1.0, trial[1])
@@ -30,7 +30,9 @@ def traction_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> Return
         if gap > 0.0 and size < corner:
             return Returned((-limit, trial[1], gap), (ZERO, (0.0, 1.0, 0.0), ZERO), 0.0, ZERO, TENSION)
         if gap > 0.0:
-            return Returned((-limit, sign * corner, gap), NOTHING, shed / ks, (0.0, sign / ks, 0.0), TENSION)
+            return Returned(
+                (-limit, sign * corner, gap), ZERO_MATRIX, shed / ks, (0.0, sign / ks, 0.0), TENSION
+            )
     x, y, slope = meet(envelope, True, 1.0, lift, normal + lift * size)
     if size <= y:
         return Returned(trial, IDENTITY, 0.0, ZERO, 0)
@@ -47,28 +49,30 @@ _softening_return = with_softening(traction_return)
 
 @inner
 def _cracked(envelope: Envelope, contact: float) -> Envelope:
-    bond = 0.0 if contact == OPEN else envelope.bond
-    return Envelope(envelope.kind, bond, envelope.shape, envelope.share, envelope.dilation, 0.0)
+    cohesion_term = 0.0 if contact == OPEN else envelope.cohesion_term
+    return Envelope(
+        envelope.kind, cohesion_term, envelope.shape, envelope.shear_scale, envelope.dilation, 0.0
+    )
 
 
 @inner
-def plane_law(law: Law, contact: float) -> Law:
+def plane_law(law: StrengthLaw, contact: float) -> StrengthLaw:
     """Once opened, a plane has no tensile strength, and no cohesion until it closes; if brittle, it broke."""
     if contact == BONDED:
         return law
     peak = law.residual if law.span == 0.0 else law.peak
-    return Law(_cracked(peak, contact), _cracked(law.residual, contact), law.span, law.gain)
+    return StrengthLaw(_cracked(peak, contact), _cracked(law.residual, contact), law.span, law.gain)
 
 
 @inner
-def plane_return(law: Law, old: Triple, moduli: Moduli, normal: float, shear: float) -> Returned:
+def plane_return(law: StrengthLaw, old: Vec3, moduli: Moduli, normal: float, shear: float) -> Returned:
     """`old` is the plane's state. The gap must close before the plane carries compression."""
     trial = (normal - moduli[0] * old[GAP], shear, 0.0)
     return _softening_return(plane_law(law, old[CONTACT]), old[SLIP], moduli, trial)
 
 
 @inner
-def next_state(old: Triple, slip: float, gap: float, least_gap: float, viscosity: float) -> Triple:
+def next_state(old: Vec3, slip: float, gap: float, least_gap: float, viscosity: float) -> Vec3:
     """The contact is a fact rather than an amount, so viscosity does not blend it."""
     contact = OPEN if gap > least_gap else min(old[CONTACT], CLOSED)
     return old[SLIP] + (1.0 - viscosity) * slip, gap + viscosity * (old[GAP] - gap), contact

@@ -1,7 +1,7 @@
 """The return of jointed rock: Newton's method on the `series` equations, kept safe by pseudo-time.
 
-Plain Newton fails where more surfaces are active than can be met at once, since the misses are then flat.
-So a step is kept if it makes real progress or merely changes the misses a little, and a drag keeps steps
+Plain Newton fails where more surfaces are active than can be met at once, as the residuals are then flat.
+So a step is kept if it makes real progress or merely changes the residuals a little, and damping keeps steps
 short and heading for a stable solution.
 """
 
@@ -14,43 +14,43 @@ from febem.compute import inner
 from febem.materials.criteria.law import has_law, read_law, well_inside
 from febem.materials.joints.plane import GAP
 from febem.materials.joints.series import (
-    LAST_MISS,
+    LAST_RESIDUAL,
     LAST_TRIAL,
-    MISS,
     OLD,
+    RESIDUAL,
     STEP,
     TRIAL,
-    misses,
     newton_step,
     put,
+    residuals,
 )
 from febem.materials.modes import FAILED
 from febem.materials.points import blended, extremes
 from febem.materials.returns.intact import Response, intact_return
-from febem.materials.small_algebra import ZERO, Triple, dot, mix, times
-from febem.materials.tables import INTACT, MODULI, STIFFNESS, Masses, square, triple
+from febem.materials.small_algebra import ZERO, Vec3, dot, mix, times
+from febem.materials.tables import INTACT, MODULI, STIFFNESS, MaterialTables, read_mat3, read_vec3
 
-_LEAST_DRAG = 1e-11  # keeps the Jacobian regular where two surfaces say the same
+_LEAST_DAMPING = 1e-11  # keeps the Jacobian regular where two surfaces say the same
 _MOST_TRIES = 5000
 _TRIES_WITHOUT_ROCK = 6
 
 
 @inner
 def series_return(
-    masses: Masses, m: int, history: float, trial: Triple, zz: float, viscosity: float, work: Floats
+    tables: MaterialTables, m: int, history: float, trial: Vec3, zz: float, viscosity: float, work: Floats
 ) -> Response:
     """`work` brings each set's OLD state and TRIAL traction, and takes back its OUTCOME."""
-    laws, planes, elastic, sets = masses
+    laws, planes, elastic, sets = tables
     count = sets[m + 1] - sets[m]
-    moduli, intact = (elastic[m, MODULI, 0], elastic[m, MODULI, 1]), square(elastic, m, INTACT)
+    moduli, intact = (elastic[m, MODULI, 0], elastic[m, MODULI, 1]), read_mat3(elastic, m, INTACT)
     scale = max(max(abs(trial[0]), abs(trial[1])), max(abs(trial[2]), abs(zz)))
     for j in range(count):
         scale = max(scale, planes[sets[m] + j, 2, 0] * work[j, OLD, GAP])
     # Joints go first: where either could take a strain, such as an opening, the rock stays intact.
     rock_waits = count > 0
-    x = last_x = step = last_miss = ZERO
+    x = last_x = step = last_residual = ZERO
     best = reach = math.inf
-    before, share, length = 1.0, 0.0, 0.0
+    before, fraction, length = 1.0, 0.0, 0.0
     for tries in range(_MOST_TRIES):
         stress, across = mix(1.0, trial, 1.0, times(intact, x)), zz + moduli[0] * (x[0] + x[1])
         minor, diameter = extremes(stress, across)
@@ -59,38 +59,43 @@ def series_return(
         if may_yield and not rock_waits:
             rock = intact_return(read_law(laws, m), history, moduli, stress, across)
             rock = blended(rock, stress, across, intact, viscosity)
-        miss, size = misses(masses, m, trial, x, rock, viscosity, work)
+        residual, size = residuals(tables, m, trial, x, rock, viscosity, work)
         if may_yield and rock_waits and (size <= 1e-9 * scale or tries >= _TRIES_WITHOUT_ROCK):
             rock_waits, best, reach = False, math.inf, math.inf
             continue
 
-        # How far the misses are from those that the last step should have left.
-        as_stress = times(square(elastic, m, STIFFNESS), miss)
-        along = dot(as_stress, last_miss)
+        # How far the residuals are from those that the last step should have left.
+        as_stress = times(read_mat3(elastic, m, STIFFNESS), residual)
+        along = dot(as_stress, last_residual)
         for j in range(count):
-            along += dot(triple(work, j, MISS), triple(work, j, LAST_MISS))
+            along += dot(read_vec3(work, j, RESIDUAL), read_vec3(work, j, LAST_RESIDUAL))
         kept = min(max(along / before, 0.0), before)
         surprise = size * size - 2.0 * kept * along / before + kept * kept
         done = size <= 1e-13 * scale
-        if done or size < 0.9 * best or surprise <= 0.25 * before * before or share * length < 1e-3 * before:
+        if (
+            done
+            or size < 0.9 * best
+            or surprise <= 0.25 * before * before
+            or fraction * length < 1e-3 * before
+        ):
             # An occasional short step breaks cycles.
             reach = min(2.0 * reach, 0.5 * size if tries % 64 >= 61 else 10.0 * max(size, scale))
-            drag = _LEAST_DRAG
+            damping = _LEAST_DAMPING
             while True:
-                step, tangent, length = newton_step(masses, m, rock.tangent, miss, drag, work)
+                step, tangent, length = newton_step(tables, m, rock.tangent, residual, damping, work)
                 if done:
                     return Response(rock.stress, rock.zz, tangent, rock.flow, rock.mode)
-                if 0.0 <= length <= reach or not drag < 100.0:
+                if 0.0 <= length <= reach or not damping < 100.0:
                     break
-                drag = max(3.0 * drag, min(max(1.5 * drag * length, 0.1 * size), size) / reach)
-            last_x, last_miss, before, best, share = x, as_stress, size, min(best, size), 1.0
+                damping = max(3.0 * damping, min(max(1.5 * damping * length, 0.1 * size), size) / reach)
+            last_x, last_residual, before, best, fraction = x, as_stress, size, min(best, size), 1.0
             for j in range(count):
-                put(work, j, LAST_TRIAL, triple(work, j, TRIAL))
-                put(work, j, LAST_MISS, triple(work, j, MISS))
+                put(work, j, LAST_TRIAL, read_vec3(work, j, TRIAL))
+                put(work, j, LAST_RESIDUAL, read_vec3(work, j, RESIDUAL))
         else:
-            share *= 0.3
-            reach = share * abs(length)
-        x = mix(1.0, last_x, share, step)
+            fraction *= 0.3
+            reach = fraction * abs(length)
+        x = mix(1.0, last_x, fraction, step)
         for j in range(count):
-            put(work, j, TRIAL, mix(1.0, triple(work, j, LAST_TRIAL), share, triple(work, j, STEP)))
+            put(work, j, TRIAL, mix(1.0, read_vec3(work, j, LAST_TRIAL), fraction, read_vec3(work, j, STEP)))
     return Response(trial, zz, intact, 0.0, FAILED)

@@ -22,91 +22,91 @@ from febem.materials.returns.softening import Returned
 from febem.materials.small_algebra import (
     IDENTITY,
     ZERO,
-    Square,
-    Triple,
+    Mat3,
+    Vec3,
     add_outer,
     dot,
     invert,
     mix,
     product,
+    row_times,
     times,
-    weigh,
 )
-from febem.materials.tables import INTACT, SPRINGS, STIFFNESS, Masses, square, triple
+from febem.materials.tables import INTACT, SPRINGS, STIFFNESS, MaterialTables, read_mat3, read_vec3
 
 # The rows of the scratch array (sets, ROWS, 3): the old state; slip and gap; then (normal, shear) pairs.
-OLD, OUTCOME, TRIAL, STEP, MISS, LAST_TRIAL, LAST_MISS = range(7)
+OLD, OUTCOME, TRIAL, STEP, RESIDUAL, LAST_TRIAL, LAST_RESIDUAL = range(7)
 _BY_NORMAL, _BY_SHEAR, _NORMAL_PULL, _SHEAR_PULL, _OPENING, _SLIDING, ROWS = range(7, 14)
 
 
 @inner
-def put(work: Floats, j: int, row: int, values: Triple) -> None:
+def put(work: Floats, j: int, row: int, values: Vec3) -> None:
     work[j, row, 0], work[j, row, 1], work[j, row, 2] = values
 
 
 @inner
-def misses(
-    masses: Masses, m: int, trial: Triple, x: Triple, rock: Response, viscosity: float, work: Floats
-) -> tuple[Triple, float]:
-    """Return each set's TRIAL. Gives the first equation's miss, and the size of all misses as a stress."""
-    laws, planes, elastic, sets = masses
-    miss = mix(1.0, x, 1.0, times(square(elastic, m, SPRINGS), mix(1.0, rock.stress, -1.0, trial)))
+def residuals(
+    tables: MaterialTables, m: int, trial: Vec3, x: Vec3, rock: Response, viscosity: float, work: Floats
+) -> tuple[Vec3, float]:
+    """Return each set's TRIAL. Gives the first equation's residual, and the size of all as a stress."""
+    laws, planes, elastic, sets = tables
+    residual = mix(1.0, x, 1.0, times(read_mat3(elastic, m, SPRINGS), mix(1.0, rock.stress, -1.0, trial)))
     size = 0.0
     for j in range(sets[m + 1] - sets[m]):
         row = sets[m] + j
-        normal, tangential, (kn, ks, _) = square(planes, row, 0)
-        y, old = triple(work, j, TRIAL), triple(work, j, OLD)
+        normal, tangential, (kn, ks, _) = read_mat3(planes, row, 0)
+        y, old = read_vec3(work, j, TRIAL), read_vec3(work, j, OLD)
         if old[CONTACT] == BONDED and well_inside(laws, row, old[SLIP], y[0], abs(y[1])):
             found = Returned(y, IDENTITY, 0.0, ZERO, 0)
         else:
             found = plane_return(read_law(laws, row), old, (kn, ks), y[0], y[1])
         t = mix(1.0 - viscosity, found.stress, viscosity, y)
-        miss = mix(1.0, miss, 1.0, mix((y[0] - t[0]) / kn, normal, (y[1] - t[1]) / ks, tangential))
+        residual = mix(1.0, residual, 1.0, mix((y[0] - t[0]) / kn, normal, (y[1] - t[1]) / ks, tangential))
         excess = (dot(normal, rock.stress) - t[0], dot(tangential, rock.stress) - t[1], 0.0)
         size += dot(excess, excess)
-        put(work, j, MISS, excess)
+        put(work, j, RESIDUAL, excess)
         put(work, j, OUTCOME, (found.flow, found.stress[2], 0.0))
         put(work, j, _BY_NORMAL, mix(1.0 - viscosity, found.derivative[0], viscosity, IDENTITY[0]))
         put(work, j, _BY_SHEAR, mix(1.0 - viscosity, found.derivative[1], viscosity, IDENTITY[1]))
-    as_stress = times(square(elastic, m, STIFFNESS), miss)
-    return miss, math.sqrt(size + dot(as_stress, as_stress))
+    as_stress = times(read_mat3(elastic, m, STIFFNESS), residual)
+    return residual, math.sqrt(size + dot(as_stress, as_stress))
 
 
 @inner
 def newton_step(
-    masses: Masses, m: int, rock: Square, miss: Triple, drag: float, work: Floats
-) -> tuple[Triple, Square, float]:
-    """Newton's step with `drag` times an elastic Jacobian added, eliminating one joint set at a time.
+    tables: MaterialTables, m: int, rock: Mat3, residual: Vec3, damping: float, work: Floats
+) -> tuple[Vec3, Mat3, float]:
+    """Newton's step with `damping` times an elastic Jacobian added, eliminating one joint set at a time.
 
     Writes each set's STEP. Gives the step in x, the tangent of the whole, and the step's length as a stress,
     negative if the Jacobian's determinant is.
     """
-    _, planes, elastic, sets = masses
+    _, planes, elastic, sets = tables
     count = sets[m + 1] - sets[m]
-    springs, intact = square(elastic, m, SPRINGS), square(elastic, m, INTACT)
-    jacobian = ((1.0 + drag, 0.0, 0.0), (0.0, 1.0 + drag, 0.0), (0.0, 0.0, 1.0 + drag))
-    jacobian = add_outer(jacobian, 1.0, springs[0], mix(1.0, rock[0], drag, intact[0]))
-    jacobian = add_outer(jacobian, 1.0, springs[1], mix(1.0, rock[1], drag, intact[1]))
-    jacobian = add_outer(jacobian, 1.0, springs[2], mix(1.0, rock[2], drag, intact[2]))
+    springs, intact = read_mat3(elastic, m, SPRINGS), read_mat3(elastic, m, INTACT)
+    jacobian = ((1.0 + damping, 0.0, 0.0), (0.0, 1.0 + damping, 0.0), (0.0, 0.0, 1.0 + damping))
+    jacobian = add_outer(jacobian, 1.0, springs[0], mix(1.0, rock[0], damping, intact[0]))
+    jacobian = add_outer(jacobian, 1.0, springs[1], mix(1.0, rock[1], damping, intact[1]))
+    jacobian = add_outer(jacobian, 1.0, springs[2], mix(1.0, rock[2], damping, intact[2]))
     inverse, sign = invert(jacobian)
     tangent = product(rock, inverse)
-    relief = times(tangent, miss)
+    relief = times(tangent, residual)
     for j in range(count):
-        normal, tangential, (kn, ks, _) = square(planes, sets[m] + j, 0)
-        nn, ns, _ = triple(work, j, _BY_NORMAL)
-        sn, ss, _ = triple(work, j, _BY_SHEAR)
+        normal, tangential, (kn, ks, _) = read_mat3(planes, sets[m] + j, 0)
+        nn, ns, _ = read_vec3(work, j, _BY_NORMAL)
+        sn, ss, _ = read_vec3(work, j, _BY_SHEAR)
         # The plastic strain, and the stress that it relieves, for a unit of each trial traction.
         opening = mix((1.0 - nn) / kn, normal, -sn / ks, tangential)
         sliding = mix(-ns / kn, normal, (1.0 - ss) / ks, tangential)
         first, second = times(tangent, opening), times(tangent, sliding)
-        a, b = nn + drag + dot(normal, first), ns + dot(normal, second)
-        c, d = sn + dot(tangential, first), ss + drag + dot(tangential, second)
+        a, b = nn + damping + dot(normal, first), ns + dot(normal, second)
+        c, d = sn + dot(tangential, first), ss + damping + dot(tangential, second)
         r = 1.0 / (a * d - b * c)
         sign *= math.copysign(1.0, r)
-        u, v = work[j, MISS, 0] - dot(normal, relief), work[j, MISS, 1] - dot(tangential, relief)
+        u, v = work[j, RESIDUAL, 0] - dot(normal, relief), work[j, RESIDUAL, 1] - dot(tangential, relief)
         u, v = r * (d * u - b * v), r * (a * v - c * u)
-        normal_pull = weigh(mix(r * d, normal, -r * b, tangential), tangent)
-        shear_pull = weigh(mix(-r * c, normal, r * a, tangential), tangent)
+        normal_pull = row_times(mix(r * d, normal, -r * b, tangential), tangent)
+        shear_pull = row_times(mix(-r * c, normal, r * a, tangential), tangent)
         relief = mix(1.0, relief, 1.0, mix(u, first, v, second))
         tangent = add_outer(add_outer(tangent, -1.0, first, normal_pull), -1.0, second, shear_pull)
         put(work, j, STEP, (u, v, 0.0))
@@ -116,11 +116,11 @@ def newton_step(
         put(work, j, _SLIDING, sliding)
     strain, length = ZERO, 0.0
     for j in range(count - 1, -1, -1):
-        u = work[j, STEP, 0] - dot(triple(work, j, _NORMAL_PULL), strain)
-        v = work[j, STEP, 1] - dot(triple(work, j, _SHEAR_PULL), strain)
+        u = work[j, STEP, 0] - dot(read_vec3(work, j, _NORMAL_PULL), strain)
+        v = work[j, STEP, 1] - dot(read_vec3(work, j, _SHEAR_PULL), strain)
         put(work, j, STEP, (u, v, 0.0))
-        strain = mix(1.0, strain, 1.0, mix(u, triple(work, j, _OPENING), v, triple(work, j, _SLIDING)))
+        strain = mix(1.0, strain, 1.0, mix(u, read_vec3(work, j, _OPENING), v, read_vec3(work, j, _SLIDING)))
         length += u * u + v * v
-    step = times(inverse, mix(-1.0, miss, -1.0, strain))
+    step = times(inverse, mix(-1.0, residual, -1.0, strain))
     moved = times(intact, step)
     return step, tangent, math.copysign(math.sqrt(length + dot(moved, moved)), sign)

@@ -1,37 +1,22 @@
-"""The cone √J2 = α I1 + k that matches Mohr-Coulomb in plane strain (Li and Sun 1993, equation 6)."""
+"""The return to the Drucker-Prager cone, its apex and its cut-off."""
 
 from __future__ import annotations
 
 import math
 
 from febem.compute import inner
+from febem.materials.criteria.drucker_prager import cone_constants, invariants
 from febem.materials.criteria.envelope import Envelope, apex
 from febem.materials.modes import SHEAR, TENSION
 from febem.materials.returns.principal import tension_return
-from febem.materials.small_algebra import IDENTITY, NOTHING, Moduli, Square, Triple, add_outer, dot, mix
+from febem.materials.small_algebra import IDENTITY, ZERO_MATRIX, Mat3, Moduli, Vec3, add_outer, dot, mix
 
 _ONES = (1.0, 1.0, 1.0)
 
 
 @inner
-def cone_constants(envelope: Envelope) -> Triple:
-    """α, k, and the potential's α."""
-    friction, dilation = envelope.shape[0] * envelope.share, envelope.dilation
-    match = 1.0 / math.sqrt(9.0 + 12.0 * friction * friction)
-    k = 3.0 * envelope.bond * envelope.share * match
-    return friction * match, k, dilation / math.sqrt(9.0 + 12.0 * dilation * dilation)
-
-
-@inner
-def invariants(stress: Triple) -> tuple[float, float]:
-    """I1 and √J2."""
-    a, b, c = stress
-    return a + b + c, math.sqrt(((a - b) ** 2 + (b - c) ** 2 + (c - a) ** 2) / 6.0)
-
-
-@inner
-def cone_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> tuple[Triple, Square, int]:
-    """The stress, its derivative by the trial, and the mode; as `pyramid_return`."""
+def cone_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> tuple[Vec3, Mat3, int]:
+    """The stress, its derivative by the trial, and the mode; as `multisurface_return`."""
     lame, shear = moduli
     alpha, k, beta = cone_constants(envelope)
     tip = apex(envelope)
@@ -51,7 +36,7 @@ def cone_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> tuple[Trip
             flow, normal = mix(shear, unit, -swell, _ONES), mix(0.5, unit, -alpha, _ONES)
             derivative, mode = add_outer(derivative, -1.0 / resistance, flow, normal), SHEAR
         else:
-            stress, derivative, mode = (-tip, -tip, -tip), NOTHING, TENSION
+            stress, derivative, mode = (-tip, -tip, -tip), ZERO_MATRIX, TENSION
     limit = envelope.cutoff
     if limit >= tip or stress[2] >= -limit:
         return stress, derivative, mode
@@ -65,7 +50,7 @@ def cone_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> tuple[Trip
 
 
 @inner
-def _rim_return(constants: Triple, limit: float, nu: float, trial: Triple) -> tuple[Triple, Square]:
+def _rim_return(constants: Vec3, limit: float, nu: float, trial: Vec3) -> tuple[Vec3, Mat3]:
     """To the ellipse where the cut-off meets the cone: σ1, σ2 = −limit + m (1 ± w), with w from 0 to 1.
 
     The cut-off's flow is along σ3 alone, so w makes the other two plastic strains follow the potential.
@@ -83,18 +68,18 @@ def _rim_return(constants: Triple, limit: float, nu: float, trial: Triple) -> tu
         difference = trial_difference - 2.0 * (1.0 + nu) * m * w
         total = trial_sum - 2.0 * (1.0 - nu) * m
         lean = 1.0 / 3.0 - 2.0 * beta * root
-        miss = difference * lean - total * w
-        if w == 1.0 and miss >= 0.0:
-            return stress, NOTHING
+        residual = difference * lean - total * w
+        if w == 1.0 and residual >= 0.0:
+            return stress, ZERO_MATRIX
         rate = -2.0 * (1.0 + nu) * (m + m_rate * w) * lean - 2.0 * beta * difference * w / root
         rate += 2.0 * (1.0 - nu) * m_rate * w - total
-        if miss > 0.0:
+        if residual > 0.0:
             low = w
         else:
             high = w
-        step = -miss / rate
+        step = -residual / rate
         if (abs(step) < 1e-14 and rate < 0.0) or high - low < 1e-15:
             break
         w = w + step if low <= w + step < high else 0.5 * (low + high)
     along = (m_rate * (1.0 + w) + m, m_rate * (1.0 - w) - m, 0.0)
-    return stress, add_outer(NOTHING, -1.0 / rate, along, mix(lean, by_difference, -w, by_sum))
+    return stress, add_outer(ZERO_MATRIX, -1.0 / rate, along, mix(lean, by_difference, -w, by_sum))

@@ -7,28 +7,38 @@ from typing import NamedTuple
 
 from febem.compute import inner
 from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope
-from febem.materials.criteria.law import Law
+from febem.materials.criteria.law import StrengthLaw
 from febem.materials.returns.cone import cone_return
-from febem.materials.returns.principal import pyramid_return
+from febem.materials.returns.principal import multisurface_return
 from febem.materials.returns.softening import Returned, with_softening
-from febem.materials.small_algebra import NOTHING, ZERO, Moduli, Square, Triple, add_outer, dot, mix, weigh
+from febem.materials.small_algebra import (
+    ZERO,
+    ZERO_MATRIX,
+    Mat3,
+    Moduli,
+    Vec3,
+    add_outer,
+    dot,
+    mix,
+    row_times,
+)
 
 
 class Response(NamedTuple):
-    stress: Triple  # xx, yy, xy
+    stress: Vec3  # xx, yy, xy
     zz: float
-    tangent: Square  # by the in-plane strain
+    tangent: Mat3  # by the in-plane strain
     flow: float
     mode: int
 
 
 @inner
-def principal_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> Returned:
+def principal_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Returned:
     """The flow is max(ε1, 0) − min(ε3, 0) of the plastic strain."""
     if envelope.kind == DRUCKER_PRAGER:
         stress, derivative, mode = cone_return(envelope, moduli, trial)
     else:
-        stress, derivative, mode = pyramid_return(envelope, moduli, trial)
+        stress, derivative, mode = multisurface_return(envelope, moduli, trial)
     if mode == 0:
         return Returned(stress, derivative, 0.0, ZERO, mode)
     lame, shear = moduli
@@ -37,7 +47,7 @@ def principal_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> Retur
     along = across + 0.5 / shear
     major, minor = (along, across, across), (across, across, along)
     weights = mix(1.0 if dot(major, relief) > 0.0 else 0.0, major, -1.0, minor)
-    gradient = mix(1.0, weights, -1.0, weigh(weights, derivative))
+    gradient = mix(1.0, weights, -1.0, row_times(weights, derivative))
     return Returned(stress, derivative, max(dot(weights, relief), 0.0), gradient, mode)
 
 
@@ -45,13 +55,13 @@ _softening_return = with_softening(principal_return)
 
 
 @inner
-def circle(stress: Triple) -> tuple[float, float]:
+def circle(stress: Vec3) -> tuple[float, float]:
     """The centre and radius of the in-plane Mohr circle."""
     return 0.5 * (stress[0] + stress[1]), math.sqrt(0.25 * (stress[0] - stress[1]) ** 2 + stress[2] ** 2)
 
 
 @inner
-def intact_return(law: Law, history: float, moduli: Moduli, trial: Triple, zz: float) -> Response:
+def intact_return(law: StrengthLaw, history: float, moduli: Moduli, trial: Vec3, zz: float) -> Response:
     lame, shear = moduli
     centre, radius = circle(trial)
     a, b = centre + radius, centre - radius
@@ -75,7 +85,7 @@ def intact_return(law: Law, history: float, moduli: Moduli, trial: Triple, zz: f
     turn = (-sine, sine, cosine)
     upper, lower = found.derivative[i], found.derivative[j]
     kept = new_radius / radius if radius > 1e-9 * (abs(centre) + abs(zz)) else upper[i] - upper[j]
-    tangent = add_outer(NOTHING, shear * kept, turn, turn)
+    tangent = add_outer(ZERO_MATRIX, shear * kept, turn, turn)
     for dyad, row in ((first, upper), (second, lower)):
         swell = lame * (row[0] + row[1] + row[2])
         by_strain = mix(swell + 2.0 * shear * row[i], first, swell + 2.0 * shear * row[j], second)

@@ -12,15 +12,15 @@ from febem.materials.criteria.envelope import Envelope, meet, tensile_limit
 from febem.materials.modes import SHEAR, TENSION
 from febem.materials.small_algebra import (
     IDENTITY,
-    NOTHING,
     ZERO,
+    ZERO_MATRIX,
+    Mat3,
     Moduli,
-    Square,
-    Triple,
+    Vec3,
     add_outer,
     mix,
+    row_times,
     times,
-    weigh,
 )
 
 _MAJOR_PAIR = ((0.5, 0.5, 0.0), (0.5, 0.5, 0.0), (0.0, 0.0, 1.0))
@@ -28,7 +28,7 @@ _MINOR_PAIR = ((1.0, 0.0, 0.0), (0.0, 0.5, 0.5), (0.0, 0.5, 0.5))
 
 
 @inner
-def tension_return(limit: float, moduli: Moduli, trial: Triple) -> tuple[Triple, Square]:
+def tension_return(limit: float, moduli: Moduli, trial: Vec3) -> tuple[Vec3, Mat3]:
     """Rankine's cut-off σ3 ≥ −limit, with associated flow, from a trial beyond it."""
     lame, shear = moduli
     major, middle, minor = trial[0] + limit, trial[1] + limit, trial[2] + limit
@@ -39,11 +39,11 @@ def tension_return(limit: float, moduli: Moduli, trial: Triple) -> tuple[Triple,
     ratio = 0.5 * lame / (lame + shear)
     if major >= ratio * (middle + minor):
         return (trial[0] - ratio * (middle + minor), -limit, -limit), ((1.0, -ratio, -ratio), ZERO, ZERO)
-    return (-limit, -limit, -limit), NOTHING
+    return (-limit, -limit, -limit), ZERO_MATRIX
 
 
 @inner
-def pyramid_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> tuple[Triple, Square, int]:
+def multisurface_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> tuple[Vec3, Mat3, int]:
     """Flow by the potential σ1 − N σ3, on a face, on an edge, or together with the cut-off."""
     lame, shear = moduli
     ratio = (envelope.dilation + math.sqrt(1.0 + envelope.dilation**2)) ** 2
@@ -65,7 +65,7 @@ def pyramid_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> tuple[T
                 return stress, derivative, TENSION
             nu = 0.5 * lame / (lame + shear)
             middle = trial[1] + nu * (corner - trial[0] - limit - trial[2])
-            derivative = (ZERO, (-nu, 1.0, -nu), ZERO) if -limit < middle < corner else NOTHING
+            derivative = (ZERO, (-nu, 1.0, -nu), ZERO) if -limit < middle < corner else ZERO_MATRIX
             return (corner, min(max(middle, -limit), corner), -limit), derivative, SHEAR | TENSION
     start, direction, derivative = trial, along_face, IDENTITY
     for _ in range(2):
@@ -79,5 +79,5 @@ def pyramid_return(envelope: Envelope, moduli: Moduli, trial: Triple) -> tuple[T
     if multiplier <= 0.0:
         return trial, IDENTITY, 0
     middle = min(max(mix(1.0, start, -multiplier, direction)[1], x), x + y)
-    normal = weigh((1.0, 0.0, -1.0 - slope), derivative)
+    normal = row_times((1.0, 0.0, -1.0 - slope), derivative)
     return (x + y, middle, x), add_outer(derivative, -1.0 / (a + b * slope), direction, normal), SHEAR
