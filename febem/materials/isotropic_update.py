@@ -5,8 +5,8 @@ from __future__ import annotations
 from febem.compute import BLOCK, lean_kernel
 from febem.materials.criteria.law import has_law, read_law, row_of, well_inside
 from febem.materials.points import PLASTIC_SHEAR, Points, blended, distance, extremes, round_off, store
-from febem.materials.returns.intact import intact_return
-from febem.materials.tables import MODULI, STIFFNESS, MaterialTables, read_mat3
+from febem.materials.returns.intact import Response, intact_return
+from febem.materials.tables import MODULI, OUT_OF_PLANE, STIFFNESS, MaterialTables, read_mat3
 
 
 @lean_kernel
@@ -15,6 +15,7 @@ def update_isotropic(
 ) -> None:
     laws, _, elastic, _ = tables
     material, stress, state, tangent, mode, _ = points
+    with_zz = tangent.shape[1] == 4
     for start in range(first, len(material), stride):
         for p in range(start, min(start + BLOCK, len(material))):
             m = row_of(material, p)
@@ -25,9 +26,10 @@ def update_isotropic(
             if well_inside(laws, m, state[p, PLASTIC_SHEAR], minor, diameter):
                 continue
             moduli = (elastic[m, MODULI, 0], elastic[m, MODULI, 1])
-            found = intact_return(read_law(laws, m), state[p, PLASTIC_SHEAR], moduli, trial, zz)
+            found = intact_return(read_law(laws, m), state[p, PLASTIC_SHEAR], moduli, trial, zz, with_zz)
             if found.mode != 0 and distance(found, trial, zz) > round_off(trial, zz, moduli[1]):
-                found = blended(found, trial, zz, read_mat3(elastic, m, STIFFNESS), viscosity)
+                in_plane, out_of_plane = read_mat3(elastic, m, STIFFNESS), read_mat3(elastic, m, OUT_OF_PLANE)
+                found = blended(found, Response(trial, zz, in_plane, out_of_plane, 0.0, 0), viscosity)
                 store(stress, tangent, p, found)
                 state[p, PLASTIC_SHEAR] += found.flow
                 mode[p] = found.mode

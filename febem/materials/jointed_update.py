@@ -28,7 +28,7 @@ def update_jointed(first: int, stride: int, tables: MaterialTables, points: Poin
     laws, planes, elastic, sets = tables
     material, stress, state, tangent, mode, scratch = points
     work = scratch[first // BLOCK]
-    own = rock_column(state)
+    own, with_zz = rock_column(state), tangent.shape[1] == 4
     for start in range(first, len(material), stride):
         for p in range(start, min(start + BLOCK, len(material))):
             m = row_of(material, p)
@@ -49,7 +49,7 @@ def update_jointed(first: int, stride: int, tables: MaterialTables, points: Poin
                 gaps += kn * old[GAP]
             if inside:
                 continue
-            found = series_return(tables, m, state[p, own], trial, zz, viscosity, work)
+            found = series_return(tables, m, state[p, own], trial, zz, viscosity, with_zz, work)
             if found.mode == FAILED:
                 mode[p] = FAILED
                 continue

@@ -8,7 +8,7 @@ from febem.arrays import Floats, Ints
 from febem.compute import inner
 from febem.materials.criteria.law import TOLERANCE
 from febem.materials.returns.intact import Response, circle
-from febem.materials.small_algebra import Mat3, Vec3, mix
+from febem.materials.small_algebra import Vec3, mix, mix_matrices
 
 # Where joints can yield, the state is the total plastic shear strain, the rock's own, and each set's three.
 PLASTIC_SHEAR, ROCK_SHEAR, FIRST_SET = range(3)
@@ -52,21 +52,23 @@ def distance(response: Response, trial: Vec3, zz: float) -> float:
 
 
 @inner
-def blended(found: Response, trial: Vec3, zz: float, elastic: Mat3, viscosity: float) -> Response:
+def blended(found: Response, elastic: Response, viscosity: float) -> Response:
     """The stress and tangent taken `viscosity` of the way back to the trial's (Duvaut and Lions)."""
     rest = 1.0 - viscosity
-    tangent = (
-        mix(rest, found.tangent[0], viscosity, elastic[0]),
-        mix(rest, found.tangent[1], viscosity, elastic[1]),
-        mix(rest, found.tangent[2], viscosity, elastic[2]),
-    )
-    stress = mix(rest, found.stress, viscosity, trial)
-    return Response(stress, rest * found.zz + viscosity * zz, tangent, rest * found.flow, found.mode)
+    stress, zz = mix(rest, found.stress, viscosity, elastic.stress), rest * found.zz + viscosity * elastic.zz
+    tangent = mix_matrices(rest, found.tangent, viscosity, elastic.tangent)
+    out_of_plane = mix_matrices(rest, found.out_of_plane, viscosity, elastic.out_of_plane)
+    return Response(stress, zz, tangent, out_of_plane, rest * found.flow, found.mode)
 
 
 @inner
 def store(stress: Floats, tangent: Floats, p: int, found: Response) -> None:
     stress[p, 0], stress[p, 1], stress[p, 3] = found.stress
     stress[p, 2] = found.zz
+    xy = tangent.shape[1] - 1
+    row, column, crossing = found.out_of_plane
     for i in range(3):
-        tangent[p, i, 0], tangent[p, i, 1], tangent[p, i, 2] = found.tangent[i]
+        at = xy if i == 2 else i
+        tangent[p, at, 0], tangent[p, at, 1], tangent[p, at, xy] = found.tangent[i]
+        if xy == 3:
+            tangent[p, 2, at], tangent[p, at, 2], tangent[p, 2, 2] = row[i], column[i], crossing[0]

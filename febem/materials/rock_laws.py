@@ -56,8 +56,9 @@ class RockLaws:
     ) -> None:
         """Return the trial `stress` (p, 4) in place, and write `state` (p, s) and `mode` (p,).
 
-        `material` (p,) is int32, negative to skip a point. `tangent` (p, 3, 3) is written where the mode is
-        not 0. With a Duvaut-Lions `viscosity` w, each is (1 − w) of the returned and w of the elastic value;
+        `material` (p,) is int32, negative to skip a point. `tangent` is written where the mode is not 0:
+        (p, 3, 3) over (xx, yy, xy), or (p, 4, 4) over (xx, yy, zz, xy).
+        With a Duvaut-Lions `viscosity` w, each is (1 − w) of the returned and w of the elastic value;
         in jointed rock that holds for the intact rock and for each joint set, rather than for the whole.
         """
         np.copyto(state, old_state)

@@ -25,6 +25,12 @@ def mix(p: float, a: Vec3, q: float, b: Vec3) -> Vec3:
 
 
 @inner
+def mix_matrices(p: float, m: Mat3, q: float, n: Mat3) -> Mat3:
+    """p M + q N."""
+    return mix(p, m[0], q, n[0]), mix(p, m[1], q, n[1]), mix(p, m[2], q, n[2])
+
+
+@inner
 def times(m: Mat3, a: Vec3) -> Vec3:
     """M a."""
     return dot(m[0], a), dot(m[1], a), dot(m[2], a)

@@ -14,8 +14,8 @@ from febem.materials.elasticity import IN_PLANE, compliance, joint_compliance, r
 from febem.materials.small_algebra import Mat3, Vec3
 from febem.model import JointSet, Material
 
-# The rows of `MaterialTables.elastic`: three matrices, then (λ, G, whether the joints add any compliance).
-STIFFNESS, INTACT, SPRINGS, MODULI = 0, 3, 6, 9
+# The rows of `MaterialTables.elastic`: four matrices, then (λ, G, whether the joints add any compliance).
+STIFFNESS, INTACT, SPRINGS, OUT_OF_PLANE, MODULI = 0, 3, 6, 9, 12
 
 
 class MaterialTables(NamedTuple):
@@ -23,7 +23,7 @@ class MaterialTables(NamedTuple):
 
     laws: Floats
     planes: Floats  # (rows, 3, 3): normal and shear traction from stress, then the mass's moduli for both
-    elastic: Floats  # (m, 10, 3)
+    elastic: Floats  # (m, 13, 3)
     sets: Ints  # (m + 1,): material i has the joint sets in rows sets[i] to sets[i + 1]
 
 
@@ -32,7 +32,7 @@ def material_tables(
 ) -> tuple[MaterialTables, list[list[StrengthLaw]]]:
     """The arrays, and each material's laws."""
     count = len(materials)
-    elastic = np.zeros((count, 10, 3))
+    elastic = np.zeros((count, 13, 3))
     rocks: list[StrengthLaw | None] = []
     joints: list[list[StrengthLaw]] = []
     planes = [np.zeros((3, 3))] * count
@@ -41,7 +41,8 @@ def material_tables(
         lame = 2 * shear * material.poisson / (1 - 2 * material.poisson)
         whole, springs = stiffness(material)[IN_PLANE], joint_compliance(material)
         intact = np.array([[lame + 2 * shear, lame, 0], [lame, lame + 2 * shear, 0], [0, 0, shear]])
-        rows[:] = np.vstack([whole, intact, springs, [lame, shear, float(springs.any())]])
+        out_of_plane = [[lame, lame, 0], [lame, lame, 0], [lame + 2 * shear, 0, 0]]  # of the intact rock
+        rows[:] = np.vstack([whole, intact, springs, out_of_plane, [lame, shear, float(springs.any())]])
         deviators = np.array([[1.0, -1.0, 0.0], [0.0, 0.0, 1.0]])
         softest = 1 / np.linalg.eigvalsh(deviators @ compliance(material) @ deviators.T)[-1]
         rocks.append(_law(material, reduction, False, float(softest), float(softest) / shear))

@@ -2,7 +2,7 @@
 
 A curved criterion is a module of three functions, named in `describe`, `scales` and `_trace` below:
 - `constants(strength)`: the cohesion term (at zero the envelope starts at the origin) and three more;
-- `scales(shape)`: typical sizes of σ and τ at u = 1, the first being the apex's tension per unit cohesion term;
+- `scales(shape)`: typical sizes of σ and τ at u = 1; the first is the apex's tension per unit cohesion term;
 - `point(shape, u)`: σ from the apex, τ², w = τ dτ/dσ, u dσ/du and u dw/du, for a parameter u > 0.
 """
 

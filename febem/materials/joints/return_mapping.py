@@ -21,14 +21,23 @@ from febem.materials.joints.series import (
     STEP,
     TRIAL,
     newton_step,
+    out_of_plane_tangent,
     put,
     residuals,
 )
 from febem.materials.modes import FAILED
 from febem.materials.points import blended, extremes
 from febem.materials.returns.intact import Response, intact_return
-from febem.materials.small_algebra import ZERO, Vec3, dot, mix, times
-from febem.materials.tables import INTACT, MODULI, STIFFNESS, MaterialTables, read_mat3, read_vec3
+from febem.materials.small_algebra import ZERO, ZERO_MATRIX, Vec3, dot, mix, times
+from febem.materials.tables import (
+    INTACT,
+    MODULI,
+    OUT_OF_PLANE,
+    STIFFNESS,
+    MaterialTables,
+    read_mat3,
+    read_vec3,
+)
 
 _LEAST_DAMPING = 1e-11  # keeps the Jacobian regular where two surfaces say the same
 _MOST_TRIES = 5000
@@ -37,7 +46,14 @@ _TRIES_WITHOUT_ROCK = 6
 
 @inner
 def series_return(
-    tables: MaterialTables, m: int, history: float, trial: Vec3, zz: float, viscosity: float, work: Floats
+    tables: MaterialTables,
+    m: int,
+    history: float,
+    trial: Vec3,
+    zz: float,
+    viscosity: float,
+    with_zz: bool,
+    work: Floats,
 ) -> Response:
     """`work` brings each set's OLD state and TRIAL traction, and takes back its OUTCOME."""
     laws, planes, elastic, sets = tables
@@ -54,11 +70,11 @@ def series_return(
     for tries in range(_MOST_TRIES):
         stress, across = mix(1.0, trial, 1.0, times(intact, x)), zz + moduli[0] * (x[0] + x[1])
         minor, diameter = extremes(stress, across)
-        rock = Response(stress, across, intact, 0.0, 0)
+        rock = Response(stress, across, intact, read_mat3(elastic, m, OUT_OF_PLANE), 0.0, 0)
         may_yield = has_law(laws, m) and not well_inside(laws, m, history, minor, diameter)
         if may_yield and not rock_waits:
-            rock = intact_return(read_law(laws, m), history, moduli, stress, across)
-            rock = blended(rock, stress, across, intact, viscosity)
+            found = intact_return(read_law(laws, m), history, moduli, stress, across, with_zz)
+            rock = blended(found, rock, viscosity)
         residual, size = residuals(tables, m, trial, x, rock, viscosity, work)
         if may_yield and rock_waits and (size <= 1e-9 * scale or tries >= _TRIES_WITHOUT_ROCK):
             rock_waits, best, reach = False, math.inf, math.inf
@@ -84,7 +100,8 @@ def series_return(
             while True:
                 step, tangent, length = newton_step(tables, m, rock.tangent, residual, damping, work)
                 if done:
-                    return Response(rock.stress, rock.zz, tangent, rock.flow, rock.mode)
+                    rest = out_of_plane_tangent(tables, m, rock, damping, work) if with_zz else ZERO_MATRIX
+                    return Response(rock.stress, rock.zz, tangent, rest, rock.flow, rock.mode)
                 if 0.0 <= length <= reach or not damping < 100.0:
                     break
                 damping = max(3.0 * damping, min(max(1.5 * damping * length, 0.1 * size), size) / reach)
@@ -98,4 +115,4 @@ def series_return(
         x = mix(1.0, last_x, fraction, step)
         for j in range(count):
             put(work, j, TRIAL, mix(1.0, read_vec3(work, j, LAST_TRIAL), fraction, read_vec3(work, j, STEP)))
-    return Response(trial, zz, intact, 0.0, FAILED)
+    return Response(trial, zz, intact, ZERO_MATRIX, 0.0, FAILED)

@@ -124,3 +124,22 @@ def newton_step(
     step = times(inverse, mix(-1.0, residual, -1.0, strain))
     moved = times(intact, step)
     return step, tangent, math.copysign(math.sqrt(length + dot(moved, moved)), sign)
+
+
+@inner
+def out_of_plane_tangent(
+    tables: MaterialTables, m: int, rock: Response, damping: float, work: Floats
+) -> Mat3:
+    """The whole's, at the solution: Newton's step gives x for the residuals that each unit strain causes."""
+    _, planes, elastic, sets = tables
+    zz_by_x, by_zz, crossing = rock.out_of_plane
+    row = x = ZERO
+    for k in range(4):  # xx, yy and xy strain the whole; zz stresses the intact rock
+        stress = by_zz if k == 3 else ZERO
+        residual = times(read_mat3(elastic, m, SPRINGS), stress) if k == 3 else IDENTITY[k]
+        for j in range(sets[m + 1] - sets[m]):
+            put(work, j, RESIDUAL, times(read_mat3(planes, sets[m] + j, 0), stress))
+        x = newton_step(tables, m, rock.tangent, residual, damping, work)[0]
+        if k < 3:
+            row = mix(1.0, row, -dot(zz_by_x, x), residual)
+    return row, mix(1.0, by_zz, 1.0, times(rock.tangent, x)), (crossing[0] + dot(zz_by_x, x), 0.0, 0.0)

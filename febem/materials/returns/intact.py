@@ -12,6 +12,7 @@ from febem.materials.returns.cone import cone_return
 from febem.materials.returns.principal import multisurface_return
 from febem.materials.returns.softening import Returned, with_softening
 from febem.materials.small_algebra import (
+    IDENTITY,
     ZERO,
     ZERO_MATRIX,
     Mat3,
@@ -28,6 +29,7 @@ class Response(NamedTuple):
     stress: Vec3  # xx, yy, xy
     zz: float
     tangent: Mat3  # by the in-plane strain
+    out_of_plane: Mat3  # the rest of a 4 × 4 tangent: its zz row, its zz column, and (their crossing, 0, 0)
     flow: float
     mode: int
 
@@ -61,7 +63,10 @@ def circle(stress: Vec3) -> tuple[float, float]:
 
 
 @inner
-def intact_return(law: StrengthLaw, history: float, moduli: Moduli, trial: Vec3, zz: float) -> Response:
+def intact_return(
+    law: StrengthLaw, history: float, moduli: Moduli, trial: Vec3, zz: float, with_zz: bool
+) -> Response:
+    """The tangent's out-of-plane part is zero unless `with_zz`."""
     lame, shear = moduli
     centre, radius = circle(trial)
     a, b = centre + radius, centre - radius
@@ -90,4 +95,12 @@ def intact_return(law: StrengthLaw, history: float, moduli: Moduli, trial: Vec3,
         swell = lame * (row[0] + row[1] + row[2])
         by_strain = mix(swell + 2.0 * shear * row[i], first, swell + 2.0 * shear * row[j], second)
         tangent = add_outer(tangent, 1.0, dyad, by_strain)
-    return Response(stress, found.stress[3 - i - j], tangent, found.flow, found.mode)
+    k, out_of_plane = 3 - i - j, ZERO_MATRIX
+    if with_zz:
+        by_zz = mix(lame, (1.0, 1.0, 1.0), 2.0 * shear, IDENTITY[k])  # the principal trial stresses, by εzz
+        row = found.derivative[k]
+        swell = lame * (row[0] + row[1] + row[2])
+        by_strain = mix(swell + 2.0 * shear * row[i], first, swell + 2.0 * shear * row[j], second)
+        column = mix(dot(upper, by_zz), first, dot(lower, by_zz), second)
+        out_of_plane = (by_strain, column, (dot(row, by_zz), 0.0, 0.0))
+    return Response(stress, found.stress[k], tangent, out_of_plane, found.flow, found.mode)
