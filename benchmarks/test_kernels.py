@@ -9,7 +9,7 @@ from benchmarks.cases import rings, tunnel
 from benchmarks.cases.factorisation import elastic_system
 from febem.bem import Boundary, SuperElement
 from febem.elements.solid import Solids
-from febem.fem.family import virgin_history
+from febem.fem.stress_points import History
 from febem.linalg import Solver, multiply
 from febem.materials import FAILED, RockLaws, compliance
 from febem.staging.meshing import make_grid
@@ -47,7 +47,7 @@ def solves(solver, system):
 def test_element_assembly(benchmark, model):
     grid, laws = make_grid(model), RockLaws([tunnel.ROCK])
     cells = np.arange(len(grid.cells))
-    history = virgin_history(np.zeros((len(cells), 4, 4)), laws.state_size)
+    history = History.virgin(np.zeros((len(cells), 4, 4)), laws.state_size)
     matrices = benchmark(lambda: Solids(grid, cells, np.zeros_like(cells), laws, history).matrices)
     assert np.abs(matrices.sum(axis=2)).max() < 1e-9 * matrices.max()  # a translation takes no force
 

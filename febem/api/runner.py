@@ -4,9 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from febem.api.progress import progress_bar
 from febem.api.result import Result, StageResult, report_files
@@ -107,6 +104,7 @@ class _Run:
             del self._warnings[self._sound :]
             try:
                 self.analysis = StagedRun(self._model, self._mesher(self._model, self.enlargement))
+                self.analysis.state = self.analysis.state._replace(enlargement=self.enlargement)
                 self.stages = []
                 break
             except BeyondMeshError:
@@ -124,9 +122,6 @@ class _Run:
                 return False
             for message in analysis.cautions.values():
                 warn(message)
-            snapshot = replace(
-                snapshot, restart=snapshot.restart | {"enlargement": np.array([self.enlargement])}
-            )
             stage = StageResult(self._model, discrete.grid, snapshot)
             self.stages.append(
                 self._folder.add(stage, self._warnings, self._sound) if self._folder else stage

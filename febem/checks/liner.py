@@ -14,7 +14,7 @@ from febem.checks.shape_recognition import bearings
 from febem.model import Circle, Liner
 
 if TYPE_CHECKING:
-    from febem.results.profiles import LinerProfile
+    from febem.results.lines.liners import LinerProfile
 
 TITLE = "Circular liner"
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
-from febem.elements.lines import Kinematics
-from febem.fem.family import node_unknowns
+from febem.elements.lines import LineOperator
+from febem.fem.fields import displacement_field
 from febem.mesh.grid import Grid
 from febem.model import Bolts
 
@@ -27,14 +27,24 @@ class Segments(NamedTuple):
         return Segments(self.bolt[which], self.ends[which], self.hosts[which], self.shapes[which])
 
 
-def bolt_kinematics(grid: Grid, segments: Segments, bolts: Bolts) -> Kinematics:
+class BoltState(NamedTuple):
+    """The segments of a set of bolts, each bolt from head to toe."""
+
+    bolt: Ints  # (k,)
+    ends: Floats  # (k, 2, 2)
+    displacement: Floats  # (k, 2, 2)
+    tension: Floats  # (k,): the force in one bolt
+    yielded: Bools  # (k,)
+
+
+def bolt_operator(grid: Grid, segments: Segments, bolts: Bolts) -> LineOperator:
     """The strain is the bar's stretch, and the stress is the tension in one bolt."""
     count = len(segments.bolt)
     span = segments.ends[:, 1] - segments.ends[:, 0]
     length = np.linalg.norm(span, axis=1)
     operator = np.einsum("nea,e,nx->neax", segments.shapes, [-1.0, 1.0], span / length[:, None] ** 2)
-    return Kinematics(
-        node_unknowns(grid.cells[segments.hosts].reshape(count, 16)),
+    return LineOperator(
+        displacement_field(grid).unknowns(grid.cells[segments.hosts].reshape(count, 16)),
         operator.reshape(count, 1, 1, 32),
         length[:, None] / bolts.out_of_plane_spacing,
         np.full((count, 1), axial_stiffness(bolts)),
@@ -74,7 +84,7 @@ class BoltLaw:
         mode: Ints,
         viscosity: float = 0.0,
     ) -> None:
-        """The return of `febem.fem.family.Law`."""
+        """The return of `ReturnMapping`."""
         taut = tension - old_state
         slack = np.maximum(-taut, 0) * self._slackens
         returned = np.clip(taut + slack, -self._limit, self._limit)

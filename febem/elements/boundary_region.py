@@ -10,7 +10,8 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.bem import Boundary, SuperElement, field_values
-from febem.fem.family import ElementFamily, node_unknowns
+from febem.fem.family import ElementFamily
+from febem.fem.fields import Field
 from febem.linalg import Block, multiply
 from febem.materials import compliance
 from febem.mesh import FREE, Grid
@@ -46,9 +47,9 @@ class BoundaryRegion:
     @classmethod
     def replacing(cls, model: Description, grid: Grid, cells: Ints, material: int) -> BoundaryRegion:
         """The region that the cells cover."""
-        sides = (4 * cells[:, None] + np.arange(4)).ravel()
+        sides = grid.sides_of(cells).ravel()
         twins = grid.twins[sides]
-        rim = sides[(twins == FREE) | ((twins >= 0) & ~np.isin(twins // 4, cells))]
+        rim = sides[(twins == FREE) | ((twins >= 0) & ~np.isin(grid.cell_of(twins), cells))]
         return cls._bounded_by(grid.side_nodes(rim), model, grid, cells, material)
 
     @classmethod
@@ -85,23 +86,24 @@ class BoundaryRegion:
 class BoundaryElements(ElementFamily):
     """A region as the solver sees it, starting from the grid's `displacement`."""
 
-    def __init__(self, region: BoundaryRegion, displacement: Floats) -> None:
+    history: Floats  # the displacement of its nodes
+
+    def __init__(self, region: BoundaryRegion, field: Field, displacement: Floats) -> None:
         self.region = region
-        self.unknowns = node_unknowns(region.nodes[None])
+        self.unknowns = field.unknowns(region.nodes[None])
         self.matrices = region.super_element.stiffness[None]
         self.symmetric = np.zeros(1, bool)
-        self.history = {"displacement": displacement[region.nodes].ravel()}
-        self._trial = self.history["displacement"]
+        self.history = self._trial = displacement[region.nodes].ravel()
         local = np.arange(self.unknowns.size, dtype=np.int32)[None]
         self._alone = [Block(local, self.matrices, self.symmetric)]
 
     def add_forces(self, increment: Floats, viscosity: float, forces: Floats) -> int:
-        self._trial = self.history["displacement"] + increment[self.unknowns[0]]
+        self._trial = self.history + increment[self.unknowns[0]]
         forces[self.unknowns[0]] += multiply(self._alone, self._trial)
         return 0
 
     def add_committed_forces(self, forces: Floats) -> None:
-        forces[self.unknowns[0]] += multiply(self._alone, self.history["displacement"])
+        forces[self.unknowns[0]] += multiply(self._alone, self.history)
 
     def commit(self) -> None:
-        self.history["displacement"] = self._trial
+        self.history = self._trial

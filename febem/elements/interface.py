@@ -1,4 +1,4 @@
-"""The fault element of Li and Sun (1993), quadratic and of no thickness.
+"""Faults as the interface element of Li and Sun (1993), quadratic and of no thickness.
 
 It is integrated at its nodes, which uncouples the pairs of nodes: at Gauss points the tractions of a
 stiff fault would oscillate. Its strains are the closure and the slip.
@@ -6,11 +6,13 @@ stiff fault would oscillate. Its strains are the closure and the slip.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.elements.lines import Kinematics
-from febem.fem.family import node_unknowns
+from febem.elements.lines import LineOperator
+from febem.fem.fields import displacement_field
 from febem.fem.sides import frames, traction
 from febem.mesh.grid import Grid
 from febem.reference.cells import LINE_NODES
@@ -18,18 +20,30 @@ from febem.reference.cells import LINE_NODES
 _SIMPSON = np.array([1, 1, 4]) / 3
 
 
+class FaultState(NamedTuple):
+    """What remains of a fault, in order along it."""
+
+    sides: Ints  # (k,): those of the cells on its left
+    traction: Floats  # (k, 3, 2): normal and shear, the latter with the sign of the slip
+    slip: Floats  # (k, 3): positive when the far side moves to the left
+    opening: Floats  # (k, 3)
+    strength_factor: Floats  # (k, 3)
+    yielding: Ints  # (k, 3)
+    yielded: Ints  # (k, 3)
+
+
 def facing_nodes(grid: Grid, sides: Ints) -> tuple[Ints, Ints]:
     """The nodes (n, 3) on the fault's left, and those that face them."""
     return grid.side_nodes(sides), grid.side_nodes(grid.twins[sides])[:, [1, 0, 2]]
 
 
-def fault_kinematics(grid: Grid, sides: Ints, stiffness: Floats) -> Kinematics:
+def fault_operator(grid: Grid, sides: Ints, stiffness: Floats) -> LineOperator:
     """Elements between the sides and their twins, of normal and shear `stiffness` (n, 2)."""
     frame = frames(grid, sides, LINE_NODES)
     axes = np.stack([frame.normal, frame.tangent], axis=2)
     on_right = np.einsum("npcx,pa->npcax", axes, np.eye(3)).reshape(len(sides), 3, 2, 6)
-    return Kinematics(
-        node_unknowns(np.hstack(facing_nodes(grid, sides))),
+    return LineOperator(
+        displacement_field(grid).unknowns(np.hstack(facing_nodes(grid, sides))),
         np.concatenate([-on_right, on_right], axis=-1),
         frame.jacobian * _SIMPSON,
         stiffness,

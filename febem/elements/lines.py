@@ -8,14 +8,15 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import in_parallel, kernel
-from febem.fem.family import TANGENT_FLOOR, History, Law, StressPoints, scatter
+from febem.fem.family import scatter
+from febem.fem.stress_points import TANGENT_FLOOR, History, ReturnMapping, StressPoints
 
 
-class Kinematics(NamedTuple):
+class LineOperator(NamedTuple):
     """All that tells one kind of line element from another."""
 
     unknowns: Ints  # (n, k) int32
-    operator: Floats  # (n, points, c, k): strains from unknowns
+    matrix: Floats  # (n, points, c, k): strains from unknowns
     weights: Floats  # (n, points): the length that each point stands for
     stiffness: Floats  # (n, c): each stress from its own strain
 
@@ -25,38 +26,38 @@ class Lines(StressPoints):
 
     def __init__(
         self,
-        kinematics: Kinematics,
+        operator: LineOperator,
         history: History,
-        law: Law | None = None,
+        law: ReturnMapping | None = None,
         laws: Ints | None = None,
         associated: Bools | None = None,
     ) -> None:
-        count, points = kinematics.weights.shape
+        count, points = operator.weights.shape
         laws = np.zeros(count, np.int32) if laws is None else laws
         associated = np.ones(count, bool) if associated is None else associated
-        super().__init__(history, law, np.repeat(laws, points), associated)
-        self._kinematics = Kinematics._make(map(np.ascontiguousarray, kinematics))
-        self.unknowns = self._kinematics.unknowns
+        super().__init__(history, law, np.repeat(laws, points), associated, operator.stiffness.shape[1])
+        self._operator = LineOperator._make(map(np.ascontiguousarray, operator))
+        self.unknowns = self._operator.unknowns
         self.matrices = np.empty((count, self.unknowns.shape[1], self.unknowns.shape[1]))
         self._forces = np.empty(self.unknowns.shape)
         self._write_matrices(np.arange(count))
 
     def add_forces_of(self, stress: Floats, forces: Floats) -> None:
-        in_parallel(_write_forces, len(stress), self._kinematics, stress, self._forces)
+        in_parallel(_write_forces, len(stress), self._operator, stress, self._forces)
         scatter(self.unknowns, self._forces, forces)
 
     def _write_trial_stress(self, increment: Floats) -> None:
-        old = self.history["stress"]
-        in_parallel(_write_trial_stress, len(old), self._kinematics, increment, old, self._stress)
+        old = self.history.stress
+        in_parallel(_write_trial_stress, len(old), self._operator, increment, old, self._stress)
 
     def _write_matrices(self, which: Ints) -> None:
-        arguments = (which, self._kinematics, self._tangent, self._mode, self.matrices)
+        arguments = (which, self._operator, self._tangent, self._mode, self.matrices)
         in_parallel(_write_matrices, len(which), *arguments, grain=512)
 
 
 @kernel
 def _write_trial_stress(
-    start: int, stop: int, lines: Kinematics, u: Floats, old: Floats, stress: Floats
+    start: int, stop: int, lines: LineOperator, u: Floats, old: Floats, stress: Floats
 ) -> None:
     unknowns, operator, _, stiffness = lines
     for line in range(start, stop):
@@ -70,7 +71,7 @@ def _write_trial_stress(
 
 
 @kernel
-def _write_forces(start: int, stop: int, lines: Kinematics, stress: Floats, forces: Floats) -> None:
+def _write_forces(start: int, stop: int, lines: LineOperator, stress: Floats, forces: Floats) -> None:
     _, operator, weights, _ = lines
     for line in range(start, stop):
         for a in range(operator.shape[3]):
@@ -83,7 +84,7 @@ def _write_forces(start: int, stop: int, lines: Kinematics, stress: Floats, forc
 
 @kernel
 def _write_matrices(
-    start: int, stop: int, which: Ints, lines: Kinematics, tangent: Floats, mode: Ints, matrices: Floats
+    start: int, stop: int, which: Ints, lines: LineOperator, tangent: Floats, mode: Ints, matrices: Floats
 ) -> None:
     _, operator, weights, stiffness = lines
     _, points, components, size = operator.shape

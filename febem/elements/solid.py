@@ -8,8 +8,11 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.compute import in_parallel
-from febem.elements import solid_kernels as kernels
-from febem.fem.family import History, StressPoints, node_unknowns, scatter, subset
+from febem.fem.family import scatter
+from febem.fem.fields import displacement_field
+from febem.fem.kinematics import PLANE_STRAIN, Kinematics
+from febem.fem.plane_strain import Cells, interpolate
+from febem.fem.stress_points import History, StressPoints
 from febem.materials import RockLaws
 from febem.mesh.grid import Grid
 from febem.reference.cells import AT_GAUSS_POINTS
@@ -18,24 +21,34 @@ from febem.reference.cells import AT_GAUSS_POINTS
 class Solids(StressPoints):
     """The grid's `cells`, each of a `material` of the `laws`."""
 
-    def __init__(self, grid: Grid, cells: Ints, material: Ints, laws: RockLaws, history: History) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        cells: Ints,
+        material: Ints,
+        laws: RockLaws,
+        history: History,
+        kinematics: Kinematics = PLANE_STRAIN,
+    ) -> None:
         nodes = grid.cells.take(cells, axis=0)
-        point_laws = np.repeat(np.where(laws.yields[material], material, -1), 4).reshape(-1, 4)
-        point_laws[nodes[:, 3] < 0, 3] = -1
-        super().__init__(history, laws, point_laws, laws.symmetric[material])
-        self._grid, self._laws, self.cells = grid, laws, cells
-        self.unknowns = node_unknowns(nodes)
-        self._cells = kernels.Cells(nodes, _mapping(grid, nodes), material.astype(np.int32), laws.stiffness)
-        self._forces = np.empty((len(cells), 16))
+        point_laws = np.where(laws.yields[material], material, -1)[:, None].repeat(4, axis=1)
+        point_laws[grid.is_triangle[cells], 3] = -1
+        super().__init__(history, laws, point_laws, laws.symmetric[material], len(kinematics.strains))
+        self._grid, self._laws, self._kinematics, self.cells = grid, laws, kinematics, cells
+        self.unknowns = displacement_field(grid).unknowns(nodes)
+        mapping = _mapping(grid, nodes, kinematics)
+        self._cells = Cells(nodes, mapping, material.astype(np.int32), laws.stiffness)
+        self._forces = np.empty(self.unknowns.shape)
 
     @cached_property
     def matrices(self) -> Floats:  # type: ignore[override]
-        return self._integrate(np.arange(len(self.cells)), np.empty((len(self.cells), 16, 16)), elastic=True)
+        count, size = self.unknowns.shape
+        return self._integrate(np.arange(count), np.empty((count, size, size)), elastic=True)
 
     def part(self, which: Ints) -> Solids:
         """Some of the cells, in their committed state."""
-        material, history = self._cells.material[which], subset(self.history, which)
-        return Solids(self._grid, self.cells[which], material, self._laws, history)
+        material, history = self._cells.material[which], self.history.only(which)
+        return Solids(self._grid, self.cells[which], material, self._laws, history, self._kinematics)
 
     @property
     def areas(self) -> Floats:
@@ -47,16 +60,19 @@ class Solids(StressPoints):
         shapes = AT_GAUSS_POINTS[:, :, 0]
         weights = self.areas * unit_weight[:, None]
         nodal = np.where(self._cells.nodes[:, 3:4] < 0, weights @ shapes[1], weights @ shapes[0])
-        scatter(np.ascontiguousarray(self.unknowns[:, 1::2]), -nodal, forces)
+        upward = displacement_field(self._grid).along(1, self._cells.nodes)
+        scatter(np.ascontiguousarray(upward).reshape(nodal.shape), -nodal, forces)
 
     def add_forces_of(self, stress: Floats, forces: Floats) -> None:
         cells = self._cells
-        in_parallel(kernels.write_forces, len(stress), cells.nodes, cells.mapping, stress, self._forces)
+        in_parallel(
+            self._kinematics.write_forces, len(stress), cells.nodes, cells.mapping, stress, self._forces
+        )
         scatter(self.unknowns, self._forces, forces)
 
     def _write_trial_stress(self, increment: Floats) -> None:
-        old = self.history["stress"]
-        in_parallel(kernels.write_trial_stress, len(old), self._cells, increment, old, self._stress)
+        old = self.history.stress
+        in_parallel(self._kinematics.write_trial_stress, len(old), self._cells, increment, old, self._stress)
 
     def _write_matrices(self, which: Ints) -> None:
         self._integrate(which, self.matrices, elastic=False)
@@ -64,13 +80,13 @@ class Solids(StressPoints):
     def _integrate(self, which: Ints, matrices: Floats, elastic: bool) -> Floats:
         mode = np.zeros_like(self._mode) if elastic else self._mode
         arguments = (which, self._cells, self._tangent, mode, matrices)
-        in_parallel(kernels.write_matrices, len(which), *arguments, grain=512)
+        in_parallel(self._kinematics.write_matrices, len(which), *arguments, grain=512)
         return matrices
 
 
-def _mapping(grid: Grid, nodes: Ints) -> Floats:
+def _mapping(grid: Grid, nodes: Ints, kinematics: Kinematics = PLANE_STRAIN) -> Floats:
     mapping = np.empty((len(nodes), 4, 5))
-    in_parallel(kernels.write_mapping, len(nodes), grid.points, nodes, mapping)
+    in_parallel(kinematics.write_mapping, len(nodes), grid.points, nodes, mapping)
     return mapping
 
 
@@ -82,5 +98,5 @@ def cell_areas(grid: Grid, cells: Ints) -> Floats:
 def gauss_coordinates(grid: Grid) -> Floats:
     """(cells, 4, 2): where the Gauss points lie."""
     coordinates = np.empty((len(grid.cells), 4, 2))
-    in_parallel(kernels.interpolate, len(grid.cells), grid.cells, grid.points, coordinates)
+    in_parallel(interpolate, len(grid.cells), grid.cells, grid.points, coordinates)
     return coordinates

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.fem.family import node_unknowns, scatter
+from febem.fem.family import scatter
+from febem.fem.fields import displacement_field
 from febem.mesh.grid import Grid
 from febem.reference.cells import line_shapes
 
@@ -45,4 +46,4 @@ def add_side_forces(grid: Grid, sides: Ints, stress: Floats, forces: Floats) -> 
     frame = frames(grid, sides, LOAD_POINTS)
     push = traction(stress, frame.normal) * (frame.jacobian * _LOAD_WEIGHTS)[..., None]
     nodal = line_shapes(LOAD_POINTS)[0].T @ push
-    scatter(node_unknowns(grid.side_nodes(sides)), nodal.reshape(-1, 6), forces)
+    scatter(displacement_field(grid).unknowns(grid.side_nodes(sides)), nodal.reshape(-1, 6), forces)

@@ -9,14 +9,19 @@ from febem.errors import ModelError, suggestion
 from febem.mesh import BOX_EDGES, FREE, Grid, box_sides
 
 
-def boundary_sides(grid: Grid, name: str, active: Bools, path: str) -> Ints:
-    """The sides of the remaining (`active`) cells along the boundary; both, where it has rock on both."""
+def boundary_sides(grid: Grid, name: str, active: Bools, path: str, both: bool = True) -> Ints:
+    """The sides of the remaining (`active`) cells along the boundary.
+
+    Where it has rock on either hand, they are `both`, or else those that the line group names.
+    """
     wall = _wall(grid, grid.regions[name], active) if name in grid.regions else None
     if name in grid.lines:
         if wall is not None and len(wall) and name.isdecimal():
             raise ModelError(f'{path}: "{name}" numbers both a line group and an excavated region. Name one.')
         twins = grid.twins[grid.lines[name]]
-        sides = np.concatenate([grid.lines[name], twins[twins >= 0]])
+        sides = np.concatenate(
+            [grid.lines[name], twins[(twins >= 0) & (both | ~active[grid.cell_of(grid.lines[name])])]]
+        )
     elif wall is not None and (len(wall) or name.lower() not in BOX_EDGES):
         sides = wall
     elif name.lower() in BOX_EDGES:
@@ -29,7 +34,7 @@ def boundary_sides(grid: Grid, name: str, active: Bools, path: str) -> Ints:
     else:
         known = [*grid.lines, *grid.regions, *BOX_EDGES]
         raise ModelError(f'{path}: unknown boundary "{name}". {suggestion(name, known)}')
-    return sides[active[sides // 4]]
+    return sides[active[grid.cell_of(sides)]]
 
 
 def wall_sides(grid: Grid, name: str, active: Bools, path: str) -> Ints:
@@ -46,12 +51,12 @@ def wall_sides(grid: Grid, name: str, active: Bools, path: str) -> Ints:
 def exposed(grid: Grid, sides: Ints, solid: Bools) -> Ints:
     """Those of the sides that have no `solid` cell across them."""
     twins = grid.twins[sides]
-    return sides[(twins == FREE) | ~solid[twins // 4]]
+    return sides[(twins == FREE) | ~solid[grid.cell_of(twins)]]
 
 
 def facing(grid: Grid, cells: Ints) -> Ints:
     """The sides of whichever cells border on these."""
-    twins = grid.twins.reshape(-1, 4)[cells].ravel()
+    twins = grid.twins[grid.sides_of(cells)].ravel()
     return twins[twins >= 0]
 
 
@@ -66,4 +71,4 @@ def within_arc(grid: Grid, wall: Ints, points: Floats, arc: tuple[float, float] 
 
 def _wall(grid: Grid, region: Ints, active: Bools) -> Ints:
     sides = facing(grid, region[~active[region]])
-    return sides[active[sides // 4]]
+    return sides[active[grid.cell_of(sides)]]

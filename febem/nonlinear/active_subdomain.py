@@ -1,4 +1,4 @@
-"""The part of the rock that is followed, while the rest sleeps."""
+"""The active subdomain: the rock near yield, which is iterated on while the rest stays elastic."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ class ActiveSubdomain(ElementFamily):
     @property
     def is_outgrown(self) -> bool:
         """Whether yield has left the core."""
-        return bool(self._part.history["yielding"][self._rim].any())
+        return bool(self._part.history.yielding[self._rim].any())
 
     def add_forces(self, increment: Floats, viscosity: float, forces: Floats) -> int:
         return self._part.add_forces(increment, viscosity, forces)
@@ -35,6 +35,6 @@ class ActiveSubdomain(ElementFamily):
     def note_breakage(self) -> bool:
         return self._part.note_breakage()
 
-    def wake(self, movement: Floats) -> None:
+    def commit_to_whole(self, movement: Floats) -> None:
         """Commit to the whole what the part went through, and to the others their elastic `movement`."""
         self._whole.take_history(self._which, self._part, movement)

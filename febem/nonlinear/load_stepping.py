@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from febem.arrays import Floats
-from febem.fem.family import History
 from febem.nonlinear.newton import Newton
-from febem.nonlinear.viscous_relaxation import Aim, Outcome, Relaxation
+from febem.nonlinear.viscous_relaxation import Aim, Attempt, Relaxation
 
 DEFAULT_STEPS = 10
 # The load at collapse is found to this share of the stage; or more roughly, once a failure has been slow.
@@ -25,22 +24,22 @@ _LAG = 0.3  # of a step's load: what viscosity may still carry when the next ste
 class _Checkpoint(NamedTuple):
     load_factor: float
     moved: Floats
-    elements: list[History]
+    elements: list[Any]
 
 
 class Stepper:
-    """Leaves the system in true equilibrium at `load_factor` of the load, having `moved`."""
+    """Leaves the system in true equilibrium at `load_factor`, having `moved`."""
 
     def __init__(
-        self, newton: Newton, tolerance: float, travel: float, report: Callable[[float], None]
+        self, newton: Newton, tolerance: float, largest_displacement: float, report: Callable[[float], None]
     ) -> None:
-        """`travel` is the largest movement before the stage; `report` is told each share reached."""
+        """`largest_displacement` is that before the stage; `report` is told each load factor reached."""
         self._newton, self._system, self._relaxation = newton, newton.system, Relaxation(newton)
-        self._tolerance, self._travel, self._report = tolerance, travel, report
+        self._tolerance, self._largest_displacement, self._report = tolerance, largest_displacement, report
         self._rest = np.zeros(self._system.size)
         self.load_factor = 0.0
         self.moved = self._rest
-        self.failure: Outcome | None = None  # the last attempt that failed
+        self.failure: Attempt | None = None  # the last attempt that failed
         self._smallest_step = _SMALLEST_STEP
         self._passed = [self._checkpoint()]  # the stage's start, and the last few steps
 
@@ -57,7 +56,7 @@ class Stepper:
             return True
         elastic = self._system.elastic_response(loading.change, loading.prescribed)
         newton.iterations += 1
-        self._travel = max(self._travel, float(np.abs(elastic).max()))
+        self._largest_displacement = max(self._largest_displacement, float(np.abs(elastic).max()))
         # Yield surfaces are convex, so a straight path that ends inside them never left them.
         if not self._system.can_yield or not newton.trial(1.0, elastic, 0.0).yields:
             steps = 1
@@ -105,7 +104,7 @@ class Stepper:
         return True
 
     def _fall_back(self, tolerance: float) -> float | None:
-        """Go back to the last checkpoint that can meet the tolerance. Returns the least share that cannot."""
+        """Go back to the last checkpoint that can meet the tolerance. Returns the least load that cannot."""
         passed, given_up = self._passed, None
         self._restore(passed[-1])
         while len(passed) > 1 and not self._attempt(self.load_factor, self._rest, tolerance).settled:
@@ -114,12 +113,14 @@ class Stepper:
         passed[-1] = self._checkpoint()
         return given_up
 
-    def _attempt(self, load_factor: float, guess: Floats, tolerance: float, lag: float = 0.0) -> Outcome:
+    def _attempt(self, load_factor: float, guess: Floats, tolerance: float, lag: float = 0.0) -> Attempt:
         checkpoint, begun = self._checkpoint(), self._newton.iterations
         if load_factor > self.load_factor:
             self._system.begin_step()
-        travel = self._travel + float(np.abs(self.moved).max())
-        outcome = self._relaxation.settle(Aim(load_factor, tolerance, max(tolerance, lag), travel), guess)
+        largest_displacement = self._largest_displacement + float(np.abs(self.moved).max())
+        outcome = self._relaxation.settle(
+            Aim(load_factor, tolerance, max(tolerance, lag), largest_displacement), guess
+        )
         if outcome.settled:
             self.load_factor, self.moved = load_factor, self.moved + outcome.moved
         else:

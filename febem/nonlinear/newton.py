@@ -21,7 +21,7 @@ _ROUGHEST_STEP, _ROUGHEST_VISCOUS_STEP, _FINEST_STEP = 0.02, 0.25, 1e-4
 
 
 class Loading(NamedTuple):
-    """A stage's loads: at a share of it the elements must supply start + load_factor × change."""
+    """A stage's loads: at a load factor the elements must supply start + load_factor × change."""
 
     start: Floats
     change: Floats
@@ -41,7 +41,7 @@ class Trial(NamedTuple):
 
 
 class Newton:
-    """Keeps the `history` of all its iterations: load share, viscosity and error."""
+    """Keeps the `history` of all its iterations: load factor, viscosity and error."""
 
     def __init__(self, system: System, loading: Loading) -> None:
         self.system, self.loading = system, loading

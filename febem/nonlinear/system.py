@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.elements.solid import Solids
-from febem.fem.family import ElementFamily, History, StressPoints
+from febem.fem.family import ElementFamily
+from febem.fem.stress_points import StressPoints
 from febem.linalg import Block, Solver, multiply
 from febem.nonlinear.active_subdomain import ActiveSubdomain
 
-_FEWEST_TO_NARROW = 3000  # cells
-_MOST_AWAKE = 0.6  # of the cells
+_FEWEST_TO_RESTRICT = 3000  # cells
+_MOST_ACTIVE = 0.6  # of the cells
 
 
 class System:
@@ -33,7 +35,7 @@ class System:
     ) -> None:
         self.families = [family for family in families if len(family.unknowns)]
         self._followed = self.families
-        self._awake: ActiveSubdomain | None = None
+        self._subdomain: ActiveSubdomain | None = None
         self.size, self.softens, self._brittle = size, softens, brittle
         self.can_yield = any(family.can_yield for family in self.families)
         used = np.zeros(size + 1, bool)
@@ -50,7 +52,7 @@ class System:
     @cached_property
     def _solver(self) -> Solver:
         hints = [
-            np.asarray(family.history["yielded"].any(axis=1)) if family.can_yield else None
+            np.asarray(family.history.yielded.any(axis=1)) if family.can_yield else None
             for family in self.families
         ]
         solver = Solver(self.size, self.blocks, ~self.free, hints if self.can_yield else None)
@@ -85,39 +87,39 @@ class System:
             solver.factor(changed)
         return solver.solve(residual, tolerance, fallback=False)
 
-    def narrow(self) -> bool:
-        """Until `widen`, follow only the rock near yield, under a constant load. False if that would not pay.
+    def restrict(self) -> bool:
+        """Until `unrestrict`, follow only the active subdomain, at constant load. False if not worth it.
 
         Meanwhile increments hold only there, and only those unknowns are `free`.
         """
         solids, *others = self.families
-        if not isinstance(solids, Solids) or len(solids.cells) < _FEWEST_TO_NARROW or not self.can_yield:
+        if not isinstance(solids, Solids) or len(solids.cells) < _FEWEST_TO_RESTRICT or not self.can_yield:
             return False
         marks = [each.is_yielding if isinstance(each, StressPoints) else None for each in self.families]
         (core, members), count = self._solver.around_changes(marks), len(solids.cells)
-        if members[:count].mean() > _MOST_AWAKE:
+        if members[:count].mean() > _MOST_ACTIVE:
             return False
         members[count:] = True
         self._solver.window = window = self._solver.window_on(members)
-        self._awake = ActiveSubdomain(solids, members[:count], core[:count])
-        self._followed, self.free = [self._awake, *others], window.free
+        self._subdomain = ActiveSubdomain(solids, members[:count], core[:count])
+        self._followed, self.free = [self._subdomain, *others], window.free
         return True
 
     @property
-    def must_widen(self) -> bool:
+    def is_outgrown(self) -> bool:
         """Whether yield is nearing rock that is not followed."""
-        return self._awake is not None and self._awake.is_outgrown
+        return self._subdomain is not None and self._subdomain.is_outgrown
 
     def extended(self, increment: Floats) -> Floats:
-        """An increment since `narrow`, made to hold everywhere."""
+        """An increment since `restrict`, made to hold everywhere."""
         assert self._solver.window
         return self._solver.window.extend(increment)
 
-    def widen(self, movement: Floats) -> None:
-        """Follow all the rock again. `movement` is all that was committed since `narrow`, `extended`."""
-        assert self._awake
-        self._awake.wake(movement)
-        self._awake = self._solver.window = None
+    def unrestrict(self, movement: Floats) -> None:
+        """Follow all the rock again. `movement` is all that was committed since `restrict`, `extended`."""
+        assert self._subdomain
+        self._subdomain.commit_to_whole(movement)
+        self._subdomain = self._solver.window = None
         self._followed, self.free = self.families, self._all_free
 
     def commit(self) -> None:
@@ -134,11 +136,11 @@ class System:
         for family in self.families:
             family.begin_step()
 
-    def save(self) -> list[History]:
+    def save(self) -> list[Any]:
         """A checkpoint of the committed state."""
-        return [dict(family.history) for family in self.families]
+        return [family.history for family in self.families]
 
-    def restore(self, checkpoint: list[History]) -> None:
+    def restore(self, checkpoint: list[Any]) -> None:
         """Go back to a checkpoint."""
         for family, history in zip(self.families, checkpoint, strict=True):
-            family.history = dict(history)
+            family.history = history

@@ -1,4 +1,4 @@
-"""Finds true equilibrium at one share of the load.
+"""Finds true equilibrium at one load factor.
 
 Where Newton's method fails, Duvaut-Lions viscosity is added, and then relaxed away in sweeps at constant
 load. The same sweeps let rock that softens abruptly shed its load.
@@ -24,10 +24,10 @@ _MOST_IDLE_SWEEPS = 400  # in a row, with nothing breaking and no new least erro
 _RUNAWAY, _SOFTENING_RUNAWAY = 1.5, 5.0
 _PROGRESS = 0.97  # of the least error so far
 # Long relaxations follow only the rock near yield, and look at the rest after every so many sweeps.
-_SWEEPS_BEFORE_NARROWING, _NARROW_SWEEPS = 2, 12
+_SWEEPS_BEFORE_RESTRICTING, _SUBDOMAIN_SWEEPS = 2, 12
 
 
-class Outcome(NamedTuple):
+class Attempt(NamedTuple):
     """How a search for equilibrium ended. Unless `settled`, the system must be restored."""
 
     settled: bool
@@ -61,7 +61,7 @@ class Aim(NamedTuple):
     load_factor: float
     tolerance: float
     allowance: float
-    travel: float  # the largest movement so far
+    largest_displacement: float  # so far
 
 
 class Relaxation:
@@ -72,19 +72,19 @@ class Relaxation:
         self.weight = 0.0
         self.scale = newton.loading.scale
 
-    def settle(self, aim: Aim, guess: Floats) -> Outcome:
+    def settle(self, aim: Aim, guess: Floats) -> Attempt:
         """Commit sweeps until the aim is met, or given up."""
         search, system = _Search(self, aim, guess), self.newton.system
         # A driven boundary's reaction sets the scale, so all the rock along it must be followed.
-        may_narrow = not self.newton.loading.prescribed.any()
+        may_restrict = not self.newton.loading.prescribed.any()
         while (ending := search.sweep()) is None:
-            if may_narrow and search.sweeps > _SWEEPS_BEFORE_NARROWING:
-                may_narrow = system.narrow()
-                if may_narrow:
-                    search.sweep_narrowly()
+            if may_restrict and search.sweeps > _SWEEPS_BEFORE_RESTRICTING:
+                may_restrict = system.restrict()
+                if may_restrict:
+                    search.sweep_subdomain()
         settled = ending is _Ending.SETTLED
         rate = search.rate if settled else None
-        return Outcome(settled, search.moved, search.last, rate, ending is _Ending.RAN_AWAY)
+        return Attempt(settled, search.moved, search.last, rate, ending is _Ending.RAN_AWAY)
 
 
 class _Ending(Enum):
@@ -100,25 +100,25 @@ class _Search:
         self._relaxation, self._newton, self._aim, self._guess = relaxation, relaxation.newton, aim, guess
         self._system = system = relaxation.newton.system
         self._viscosity = _Viscosity(relaxation.weight)
-        self._runaway = (_SOFTENING_RUNAWAY if system.softens else _RUNAWAY) * aim.travel
+        self._runaway = (_SOFTENING_RUNAWAY if system.softens else _RUNAWAY) * aim.largest_displacement
         self.moved = self.last = self._moved_at_least = self._rest = np.zeros(system.size)
         self.rate: Floats | None = None
         self.sweeps = self._idle = 0
         self._error = self._least = math.inf  # inviscid
         self._unbroken = True
 
-    def sweep_narrowly(self) -> None:
-        """A few sweeps of the narrowed system. It is then widened, and only so can the search end."""
+    def sweep_subdomain(self) -> None:
+        """A few sweeps of the restricted system. It is then unrestricted, and only so can the search end."""
         system, start = self._system, self.moved
-        for _ in range(_NARROW_SWEEPS):
-            if self.sweep() or system.must_widen:
+        for _ in range(_SUBDOMAIN_SWEEPS):
+            if self.sweep() or system.is_outgrown:
                 break
         movement = system.extended(self.moved - start)
         self.moved = start + movement
         self.last = system.extended(self.last)
         if self._guess is not self._rest:
             self._guess = system.extended(self._guess)
-        system.widen(movement)
+        system.unrestrict(movement)
 
     def sweep(self) -> _Ending | None:
         """Solve once with the present viscosity, and commit if that succeeds."""

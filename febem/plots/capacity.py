@@ -15,7 +15,7 @@ from febem.model import Liner
 from febem.plots.colors import BLUE, GREY, INK, RED
 from febem.plots.figures import Chart, Line
 from febem.plots.numbers import shown
-from febem.results.profiles import LinerProfile
+from febem.results.lines.liners import LinerProfile
 
 _ENVELOPES = {1.0: INK, 1.5: GREY, 2.0: "#b3b9c1"}
 

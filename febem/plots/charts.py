@@ -9,7 +9,10 @@ from febem.model import Bolts
 from febem.plots.colors import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from febem.plots.figures import Chart, Line, broken
 from febem.plots.numbers import place, shown
-from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, Profile, WallProfile
+from febem.results.lines.bolts import BoltProfile
+from febem.results.lines.faults import FaultProfile
+from febem.results.lines.liners import LinerProfile
+from febem.results.profiles import Profile, WallProfile
 from febem.staging.snapshot import SafetySearch
 
 _BEARINGS = {"top": (0, 1), "right": (1, 0), "bottom": (0, -1), "left": (-1, 0)}

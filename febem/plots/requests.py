@@ -17,7 +17,8 @@ from febem.plots.figures import Box, Chart, Line, Map
 from febem.plots.numbers import round_step, shown
 from febem.plots.scene import Scene
 from febem.plots.section import Section
-from febem.results.profiles import BoltProfile, LinerProfile
+from febem.results.lines.bolts import BoltProfile
+from febem.results.lines.liners import LinerProfile
 from febem.results.stage_values import StageValues
 
 MAPS = (*maps.FIELDS, "yield", "materials", "mesh")

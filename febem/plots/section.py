@@ -13,7 +13,7 @@ from febem.plots.colors import GREY, INK
 from febem.plots.figures import Box, Line, Window, strokes
 from febem.plots.raster import Raster, enclosed
 from febem.reference.cells import line_shapes
-from febem.staging.far_field import interface_sides
+from febem.staging.far_field import far_field_sides
 from febem.staging.snapshot import Snapshot
 
 _KEPT = 4  # lookups: the picture's own, and the coarse ones for its limits and its marks
@@ -41,7 +41,7 @@ class Section:
     @cached_property
     def interface(self) -> Ints:
         """The sides that the far field is joined to."""
-        return interface_sides(self.model, self.grid)
+        return far_field_sides(self.model, self.grid)
 
     @cached_property
     def excavated(self) -> dict[str, Ints]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.errors import ModelError
+from febem.fem.fields import displacement_field
 from febem.linalg import SingularMatrix
 from febem.mesh import Grid
 from febem.mesh.places import place, side_place
@@ -25,7 +26,7 @@ from febem.staging.state import State
 
 log = logging.getLogger(__name__)
 
-Progress = Callable[[int, float], None]  # the stage's number from 0, and the share of its load
+Progress = Callable[[int, float], None]  # the stage's number from 0, and its load factor
 
 
 class StagedRun:
@@ -50,10 +51,10 @@ class StagedRun:
         """Go on after the first `finished` stages, of which `last` is the last."""
         self.state, self.solved = State.resumed(self.discrete, last), finished
 
-    def snapshots(self, progress: Progress = lambda stage, share: None) -> Iterator[Snapshot]:
+    def snapshots(self, progress: Progress = lambda stage, load_factor: None) -> Iterator[Snapshot]:
         """Solve the remaining stages. If one collapses, its last equilibrium is the last snapshot."""
         if self.solved == 0 and isinstance(self.discrete.model.in_situ, SelfWeight):
-            snapshot = self._solve(self.configs[0], self.configs[0], lambda share: None)
+            snapshot = self._solve(self.configs[0], self.configs[0], lambda load_factor: None)
             if self.collapse:
                 yield snapshot
                 return
@@ -110,13 +111,13 @@ class StagedRun:
     def place_of_largest(self, values: Floats) -> str:
         """The node where a vector of the unknowns is longest."""
         grid = self.discrete.grid
-        lengths = np.nan_to_num(np.hypot(*values[: grid.points.size].reshape(-1, 2).T))
+        lengths = np.nan_to_num(np.hypot(*displacement_field(grid).values(values).T))
         return place(grid, grid.points[lengths.argmax()])
 
     def _singular_message(self, stage: str | None, unknown: int | None) -> str:
         grid = self.discrete.grid
-        known = unknown is not None and unknown < grid.points.size
-        where = f" near {place(grid, grid.points[(unknown or 0) // 2])}" if known else ""
+        nodes, _ = displacement_field(grid).owners(np.array([-1 if unknown is None else unknown]))
+        where = f" near {place(grid, grid.points[nodes[0]])}" if len(nodes) else ""
         return (
             f'In stage "{stage}" the elastic stiffness is singular{where}: some part can move freely, or '
             "stiffnesses differ by more than twelve digits. Check the restraints, the mesh and the units."

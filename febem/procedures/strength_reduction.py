@@ -80,7 +80,7 @@ def _weakened(
     stepper = problem.stepper()
     outcome = problem.outcome(stepper, analysis.datum_points) if stepper.hold() else None
     movement = stepper.failure.last if stepper.failure else stepper.moved
-    return outcome, movement[: discrete.grid.points.size].reshape(-1, 2)
+    return outcome, problem.dofs.displacement.values(movement)
 
 
 def _criterion(stands: float, fails: float | None, outgrown: bool) -> str:

@@ -15,7 +15,10 @@ from febem.plots.numbers import cleaned, place, shown
 from febem.plots.scene import Scene
 from febem.report.drawing import drawn
 from febem.report.parts import Part, Table, optional
-from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, WallProfile
+from febem.results.lines.bolts import BoltProfile
+from febem.results.lines.faults import FaultProfile
+from febem.results.lines.liners import LinerProfile
+from febem.results.profiles import WallProfile
 from febem.results.stage_values import StageValues
 from febem.results.tensors import principal
 

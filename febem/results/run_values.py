@@ -75,7 +75,7 @@ class RunValues(Generic[SomeStage, SomeSafety]):
     @property
     def dofs(self) -> int:
         """Two unknowns for each node of the mesh."""
-        return 2 * len(self.grid.points)
+        return self.grid.points.size
 
     @property
     def converged(self) -> bool:

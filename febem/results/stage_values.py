@@ -15,8 +15,10 @@ from febem.errors import ModelError
 from febem.mesh.grid import Grid
 from febem.model import Description, Strength
 from febem.results import profiles
+from febem.results.lines import lines_of
+from febem.results.lines.faults import FaultProfile
 from febem.results.nodal import NodalFields, nodal_fields
-from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, WallProfile
+from febem.results.profiles import WallProfile
 from febem.results.recovery.stage_fields import Places, StageFields, YieldState
 from febem.results.summary import PROBE_KEYS, stage_facts
 from febem.staging.snapshot import Datum, Snapshot
@@ -127,19 +129,18 @@ class StageValues:
     @property
     def faults(self) -> dict[str, FaultProfile]:
         """Tractions, slip and opening along each fault."""
-        fields = self.fields
-        return {name: profiles.fault_profile(fields, state) for name, state in fields.snapshot.faults.items()}
+        return self.profiles("faults")
 
     @property
-    def supports(self) -> dict[str, LinerProfile | BoltProfile]:
+    def supports(self) -> dict[str, Any]:
         """The forces along each support that is in place."""
+        return self.profiles("supports")
+
+    def profiles(self, table: str) -> dict[str, Any]:
+        """Those of the "faults" or the "supports", in the model's order."""
         fields = self.fields
-        found: dict[str, LinerProfile | BoltProfile] = {}
-        found |= {
-            name: profiles.liner_profile(fields, state) for name, state in fields.snapshot.liners.items()
-        }
-        found |= {name: profiles.bolt_profile(state) for name, state in fields.snapshot.bolts.items()}
-        return {name: found[name] for name in self.model.supports if name in found}
+        found = {name: kind.profile(fields, state) for name, kind, state in lines_of(fields.snapshot, table)}
+        return {name: found[name] for name in getattr(self.model, table) if name in found}
 
     def displacement(self, points: ArrayLike) -> Floats:
         """(n, 2): x and y, since the in-situ state."""

@@ -8,12 +8,10 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from febem.arrays import Floats
 from febem.mesh.grid import Grid
 from febem.model import Description
-from febem.staging.snapshot import BoltState, FaultState, LinerState, SafetySearch, Snapshot
+from febem.results.lines import lines_of
+from febem.staging.snapshot import SafetySearch, Snapshot
 from febem.version import __version__
 
 FORMAT = 1
@@ -33,38 +31,8 @@ def stage_facts(snapshot: Snapshot) -> dict[str, Any]:
         "datum": {"points": datum.points.tolist(), "shift": datum.shift.tolist()}
         if len(datum.points)
         else None,
-        "faults": {name: _fault_facts(state) for name, state in snapshot.faults.items()},
-        "supports": {name: _liner_facts(state) for name, state in snapshot.liners.items()}
-        | {name: _bolt_facts(state) for name, state in snapshot.bolts.items()},
-    }
-
-
-def _largest(values: Floats) -> float:
-    return float(values.max()) if values.size else 0.0
-
-
-def _fault_facts(state: FaultState) -> dict[str, Any]:
-    return {
-        "max_slip": _largest(np.abs(state.slip)),
-        "max_opening": max(_largest(state.opening), 0.0),
-        "yielded": bool(state.yielded.any()),
-    }
-
-
-def _liner_facts(state: LinerState) -> dict[str, Any]:
-    return {
-        "max_thrust": _largest(state.thrust),
-        "min_thrust": 0.0 - _largest(-state.thrust),
-        "max_moment": _largest(np.abs(state.moment)),
-        "max_shear": _largest(np.abs(state.shear)),
-    }
-
-
-def _bolt_facts(state: BoltState) -> dict[str, Any]:
-    return {
-        "max_tension": _largest(state.tension),
-        "bolts": len(set(state.bolt.tolist())),
-        "yielded": len(set(state.bolt[state.yielded].tolist())),
+        "faults": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "faults")},
+        "supports": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "supports")},
     }
 
 
@@ -96,7 +64,7 @@ def run_summary(
         "version": __version__,
         "title": description.title,
         "converged": all_converged(description, [stage["converged"] for stage in stages]),
-        "dofs": 2 * len(grid.points),
+        "dofs": grid.points.size,
         "cells": len(grid.cells),
         "regions": list(grid.regions),
         "materials": list(description.materials),

@@ -9,6 +9,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.errors import ModelError, warn
+from febem.fem.fields import AXES, displacement_field
 from febem.mesh.boundaries import boundary_sides, exposed, wall_sides
 from febem.mesh.places import side_place
 from febem.model import Stage
@@ -47,14 +48,12 @@ class Configuration:
 
     def repeated(self) -> Configuration:
         """A further stage that changes nothing."""
-        supports = {name: standing.unchanged() for name, standing in self.supports.items()}
+        supports = {name: each._replace(kept=slice(None)) for name, each in self.supports.items()}
         return replace(self, dug={}, placed=self.placed[:0], supports=supports)
 
     def as_if_first(self) -> Configuration:
         """The same configuration with no past: supports are new, and no force is held back."""
-        supports = {
-            name: InstalledSupport(standing.elements, None) for name, standing in self.supports.items()
-        }
+        supports = {name: each._replace(kept=None) for name, each in self.supports.items()}
         return replace(self.repeated(), stage=self.stage.replace(release={}), supports=supports)
 
 
@@ -97,7 +96,7 @@ def _dig_and_fill(discrete: DiscreteModel, before: Configuration, stage: Stage, 
         placed.append(cells)
     if (material < 0).all():
         raise ModelError(f"{path}.excavate: this removes the whole mesh. Check which regions are named.")
-    opened = discrete.interface[~original[discrete.interface // 4]]
+    opened = discrete.far_field_sides[~original[discrete.far_field_cells]]
     if len(opened):
         raise ModelError(
             f"{path}.excavate: the excavation reaches the far field near {side_place(grid, opened[0])}. "
@@ -124,7 +123,7 @@ class _Conditions:
     def applied(self, config: Configuration, path: str) -> Configuration:
         grid, active = self._discrete.grid, config.active
         for name, pressure in config.stage.pressures.items():
-            self._refuse_interface(
+            self._refuse_far_field(
                 wall_sides(grid, name, active, f"{path}.pressures"), f"{path}.pressures.{name}"
             )
             for axis in (0, 1):
@@ -134,7 +133,7 @@ class _Conditions:
         for name, movement in config.stage.displacements.items():
             sides = boundary_sides(grid, name, active, f"{path}.displacements")
             if (
-                np.isin(sides, self._discrete.interface).any()
+                np.isin(sides, self._discrete.far_field_sides).any()
                 and self._discrete.model.ground.far_field is None
             ):
                 warn(
@@ -162,20 +161,23 @@ class _Conditions:
 
     def _fixed(self, active: Bools) -> tuple[Ints, Floats]:
         grid, parts = self._discrete.grid, []
+        field = displacement_field(grid)
         for number, restraint in enumerate(self._discrete.model.restraints):
             path = f"restraints.{number}.on"
             sides = boundary_sides(grid, restraint.on, active, path)
-            self._refuse_interface(sides, path)
+            self._refuse_far_field(sides, path)
             nodes = grid.side_nodes(sides).ravel()
-            parts += [(2 * nodes + "xy".index(axis), np.nan) for axis in restraint.fix]
+            parts += [(field.along(AXES.index(axis), nodes), np.nan) for axis in restraint.fix]
         for (name, axis), value in self._movements.items():
             nodes = grid.side_nodes(boundary_sides(grid, name, active, "displacements")).ravel()
-            parts.append((2 * nodes + axis, value))
+            parts.append((field.along(axis, nodes), value))
         return _last_wins(parts)
 
-    def _refuse_interface(self, sides: Ints, path: str) -> None:
+    def _refuse_far_field(self, sides: Ints, path: str) -> None:
         joined = (
-            np.intersect1d(sides, self._discrete.interface) if len(self._discrete.interface) else sides[:0]
+            np.intersect1d(sides, self._discrete.far_field_sides)
+            if len(self._discrete.far_field_sides)
+            else sides[:0]
         )
         if len(joined):
             raise ModelError(

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Floats
+from febem.elements.boundary_region import BoundaryState
 from febem.errors import ModelError
 from febem.mesh.locate import shape_values
 from febem.model import DepthStress
 from febem.staging.configuration import Configuration
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.loads import add_wall_loads
-from febem.staging.snapshot import BoundaryState, Datum
+from febem.staging.snapshot import Datum
 
 _REACH = 10  # the default datum lies this many times the excavation's depth or width to either side
 
@@ -29,7 +30,7 @@ def datum_points(discrete: DiscreteModel, configs: list[Configuration]) -> Float
         if cell < 0 and (above or _is_enclosed(discrete, point[0])):
             raise ModelError("ground.datum: it lies in the air or in an excavation. Move it into the ground.")
         return point
-    if held or not len(discrete.interface) or model.ground.surface is None:
+    if held or not len(discrete.far_field_sides) or model.ground.surface is None:
         return np.empty((0, 2))
     if not isinstance(model.in_situ, DepthStress) and not any(
         _is_pushed(discrete, each) for each in configs[1:]
@@ -77,15 +78,15 @@ def _is_pushed(discrete: DiscreteModel, config: Configuration) -> bool:
     """Whether fill or pressures put a net force on ground whose own weight plays no part."""
     if discrete.model.fill_has_weight and discrete.unit_weights[config.material[config.placed]].any():
         return True
-    forces = np.zeros(discrete.grid.points.size)
-    add_wall_loads(discrete, config, config.active, forces)
-    return has_resultant(forces.reshape(-1, 2))
+    forces = np.zeros_like(discrete.grid.points)
+    add_wall_loads(discrete, config, config.active, forces.ravel())
+    return has_resultant(forces)
 
 
 def _is_enclosed(discrete: DiscreteModel, point: Floats) -> bool:
     """Whether a ray straight down crosses the interface an odd number of times."""
     (x0, y0), (x1, y1) = (
-        discrete.grid.points[discrete.grid.side_nodes(discrete.interface)[:, :2]] - point
+        discrete.grid.points[discrete.grid.side_nodes(discrete.far_field_sides)[:, :2]] - point
     ).transpose(1, 2, 0)
     crossing = (x0 <= 0) != (x1 <= 0)
     return bool(((y0 * x1 - y1 * x0) * (x1 - x0) < 0)[crossing].sum() % 2)

@@ -8,6 +8,7 @@ from febem.arrays import Floats, Ints
 from febem.elements.solid import cell_areas, gauss_coordinates
 from febem.errors import ModelError
 from febem.mesh import chains
+from febem.mesh.boundaries import facing
 from febem.mesh.places import place, side_place
 from febem.model import DruckerPrager, MohrCoulomb
 from febem.staging.datum import has_resultant
@@ -30,7 +31,7 @@ def check_in_situ_strength(discrete: DiscreteModel) -> None:
         factor = laws.rock.strength_factor(np.repeat(discrete.material, 4), stress, None)
         worst = int(factor.argmin())
         if factor[worst] < _ADMISSIBLE:
-            name = list(model.materials)[discrete.material[worst // 4]]
+            name = list(model.materials)[discrete.material[worst // len(discrete.initial_stress[0])]]
             raise ModelError(
                 f'in_situ: the in-situ stress is outside the strength of "{name}", most of all at '
                 f"{place(grid, gauss_coordinates(grid).reshape(-1, 2)[worst])}, where (xx, yy, zz, xy) is "
@@ -54,7 +55,7 @@ def check_in_situ_strength(discrete: DiscreteModel) -> None:
 
 def yield_at_far_field(discrete: DiscreteModel, snapshot: Snapshot) -> Ints:
     """The sides on the far field whose cells have yielded."""
-    return discrete.interface[snapshot.yielded[discrete.interface // 4].any(axis=1)]
+    return discrete.far_field_sides[snapshot.yielded[discrete.far_field_cells].any(axis=1)]
 
 
 def running_wall(discrete: DiscreteModel, snapshot: Snapshot) -> int | None:
@@ -69,9 +70,9 @@ def running_wall(discrete: DiscreteModel, snapshot: Snapshot) -> int | None:
     if not loose.any():
         return None
     sides, stress = snapshot.walls
-    bare = ~stress.any(axis=(1, 2)) & loose[snapshot.material[sides // 4]]
+    bare = ~stress.any(axis=(1, 2)) & loose[snapshot.material[discrete.grid.cell_of(sides)]]
     for chain, closed in chains(discrete.grid, sides[bare]):
-        if closed and snapshot.yielded[chain // 4].any(axis=1).all() and not snapshot.bolts:
+        if closed and snapshot.yielded[discrete.grid.cell_of(chain)].any(axis=1).all() and not snapshot.bolts:
             return int(chain[0])
     return None
 
@@ -87,15 +88,15 @@ def cautions(discrete: DiscreteModel, snapshot: Snapshot) -> dict[str, str]:
             "zone and the displacements are too small. Enlarge the mesh (mesh.extent)."
         )
     if discrete.in_boundary_region.any():
-        neighbours = grid.twins.reshape(-1, 4)[discrete.in_boundary_region & (snapshot.material >= 0)].ravel()
-        neighbours = neighbours[(neighbours >= 0) & snapshot.yielded[neighbours // 4].any(axis=1)]
+        neighbours = facing(grid, np.flatnonzero(discrete.in_boundary_region & (snapshot.material >= 0)))
+        neighbours = neighbours[snapshot.yielded[grid.cell_of(neighbours)].any(axis=1)]
         if len(neighbours):
             found["region"] = (
                 f"{when} yield reaches an elastic boundary element region near "
                 f"{side_place(grid, neighbours[0])}. Leave more of the rock to finite elements."
             )
     for name, fault in snapshot.faults.items():
-        at_end = np.isin(grid.side_nodes(fault.sides), grid.side_nodes(discrete.interface)).any(axis=1)
+        at_end = np.isin(grid.side_nodes(fault.sides), grid.side_nodes(discrete.far_field_sides)).any(axis=1)
         slipping = fault.sides[at_end & fault.yielded.any(axis=1)]
         if len(slipping):
             found[f"fault {name}"] = (
@@ -103,7 +104,11 @@ def cautions(discrete: DiscreteModel, snapshot: Snapshot) -> dict[str, str]:
                 f"{side_place(grid, slipping[0])}, where it is tied to the far field, so its slip is too "
                 "small. Enlarge the mesh (mesh.extent)."
             )
-    if len(discrete.interface) and not len(snapshot.datum.points) and _loads_far_field(discrete, snapshot):
+    if (
+        len(discrete.far_field_sides)
+        and not len(snapshot.datum.points)
+        and _loads_far_field(discrete, snapshot)
+    ):
         held = discrete.model.restraints or any(stage.displacements for stage in discrete.model.stages)
         found["net force"] = f"{when} the far field takes a net force, " + (
             "which endless ground in a plane does not resist by any definite stiffness: the force that "
@@ -131,7 +136,7 @@ def _loads_far_field(discrete: DiscreteModel, snapshot: Snapshot) -> bool:
     ends = discrete.grid.points[far.nodes[far.elements[:, :2]]]
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True)
     traction = far.tractions.transpose(0, 2, 1) @ np.array([1, 1, 4]) / 6
-    is_loaded = np.abs(traction).max() > 1e-9 * np.abs(snapshot.stress[discrete.interface // 4]).max()
+    is_loaded = np.abs(traction).max() > 1e-9 * np.abs(snapshot.stress[discrete.far_field_cells]).max()
     return bool(is_loaded) and has_resultant(lengths * traction)
 
 

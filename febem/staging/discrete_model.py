@@ -15,7 +15,7 @@ from febem.mesh import Grid
 from febem.mesh.locate import Locator
 from febem.mesh.places import side_place
 from febem.model import DepthStress, Description, Material
-from febem.staging.far_field import LEVEL_TOLERANCE, check_interface, interface_sides
+from febem.staging.far_field import LEVEL_TOLERANCE, check_far_field_sides, far_field_sides
 from febem.staging.in_situ import InSituStress
 from febem.staging.meshing import fault_sides
 from febem.staging.regions import cell_materials, material_number, region_cells
@@ -43,17 +43,18 @@ class DiscreteModel:
         self.laws = Laws(model)
         self.material = cell_materials(model, grid)
         self.in_situ = InSituStress(model, grid)
-        self.interface = interface_sides(model, grid)
+        self.far_field_sides = far_field_sides(model, grid)
+        self.far_field_cells = grid.cell_of(self.far_field_sides)
         faults = list(fault_sides(model, grid).values())
         self.fault_sides: Ints = np.concatenate([np.empty(0, np.int32), *faults])
         self.fault_numbers: Ints = np.repeat(np.arange(len(faults)), [len(sides) for sides in faults])
         self.in_boundary_region: Bools = np.zeros(len(grid.cells), bool)
         self.boundary_regions = [self._finite_region(name) for name in model.ground.boundary_element_regions]
-        if len(self.interface):
+        if len(self.far_field_sides):
             if model.mesh.is_given:
-                check_interface(grid, self.interface)
+                check_far_field_sides(grid, self.far_field_sides)
             ground = material_number(model, model.ground.material)
-            self.boundary_regions.append(BoundaryRegion.outside(model, grid, self.interface, ground))
+            self.boundary_regions.append(BoundaryRegion.outside(model, grid, self.far_field_sides, ground))
             self._warn_of_cut_layers(ground)
         self._check_surface()
 
@@ -73,7 +74,7 @@ class DiscreteModel:
     @cached_property
     def fault_cells(self) -> Ints:
         """(fault elements, 2): the cells on the left and on the right."""
-        return np.column_stack([self.fault_sides, self.grid.twins[self.fault_sides]]) // 4
+        return np.column_stack([self.grid.cell_of(self.fault_sides), self.grid.across(self.fault_sides)])
 
     @cached_property
     def locator(self) -> Locator:
@@ -110,7 +111,9 @@ class DiscreteModel:
     def _warn_of_cut_layers(self, ground: int) -> None:
         model = self.model
         cut = {
-            list(model.materials)[number] for number in self.material[self.interface // 4] if number != ground
+            list(model.materials)[number]
+            for number in self.material[self.far_field_cells]
+            if number != ground
         }
         cut |= {
             model.regions[zone]

@@ -14,7 +14,7 @@ LEVEL_TOLERANCE = 1e-7  # of the mesh's size: a node this near the ground surfac
 _NOTCH = 0.15  # depth over width; the hole of a quarter model has 0.21
 
 
-def interface_sides(model: Description, grid: Grid) -> Ints:
+def far_field_sides(model: Description, grid: Grid) -> Ints:
     """The outer boundary, less what is open to the air; none without a far field."""
     if not model.has_far_field:
         return np.empty(0, np.int32)
@@ -22,7 +22,7 @@ def interface_sides(model: Description, grid: Grid) -> Ints:
     return sides if model.ground.surface is None else _buried(model.ground.surface, grid, sides)
 
 
-def check_interface(grid: Grid, sides: Ints) -> None:
+def check_far_field_sides(grid: Grid, sides: Ints) -> None:
     """Refuse a user's mesh that the far field cannot close, and warn of a shape that is probably a slip."""
     start, end, middle = grid.points[grid.side_nodes(sides)].transpose(1, 0, 2)
     steps = (end - start).copy().view(complex).ravel()

@@ -42,7 +42,7 @@ class InSituStress:
 
     def along(self, sides: Ints, points: Floats) -> Floats:
         """(sides, k, 4): at points (sides, k, 2) of the sides."""
-        cells = np.repeat(sides // 4, points.shape[1])
+        cells = np.repeat(self._grid.cell_of(sides), points.shape[1])
         return self.at(points.reshape(-1, 2), cells).reshape(*points.shape[:2], 4)
 
     def _overburden(self, points: Floats, cells: Ints | None) -> Floats:
@@ -94,7 +94,7 @@ class InSituStress:
         excess[grid.centers[:, 1] > levels[0]] = 0
         sides = np.flatnonzero((grid.twins == FREE) | (grid.twins > np.arange(len(grid.twins))))
         twins = grid.twins[sides]
-        jump = excess[sides // 4] - np.where(twins == FREE, 0, excess[twins // 4])
+        jump = excess[grid.cell_of(sides)] - np.where(twins == FREE, 0, excess[grid.cell_of(twins)])
         nodes = grid.side_nodes(sides[jump != 0])
         halves = grid.points[np.vstack([nodes[:, [0, 2]], nodes[:, [2, 1]]])].reshape(-1, 4)
         return np.column_stack([halves, np.tile(jump[jump != 0], 2)])

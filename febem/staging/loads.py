@@ -1,7 +1,7 @@
 """Loads, counted from the in-situ state.
 
 Rock that loses its neighbour loses the in-situ traction between them. The loads at a stage's end
-therefore follow from its config alone, and an elastic result cannot depend on the order of digging.
+therefore follow from its configuration alone, and an elastic result cannot depend on the order of digging.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.elements.solid import gauss_coordinates
+from febem.fem.fields import displacement_field
 from febem.fem.sides import LOAD_POINTS, add_side_forces, frames
 from febem.mesh import FREE, free_sides
 from febem.mesh.boundaries import exposed, facing
@@ -50,12 +51,13 @@ def balanced_forces(
 
 def add_wall_loads(discrete: DiscreteModel, config: Configuration, on: Bools, forces: Floats) -> None:
     """Add the pressures on the cells `on`, less the in-situ traction that their walls have lost."""
-    grid, pressed = discrete.grid, on[config.pressed // 4]
+    grid = discrete.grid
+    pressed = on[grid.cell_of(config.pressed)]
     pressure = np.broadcast_to(config.pressure[pressed, None, None] * _ISOTROPIC, (pressed.sum(), 3, 4))
     add_side_forces(grid, config.pressed[pressed], pressure, forces)
     edges = config.pressed[grid.twins[config.pressed] == FREE]
     bared = np.concatenate([facing(grid, np.flatnonzero(~config.original)), edges])
-    _add_in_situ_traction(discrete, bared[(on & config.original)[bared // 4]], -1, forces)
+    _add_in_situ_traction(discrete, bared[(on & config.original)[grid.cell_of(bared)]], -1, forces)
 
 
 def excavation(
@@ -76,18 +78,18 @@ def excavation(
         family.add_committed_forces(carried)
     forces = balanced_forces(discrete, before, rock, dug, len(carried)) - carried
     wall = facing(discrete.grid, np.flatnonzero(dug & before.original))
-    _add_in_situ_traction(discrete, wall[config.original[wall // 4]], 1, forces)
+    _add_in_situ_traction(discrete, wall[config.original[discrete.grid.cell_of(wall)]], 1, forces)
     wall = facing(discrete.grid, np.flatnonzero(dug))
-    wall = wall[config.intact[wall // 4]]
+    wall = wall[config.intact[discrete.grid.cell_of(wall)]]
     return Excavation(forces, wall, _stress_across(discrete, before, state, wall))
 
 
 def _stress_across(discrete: DiscreteModel, config: Configuration, state: GroundState, sides: Ints) -> Floats:
     """(k, 3, 4) at the sides' nodes: in-situ stress, plus a linear fit to its change in the cell beyond."""
     grid, twins = discrete.grid, discrete.grid.twins[sides]
-    cells, points = twins // 4, grid.points[grid.side_nodes(sides)]
+    cells, points = grid.cell_of(twins), grid.points[grid.side_nodes(sides)]
     original = config.original[cells, None, None]
-    change = state.cells["stress"][cells] - discrete.initial_stress[cells] * original
+    change = state.cells.stress[cells] - discrete.initial_stress[cells] * original
     offsets = np.concatenate([gauss_coordinates(grid)[cells], points], axis=1) - grid.centers[cells, None]
     basis = np.insert(offsets / np.abs(offsets).max(axis=(1, 2), keepdims=True), 0, 1, axis=2)
     basis[grid.is_triangle[cells], 3] = 0
@@ -104,11 +106,13 @@ def known_walls(
     """The exposed sides that no restraint, liner or far field acts on."""
     grid = discrete.grid
     sides = np.concatenate([free_sides(grid), facing(grid, np.flatnonzero(~config.active))])
-    sides = exposed(grid, sides[config.active[sides // 4]], config.active)
-    sides = np.setdiff1d(sides, np.concatenate([discrete.interface, lined]))
-    sides = sides[~np.isin(grid.side_nodes(sides)[:, 2], config.fixed // 2)].astype(np.int32)
+    sides = exposed(grid, sides[config.active[grid.cell_of(sides)]], config.active)
+    sides = np.setdiff1d(sides, np.concatenate([discrete.far_field_sides, lined]))
+    sides = sides[
+        ~np.isin(grid.side_nodes(sides)[:, 2], displacement_field(grid).owners(config.fixed)[0])
+    ].astype(np.int32)
     stress = discrete.in_situ.along(sides, grid.points[grid.side_nodes(sides)])
-    stress[(grid.twins[sides] != FREE) | ~config.original[sides // 4]] = 0
+    stress[(grid.twins[sides] != FREE) | ~config.original[grid.cell_of(sides)]] = 0
     _, own, pressed = np.intersect1d(sides, config.pressed, return_indices=True)
     stress[own] = config.pressure[pressed, None, None] * _ISOTROPIC
     for region, held in unreleased.items():

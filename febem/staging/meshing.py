@@ -12,7 +12,7 @@ from febem.errors import ModelError, suggestion
 from febem.mesh import Grid, chains, oriented, read_grid, sides_along, split
 from febem.mesh.places import side_place
 from febem.model import Description, Opening
-from febem.staging.far_field import interface_sides
+from febem.staging.far_field import far_field_sides
 
 
 def make_grid(model: Description, enlargement: float = 1.0) -> Grid:
@@ -26,7 +26,7 @@ def make_grid(model: Description, enlargement: float = 1.0) -> Grid:
     if not model.faults:
         return grid
     sides = np.concatenate(list(fault_sides(model, grid).values()))
-    return split(grid, sides, np.unique(grid.side_nodes(interface_sides(model, grid))))
+    return split(grid, sides, np.unique(grid.side_nodes(far_field_sides(model, grid))))
 
 
 def fault_sides(model: Description, grid: Grid) -> dict[str, Ints]:

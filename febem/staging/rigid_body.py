@@ -6,6 +6,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.errors import ModelError
+from febem.fem.fields import AXES, displacement_field
 from febem.mesh import parts
 from febem.mesh.places import place
 from febem.staging.discrete_model import DiscreteModel
@@ -15,11 +16,11 @@ def check_held(discrete: DiscreteModel, active: Bools, fixed: Ints, when: str) -
     """Every connected part must reach the far field, or be held by `fixed` unknowns or by held parts."""
     grid = discrete.grid
     labels, count = parts(grid, active)
-    anchored = set(labels[discrete.interface // 4].tolist())
+    anchored = set(labels[discrete.far_field_cells].tolist())
     if len(anchored) == count:
         return
-    held = np.zeros((len(grid.points), 2), bool)
-    held.ravel()[fixed] = True
+    held = np.zeros(grid.points.shape, bool)
+    held[displacement_field(grid).owners(fixed)] = True
     loose = {}
     for label in range(count):
         nodes = np.zeros(len(grid.points) + 1, bool)
@@ -46,9 +47,9 @@ def check_held(discrete: DiscreteModel, active: Bools, fixed: Ints, when: str) -
 
 
 def _freedom(points: Floats, held: Bools, nodes: Bools) -> str | None:
-    node, axis = np.divmod(np.flatnonzero(held), 2)
+    node, axis = held.nonzero()
     node, axis = node[nodes[node]], axis[nodes[node]]
-    unheld = [name for number, name in enumerate("xy") if not (axis == number).any()]
+    unheld = [name for number, name in enumerate(AXES) if not (axis == number).any()]
     if unheld:
         return f"slide along {' and '.join(unheld)}"
     levers = max(np.ptp(points[node[axis == 0], 1]), np.ptp(points[node[axis == 1], 0]))

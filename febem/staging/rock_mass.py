@@ -8,14 +8,15 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.elements.boundary_region import BoundaryElements
-from febem.elements.interface import facing_nodes, fault_kinematics, in_fault_axes
+from febem.elements.interface import FaultState, facing_nodes, fault_operator, in_fault_axes
 from febem.elements.lines import Lines
 from febem.elements.solid import Solids
-from febem.fem.family import ElementFamily, History, merged, subset, virgin_history
+from febem.fem.family import ElementFamily
+from febem.fem.fields import displacement_field
 from febem.fem.sides import frames
+from febem.fem.stress_points import History
 from febem.staging.configuration import Configuration
 from febem.staging.discrete_model import DiscreteModel, Laws
-from febem.staging.snapshot import FaultState
 
 # Where fill has replaced a fault, the split in the mesh is held shut by a layer this share of a side thick.
 _WELD_THICKNESS = 1e-5
@@ -33,8 +34,8 @@ class GroundState(NamedTuple):
         """Before anything is dug."""
         return cls(
             np.zeros_like(discrete.grid.points),
-            virgin_history(discrete.initial_stress, discrete.laws.rock.state_size),
-            virgin_history(discrete.initial_traction, discrete.laws.faults.state_size),
+            History.virgin(discrete.initial_stress, discrete.laws.rock.state_size),
+            History.virgin(discrete.initial_traction, discrete.laws.faults.state_size),
         )
 
 
@@ -46,7 +47,7 @@ class Dug(NamedTuple):
 
 
 class RockMass:
-    """The config's ground, or just the part `dug` from it, in a given state."""
+    """The configuration's ground, or just the part `dug` from it, in a given state."""
 
     def __init__(
         self,
@@ -72,7 +73,7 @@ class RockMass:
         self.faults = self._fault_lines(placed[left] | placed[right])
 
         self.boundaries = [
-            BoundaryElements(region, state.displacement)
+            BoundaryElements(region, displacement_field(discrete.grid), state.displacement)
             for region in discrete.boundary_regions
             if ((present & config.original)[region.cells].all() if len(region.cells) else dug is None)
         ]
@@ -95,9 +96,9 @@ class RockMass:
         """The committed state."""
         faults = self._state.faults
         if self.faults:
-            faults = merged(faults, self._fault_elements, self.faults.history)
+            faults = faults.merged(self._fault_elements, self.faults.history)
         return GroundState(
-            displacement, merged(self._state.cells, self.solids.cells, self.solids.history), faults
+            displacement, self._state.cells.merged(self.solids.cells, self.solids.history), faults
         )
 
     def fault_states(self, displacement: Floats) -> dict[str, FaultState]:
@@ -107,29 +108,27 @@ class RockMass:
         discrete, grid = self._discrete, self._discrete.grid
         elements = self._fault_elements[self._unwelded]
         history = (
-            subset(self.faults.history, self._unwelded)
-            if self.faults
-            else subset(self._state.faults, elements)
+            self.faults.history.only(self._unwelded) if self.faults else self._state.faults.only(elements)
         )
         sides, numbers = discrete.fault_sides[elements], discrete.fault_numbers[elements]
         left, right = facing_nodes(grid, sides)
         jump = in_fault_axes(grid, sides, displacement[right] - displacement[left])
         # A tip's two faces share a node, which feels nothing: it shows its element's middle.
         tips = np.where(left == right, 2, np.arange(3))
-        history = {name: values[np.arange(len(sides))[:, None], tips] for name, values in history.items()}
+        history = history.only((np.arange(len(sides))[:, None], tips))
         factor = self._laws.faults.strength_factor(
             np.repeat(numbers, 3).astype(np.int32),
-            history["stress"].reshape(-1, 2),
-            history["state"].reshape(-1, self._laws.faults.state_size),
+            history.stress.reshape(-1, 2),
+            history.state.reshape(-1, self._laws.faults.state_size),
         ).reshape(-1, 3)
         columns = (
             sides,
-            history["stress"],
+            history.stress,
             jump[..., 1],
             -jump[..., 0],
             factor,
-            history["yielding"],
-            history["yielded"],
+            history.yielding,
+            history.yielded,
         )
         return {
             name: FaultState(*(column[numbers == number] for column in columns))
@@ -152,7 +151,7 @@ class RockMass:
         )
         stiffness = np.where(self._unwelded[:, None], laws.stiffness[numbers], weld)
         return Lines(
-            fault_kinematics(discrete.grid, sides, stiffness),
+            fault_operator(discrete.grid, sides, stiffness),
             _taken(self._state.faults, self._fault_elements, placed),
             laws,
             np.where(self._unwelded & laws.yields[numbers], numbers, -1),
@@ -162,7 +161,7 @@ class RockMass:
 
 def _taken(history: History, which: Ints, placed: Bools) -> History:
     """Fill starts with no stress and no past."""
-    taken = {name: values.take(which, axis=0) for name, values in history.items()}
-    for values in taken.values():
+    taken = History._make(values.take(which, axis=0) for values in history)
+    for values in taken:
         values[placed] = 0
     return taken

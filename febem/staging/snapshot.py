@@ -13,7 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
+from febem.elements.beam import LinerState
+from febem.elements.bolt import BoltState
 from febem.elements.boundary_region import BoundaryState
+from febem.elements.interface import FaultState
 
 
 class Walls(NamedTuple):
@@ -21,37 +24,6 @@ class Walls(NamedTuple):
 
     sides: Ints  # (k,)
     stress: Floats  # (k, 3, 4)
-
-
-class FaultState(NamedTuple):
-    """What remains of a fault, in order along it."""
-
-    sides: Ints  # (k,): those of the cells on its left
-    traction: Floats  # (k, 3, 2): normal and shear, the latter with the sign of the slip
-    slip: Floats  # (k, 3): positive when the far side moves to the left
-    opening: Floats  # (k, 3)
-    strength_factor: Floats  # (k, 3)
-    yielding: Ints  # (k, 3)
-    yielded: Ints  # (k, 3)
-
-
-class LinerState(NamedTuple):
-    """A liner's forces per unit length of tunnel, in order along it."""
-
-    sides: Ints  # (k,): those of the rock behind it
-    thrust: Floats  # (k, 3), compression positive
-    shear: Floats  # (k, 3)
-    moment: Floats  # (k, 3), positive when it stretches the face towards the opening
-
-
-class BoltState(NamedTuple):
-    """The segments of a set of bolts, each bolt from head to toe."""
-
-    bolt: Ints  # (k,)
-    ends: Floats  # (k, 2, 2)
-    displacement: Floats  # (k, 2, 2)
-    tension: Floats  # (k,): the force in one bolt
-    yielded: Bools  # (k,)
 
 
 class Datum(NamedTuple):
@@ -83,10 +55,23 @@ class Snapshot:
     yielded_area: float
     walls: Walls
     boundary_regions: tuple[BoundaryState, ...]
-    faults: dict[str, FaultState]
-    liners: dict[str, LinerState]
-    bolts: dict[str, BoltState]
+    lines: dict[str, dict[str, Any]]  # the output of faults and supports, by kind and then by name
     restart: dict[str, np.ndarray[Any, Any]]  # what else the next stage needs
+
+    @property
+    def faults(self) -> dict[str, FaultState]:
+        """By name."""
+        return self.lines.get("faults", {})
+
+    @property
+    def liners(self) -> dict[str, LinerState]:
+        """By name."""
+        return self.lines.get("liners", {})
+
+    @property
+    def bolts(self) -> dict[str, BoltState]:
+        """By name."""
+        return self.lines.get("bolts", {})
 
     @property
     def checksum(self) -> int:

@@ -8,8 +8,10 @@ from collections.abc import Callable
 import numpy as np
 
 from febem.arrays import Floats
+from febem.elements.boundary_region import BoundaryState
 from febem.elements.solid import Solids
-from febem.fem.family import virgin_history
+from febem.fem.fields import DofMap, displacement_field
+from febem.fem.stress_points import History
 from febem.linalg import multiply
 from febem.nonlinear.load_stepping import Stepper
 from febem.nonlinear.newton import Loading, Newton, norm
@@ -19,15 +21,15 @@ from febem.staging.datum import find_datum
 from febem.staging.discrete_model import DiscreteModel, Laws
 from febem.staging.loads import balanced_forces, excavation, known_walls
 from febem.staging.rock_mass import RockMass
-from febem.staging.snapshot import BoundaryState, Snapshot, Walls
+from febem.staging.snapshot import Snapshot, Walls
 from febem.staging.state import State
-from febem.staging.supports.support_system import SupportSystem
+from febem.staging.supports.installation import SupportSystem
 
 _ROUND_OFF = 1e-13
 
 
 class StageProblem:
-    """The change from the config `before`, in its final `state`, to `config`."""
+    """The change from the configuration `before`, in its final `state`, to `config`."""
 
     def __init__(
         self, discrete: DiscreteModel, before: Configuration, state: State, config: Configuration, laws: Laws
@@ -43,13 +45,13 @@ class StageProblem:
         }
         self._state = state._replace(unreleased=unreleased)
         self._displacement = _with_fill_in_place(discrete, config, state.ground.displacement)
+        self.dofs = DofMap(discrete.grid)
         self._rock = RockMass(discrete, config, state.ground, laws)
-        self._supports = SupportSystem(discrete, config, state.supports)
+        self._supports = SupportSystem(config.supports, state.supports, self.dofs)
         families = [*self._rock.families, *self._supports.families.values()]
-        size = discrete.grid.points.size + self._supports.rotations
-        self.system = System(families, size, config.fixed, laws.softens, laws.brittle)
+        self.system = System(families, self.dofs.size, config.fixed, laws.softens, laws.brittle)
 
-    def stepper(self, report: Callable[[float], None] = lambda share: None) -> Stepper:
+    def stepper(self, report: Callable[[float], None] = lambda load_factor: None) -> Stepper:
         """What carries the stage's load on."""
         discrete, config, system = self._discrete, self._config, self.system
         start = system.committed_forces()
@@ -60,21 +62,23 @@ class StageProblem:
         prescribed = np.zeros(system.size)
         prescribed[config.fixed] = np.nan_to_num(config.target - self._displacement.ravel()[config.fixed])
         # Forces cancel between cells, so round-off follows a cell's force and not the nodal sum.
-        cell_forces = np.abs(self._rock.solids.history["stress"][:, 0, :2]).sum(axis=1) ** 2
+        cell_forces = np.abs(self._rock.solids.history.stress[:, 0, :2]).sum(axis=1) ** 2
         noise = _ROUND_OFF * float(np.sqrt((cell_forces * self._rock.solids.areas[:, 0]).sum()))
         if prescribed.any():
             noise += _ROUND_OFF * norm(multiply(system.blocks, prescribed))
         scale = max(self._state.scale, norm(change), noise, np.finfo(float).tiny)
         self._newton = Newton(system, Loading(start, change, prescribed, scale, noise))
-        return Stepper(self._newton, discrete.model.solver.tolerance, self._state.travel, report)
+        return Stepper(
+            self._newton, discrete.model.solver.tolerance, self._state.largest_displacement, report
+        )
 
     def outcome(self, stepper: Stepper, datum_points: Floats) -> tuple[State, Snapshot]:
         """The state that the stepper reached."""
         discrete, config, rock = self._discrete, self._config, self._rock
-        displacement = self._displacement + stepper.moved[: self._displacement.size].reshape(-1, 2)
+        displacement = self._displacement + self.dofs.displacement.values(stepper.moved)
         regions = tuple(family.region.state(displacement) for family in rock.boundaries)
         self._fill_region_interiors(regions, displacement)
-        far = regions[-1] if len(discrete.interface) else None
+        far = regions[-1] if len(discrete.far_field_sides) else None
         datum = find_datum(discrete, config, datum_points, displacement, far)
         state = self._state._replace(
             ground=rock.state(displacement), supports=self._supports.histories(), scale=stepper.scale
@@ -93,16 +97,14 @@ class StageProblem:
             datum=datum,
             material=config.material,
             filled=config.active & ~config.original,
-            stress=cells["stress"],
-            rock_state=cells["state"],
-            yielding=cells["yielding"],
-            yielded=cells["yielded"],
-            yielded_area=float(rock.solids.areas[rock.solids.history["yielded"] > 0].sum()),
+            stress=cells.stress,
+            rock_state=cells.state,
+            yielding=cells.yielding,
+            yielded=cells.yielded,
+            yielded_area=float(rock.solids.areas[rock.solids.history.yielded > 0].sum()),
             walls=walls if stepper.load_factor == 1 else Walls(walls.sides[:0], walls.stress[:0]),
             boundary_regions=regions,
-            faults=rock.fault_states(displacement),
-            liners=self._supports.liner_states(),
-            bolts=self._supports.bolt_states(shown),
+            lines={"faults": rock.fault_states(displacement)} | self._supports.states(shown),
             restart=state.restart_arrays(),
         )
         return state, snapshot
@@ -126,8 +128,8 @@ def _with_fill_in_place(discrete: DiscreteModel, config: Configuration, displace
     )
     # Faults' twin nodes count as wall too, which holds every piece of the fill.
     held = np.flatnonzero(np.isin(grid.origins, walls) | (np.bincount(grid.origins)[grid.origins] > 1))
-    held = np.union1d(2 * held[:, None] + [0, 1], config.fixed)
-    history = virgin_history(np.zeros((len(cells), 4, 4)), discrete.laws.rock.state_size)
+    held = np.union1d(displacement_field(grid).unknowns(held[:, None]), config.fixed)
+    history = History.virgin(np.zeros((len(cells), 4, 4)), discrete.laws.rock.state_size)
     fill = Solids(grid, cells, config.material[cells], discrete.laws.rock, history)
     fill.can_yield = False
     system = System([fill], displacement.size, held)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from febem.arrays import Floats
-from febem.fem.family import History
+from febem.fem.stress_points import History
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.loads import Excavation
 from febem.staging.rock_mass import GroundState
@@ -22,6 +22,7 @@ class State(NamedTuple):
     unreleased: dict[str, Excavation]
     settled: Floats  # the movement under self-weight
     scale: float  # the largest load of any stage so far
+    enlargement: float = 1.0  # of the generated mesh, beyond its default reach
 
     @classmethod
     def in_situ(cls, discrete: DiscreteModel) -> State:
@@ -29,42 +30,35 @@ class State(NamedTuple):
         return cls(GroundState.in_situ(discrete), {}, {}, np.empty((0, 2)), 0.0)
 
     @property
-    def travel(self) -> float:
-        """The largest movement so far."""
+    def largest_displacement(self) -> float:
+        """So far, along either axis."""
         return float(np.abs(self.ground.displacement).max() + np.abs(self.settled).max(initial=0))
 
-    def restart_arrays(self) -> History:
+    def restart_arrays(self) -> dict[str, Any]:
         """The part that a snapshot's other fields do not hold. Users' names are spelt in hexadecimal."""
-        arrays = {"scale": np.array([self.scale])}
-        arrays |= {f"faults.{key}": values for key, values in self.ground.faults.items()}
-        for name, held in self.unreleased.items():
-            arrays |= {
-                f"unreleased.{name.encode().hex()}.{key}": values for key, values in held._asdict().items()
-            }
-        for name, history in self.supports.items():
-            arrays |= {f"supports.{name.encode().hex()}.{key}": values for key, values in history.items()}
-        return arrays
+        parts: dict[str, History | Excavation] = {"faults": self.ground.faults}
+        parts |= {f"unreleased.{name.encode().hex()}": held for name, held in self.unreleased.items()}
+        parts |= {f"supports.{name.encode().hex()}": history for name, history in self.supports.items()}
+        arrays = {
+            f"{at}.{key}": values for at, part in parts.items() for key, values in part._asdict().items()
+        }
+        return arrays | {"scale": np.array([self.scale]), "enlargement": np.array([self.enlargement])}
 
     @classmethod
     def resumed(cls, discrete: DiscreteModel, snapshot: Snapshot) -> State:
         """The state that the snapshot was taken of."""
-        faults: History = {}
-        supports: dict[str, History] = {}
-        held: dict[str, History] = {}
+        parts: dict[str, dict[str, Any]] = {}
         for path, values in snapshot.restart.items():
-            match path.split("."):
-                case ["faults", key]:
-                    faults[key] = values
-                case ["unreleased", name, key]:
-                    held.setdefault(bytes.fromhex(name).decode(), {})[key] = values
-                case ["supports", name, key]:
-                    supports.setdefault(bytes.fromhex(name).decode(), {})[key] = values
-        cells = {
-            "stress": snapshot.stress,
-            "state": discrete.laws.rock.fitted(snapshot.rock_state),
-            "yielding": snapshot.yielding,
-            "yielded": snapshot.yielded,
-        }
-        ground = GroundState(snapshot.displacement - snapshot.datum.shift, cells, faults)
-        unreleased = {name: Excavation(**arrays) for name, arrays in held.items()}
-        return cls(ground, supports, unreleased, snapshot.settled, float(snapshot.restart["scale"][0]))
+            at, _, key = path.rpartition(".")
+            parts.setdefault(at, {})[key] = values
+
+        def by_name(group: str, kind: Any) -> dict[str, Any]:
+            own = {at.partition(".")[2]: part for at, part in parts.items() if at.startswith(f"{group}.")}
+            return {bytes.fromhex(name).decode(): kind(**part) for name, part in own.items()}
+
+        rock_state = discrete.laws.rock.fitted(snapshot.rock_state)
+        cells = History(snapshot.stress, rock_state, snapshot.yielding, snapshot.yielded)
+        ground = GroundState(snapshot.displacement - snapshot.datum.shift, cells, History(**parts["faults"]))
+        supports, unreleased = by_name("supports", History), by_name("unreleased", Excavation)
+        numbers = {key: float(values[0]) for key, values in parts[""].items()}
+        return cls(ground, supports, unreleased, snapshot.settled, **numbers)

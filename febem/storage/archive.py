@@ -10,45 +10,22 @@ import json
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
+from febem.elements.boundary_region import BoundaryState
 from febem.errors import ModelError
 from febem.mesh.grid import Grid
-from febem.staging.snapshot import (
-    BoltState,
-    BoundaryState,
-    Datum,
-    FaultState,
-    LinerState,
-    SafetySearch,
-    Snapshot,
-    Walls,
-)
+from febem.results.lines import LINE_KINDS
+from febem.staging.snapshot import Datum, SafetySearch, Snapshot, Walls
 
 _GRID_ARRAYS = ("points", "cells", "twins", "origins")
-_SCALARS = {
-    "name": str,
-    "converged": bool,
-    "share": float,
-    "iterations": int,
-    "seconds": float,
-    "yielded_area": float,
-}
-_ARRAYS = (
-    "history",
-    "displacement",
-    "settled",
-    "material",
-    "filled",
-    "stress",
-    "rock_state",
-    "yielding",
-    "yielded",
-)
-_LINES = {"faults": FaultState, "liners": LinerState, "bolts": BoltState}
+# By their annotations. One that an older folder lacks takes its default.
+_SCALARS = [each.name for each in fields(Snapshot) if each.type in ("str", "bool", "int", "float")]
+_ARRAYS = [each.name for each in fields(Snapshot) if each.type in ("Floats", "Ints", "Bools")]
 
 
 def write_grid(grid: Grid, file: BinaryIO) -> None:
@@ -69,17 +46,21 @@ def read_grid(path: Path) -> Grid:
 
 def write_snapshot(snapshot: Snapshot, file: BinaryIO, **more: Any) -> None:
     """Store a snapshot, and `more` arrays with it."""
-    header = {name: kind(getattr(snapshot, name)) for name, kind in _SCALARS.items()}
+    header = {name: getattr(snapshot, name) for name in _SCALARS}
     header |= {"boundary_regions": len(snapshot.boundary_regions), "restart": list(snapshot.restart)}
     parts: dict[str, Any] = {"datum": snapshot.datum, "walls": snapshot.walls}
     parts |= {f"boundary_regions.{number}": state for number, state in enumerate(snapshot.boundary_regions)}
-    for kind in _LINES:
-        header[kind] = list(getattr(snapshot, kind))
-        parts |= {f"{kind}.{number}": state for number, state in enumerate(getattr(snapshot, kind).values())}
+    for kind in LINE_KINDS.values():
+        states = snapshot.lines.get(kind.key, {})
+        header[kind.key] = list(states)
+        parts |= {f"{kind.key}.{number}": state for number, state in enumerate(states.values())}
     arrays = {name: getattr(snapshot, name) for name in _ARRAYS}
     arrays |= {f"restart.{number}": values for number, values in enumerate(snapshot.restart.values())}
     arrays |= {
-        f"{at}.{name}": values for at, part in parts.items() for name, values in part._asdict().items()
+        f"{at}.{name}": values
+        for at, part in parts.items()
+        for name, values in part._asdict().items()
+        if values is not None
     }
     _save(file, header, arrays | more)
 
@@ -89,11 +70,19 @@ def read_snapshot(path: Path) -> Snapshot:
     with _opened(path) as (header, arrays):
 
         def part(kind: Any, at: str) -> Any:
-            return kind(*(arrays[f"{at}.{name}"][()] for name in kind._fields))
+            return kind(
+                **{name: arrays[f"{at}.{name}"][()] for name in kind._fields if f"{at}.{name}" in arrays}
+            )
 
-        values = {name: header[name] for name in _SCALARS} | {name: arrays[name] for name in _ARRAYS}
-        for at, kind in _LINES.items():
-            values[at] = {name: part(kind, f"{at}.{number}") for number, name in enumerate(header[at])}
+        values = {name: header[name] for name in _SCALARS if name in header}
+        values |= {name: arrays[name] for name in _ARRAYS if name in arrays}
+        values["lines"] = {
+            kind.key: {
+                name: part(kind.state, f"{kind.key}.{number}")
+                for number, name in enumerate(header.get(kind.key, ()))
+            }
+            for kind in LINE_KINDS.values()
+        }
         regions = range(header["boundary_regions"])
         return Snapshot(
             **values,
@@ -122,7 +111,12 @@ def _by_name(arrays: Any, kind: str, names: list[str]) -> dict[str, Any]:
 
 
 def _save(file: BinaryIO, header: dict[str, Any], arrays: dict[str, Any]) -> None:
-    arrays = {"header": np.frombuffer(json.dumps(header, allow_nan=False).encode(), np.uint8), **arrays}
+    arrays = {
+        "header": np.frombuffer(
+            json.dumps(header, allow_nan=False, default=np.generic.item).encode(), np.uint8
+        ),
+        **arrays,
+    }
     # Unlike np.savez in some of NumPy's releases, this closes the archive when the disk fills.
     with zipfile.ZipFile(file, "w") as archive:
         for name, values in arrays.items():
@@ -135,6 +129,6 @@ def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Any]]:
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as arrays:
             yield json.loads(arrays["header"].tobytes()), arrays
-    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile) as error:
+    except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile) as error:
         reason = getattr(error, "strerror", None) or error
         raise ModelError(f"{path}: cannot be read ({reason}). Copy it again, or rerun the model.") from None

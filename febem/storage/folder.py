@@ -14,6 +14,7 @@ from febem.errors import ModelError
 from febem.mesh.grid import Grid
 from febem.model import Description
 from febem.model.reading.model_file import as_json
+from febem.results.lines import kinds_in
 from febem.results.run_values import RunValues, SomeStage
 from febem.results.stage_values import StageValues, StoredStage
 from febem.results.summary import FORMAT, json_bytes, probes_csv, run_summary
@@ -22,7 +23,7 @@ from febem.storage.fingerprint import fingerprint
 from febem.storage.manifest import Drafts, Manifest, move
 from febem.storage.previous import discard_previous, set_aside
 from febem.storage.stage_cache import StageCache, read_index
-from febem.storage.vtk_datasets import ground_dataset, line_dataset, line_kinds
+from febem.storage.vtk_datasets import ground_dataset, line_dataset
 from febem.storage.vtu import collection, write_vtu
 
 _UNFINISHED = "The run had not finished when these results were written."
@@ -42,7 +43,7 @@ class ResultsFolder:
 
     def begin(self, description: Description, grid: Grid, digests: dict[str, str] | None = None) -> None:
         """Start a run, or start it again. A folder that cannot take it is refused now, before any solving."""
-        kinds = line_kinds(description)
+        kinds = [kind.key for kind in kinds_in(description)]
         names = [
             file_names.INDEX,
             file_names.GRID,
@@ -102,16 +103,20 @@ class ResultsFolder:
 
         The first `fresh` warnings are of the model alone: a resumed run gives them again if they still hold.
         """
-        stages, number = [*self._stages, stage], len(self._stages) + 1
+        stages: list[StageValues] = [*self._stages, stage]
         description, grid = self._cache.description, self._cache.grid
         notes = list(dict.fromkeys([*self.warnings, *warnings, _UNFINISHED]))
         summary = run_summary(description, grid, [each.summary() for each in stages], notes, None)
         if stage.converged:
             self.warnings = [note for note in notes[:-1] if note not in warnings[:fresh]]
         with self._drafting() as drafts:
-            self._publish(drafts, self._draft_stage(drafts, number, stage), stages, summary, finished=False)
+            self._publish(
+                drafts, self._draft_stage(drafts, len(stages), stage), stages, summary, finished=False
+            )
         self._cache.hold(stage.checksum, stage.fields)
-        stored = type(stage)(description, grid, self._cache.stored(number, stage.summary(), stage.checksum))
+        stored = type(stage)(
+            description, grid, self._cache.stored(len(stages), stage.summary(), stage.checksum)
+        )
         self._stages.append(stored)
         return stored
 
@@ -152,11 +157,12 @@ class ResultsFolder:
         } | self._draft_lines(drafts, number, stage)
 
     def _draft_lines(self, drafts: Drafts, number: int, stage: StageValues) -> dict[str, Path]:
-        files = {}
-        for kind in line_kinds(stage.model):
-            dataset = line_dataset(kind, stage.model, stage.faults if kind == "faults" else stage.supports)
-            files[file_names.stage_lines(kind, number)] = drafts.write(partial(write_vtu, dataset))
-        return files
+        return {
+            file_names.stage_lines(kind.key, number): drafts.write(
+                partial(write_vtu, line_dataset(kind, stage))
+            )
+            for kind in kinds_in(stage.model)
+        }
 
     def _publish(
         self,
@@ -168,7 +174,7 @@ class ResultsFolder:
     ) -> None:
         """Draft the lists of stages, then move everything into place, the lists last."""
         description = self._cache.description
-        kinds, numbers = line_kinds(description), range(1, len(stages) + 1)
+        kinds, numbers = [kind.key for kind in kinds_in(description)], range(1, len(stages) + 1)
         if not self._keeps_files:
             files[file_names.GRID] = drafts.write(partial(archive.write_grid, self._cache.grid))
         if self._stale_lines:

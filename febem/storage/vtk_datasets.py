@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from febem.arrays import Floats
-from febem.model import Description
+from febem.results import StageValues
+from febem.results.lines.kind import LineKind
 from febem.results.nodal import NodalFields
-from febem.results.profiles import BoltProfile, FaultProfile, LinerProfile, Profile
 from febem.results.recovery.stage_fields import YieldState
 from febem.results.tensors import principal
 from febem.storage import vtu
@@ -46,42 +46,31 @@ def ground_dataset(nodal: NodalFields, mechanism: Floats | None = None) -> Datas
     )
 
 
-def line_kinds(description: Description) -> list[str]:
-    """Which of "faults", "liners" and "bolts" the model has."""
-    kinds = {support.kind for support in description.supports.values()}
-    present = {"faults": description.faults, "liners": "liner" in kinds, "bolts": "bolts" in kinds}
-    return [kind for kind, found in present.items() if found]
-
-
-def line_dataset(kind: str, description: Description, profiles: Mapping[str, Profile]) -> Dataset:
-    """Those `profiles` that are of one of the `line_kinds`. Each cell has its own nodes."""
-    wanted, names = _LINES[kind]
-    chosen = {name: profile for name, profile in profiles.items() if isinstance(profile, wanted)}
+def line_dataset(kind: LineKind, stage: StageValues) -> Dataset:
+    """The stage's lines of one kind. Each cell has its own nodes."""
+    own = stage.snapshot.lines.get(kind.key, {})
+    chosen = {name: profile for name, profile in stage.profiles(kind.table).items() if name in own}
 
     def joined(values: Callable[[Any], Any], columns: tuple[int, ...] = ()) -> Floats:
         return np.concatenate([np.empty((0, *columns)), *map(values, chosen.values())])
 
     points = spatial(joined(lambda profile: profile.points, (2,)))
     point_data = {"displacement": spatial(joined(lambda profile: profile.displacement, (2,)))}
-    point_data |= {name: joined(attrgetter(name)) for name in ("distance", *names)}
-    if kind == "faults":
-        state = joined(lambda profile: np.column_stack(profile.yield_state), (3,)).astype(np.int8)
-        point_data |= _yield_arrays(YieldState(*state.T))
-    order, cell_type = ([0, 1], vtu.LINE) if kind == "bolts" else ([0, 2, 1], vtu.QUADRATIC_LINE)
+    for name in ("distance", *kind.arrays):
+        if name == "yield_state":
+            state = joined(lambda profile: np.column_stack(profile.yield_state), (3,)).astype(np.int8)
+            point_data |= _yield_arrays(YieldState(*state.T))
+        else:
+            point_data[name] = joined(attrgetter(name))
+    order, cell_type = ([0, 1], vtu.LINE) if kind.points == 2 else ([0, 2, 1], vtu.QUADRATIC_LINE)
     cells = np.arange(len(points), dtype=np.int32).reshape(-1, len(order))[:, order]
-    label, known = ("fault", description.faults) if kind == "faults" else ("support", description.supports)
-    numbers = np.array([list(known).index(name) for name in chosen], np.int32)
-    cell_data = {label: numbers.repeat([len(profile.points) // len(order) for profile in chosen.values()])}
+    known = list(getattr(stage.model, kind.table))
+    numbers = np.array([known.index(name) for name in chosen], np.int32)
+    counts = [len(profile.points) // len(order) for profile in chosen.values()]
+    cell_data = {kind.table.removesuffix("s"): numbers.repeat(counts)}
     offsets = len(order) * np.arange(1, len(cells) + 1, dtype=np.int32)
     types = np.full(len(cells), cell_type, np.uint8)
     return Dataset(points, cells.ravel(), offsets, types, point_data, cell_data)
-
-
-_LINES: dict[str, tuple[type[Profile], tuple[str, ...]]] = {
-    "faults": (FaultProfile, ("normal_stress", "shear_stress", "slip", "opening", "strength_factor")),
-    "liners": (LinerProfile, ("thrust", "shear", "moment")),
-    "bolts": (BoltProfile, ("tension", "yielded")),
-}
 
 
 def _yield_arrays(state: YieldState) -> dict[str, Any]:

@@ -5,19 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 
 from febem.errors import ModelError, suggestion
-from febem.model import Description, Liner
+from febem.model import Description
+from febem.results.lines import named_lines
 from febem.results.summary import PROBE_KEYS
-
-_LINER = ("max_thrust", "min_thrust", "max_moment", "max_shear")
-_BOLTS = ("max_tension", "bolts", "yielded")
 
 
 def output_columns(model: Description) -> list[str]:
     """Known before any run, so that a mistyped name is found at once."""
     columns = [f"{name}.{key}" for name in model.probes for key in PROBE_KEYS] + ["yielded_area"]
-    for name, support in model.supports.items():
-        columns += [f"{name}.{key}" for key in (_LINER if isinstance(support, Liner) else _BOLTS)]
-    columns += [f"{name}.{key}" for name in model.faults for key in ("max_slip", "max_opening")]
+    for name, kind in named_lines(model):
+        columns += [f"{name}.{key}" for key in kind.figures if key not in kind.not_in_studies]
     return columns + ["safety_factor"] * bool(model.safety)
 
 

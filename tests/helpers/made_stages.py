@@ -78,9 +78,7 @@ def made_snapshot(grid, stress_at, **changes):
         "yielded_area": 0.0,
         "walls": Walls(np.zeros(0, np.int32), np.zeros((0, 3, 4))),
         "boundary_regions": (),
-        "faults": {},
-        "liners": {},
-        "bolts": {},
+        "lines": {},
         "restart": {},
     }
     return Snapshot(**values | changes)

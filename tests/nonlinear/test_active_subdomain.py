@@ -6,7 +6,7 @@ from helpers.models import tunnel, weak_rock
 
 import febem
 from febem.elements.solid import Solids
-from febem.fem.family import virgin_history
+from febem.fem.stress_points import History
 from febem.nonlinear import system
 from febem.procedures.staged_run import StagedRun
 from febem.staging.meshing import make_grid
@@ -29,23 +29,23 @@ def solved(rock):
 @pytest.mark.parametrize("residual", [None, {"friction": 28}])
 def test_rock_that_slept_wakes_in_equilibrium_with_its_elastic_stress(residual, monkeypatch):
     rock = weak_rock(0).replace(residual=residual)
-    monkeypatch.setattr(system, "_FEWEST_TO_NARROW", np.inf)
+    monkeypatch.setattr(system, "_FEWEST_TO_RESTRICT", np.inf)
     _, plain = solved(rock)
 
-    wakings, widen = [], system.System.widen
-    monkeypatch.setattr(system, "_FEWEST_TO_NARROW", 0)
-    monkeypatch.setattr(system, "_MOST_AWAKE", 0.9)
-    monkeypatch.setattr(system.System, "widen", lambda *arguments: wakings.append(widen(*arguments)))
-    analysis, narrowed = solved(rock)
-    assert wakings and narrowed.converged
-    assert narrowed.history[-1, 1] == 0 and narrowed.history[-1, 2] <= 1e-6
-    assert narrowed.yielded_area == pytest.approx(plain.yielded_area, rel=0.05)
+    wakings, unrestrict = [], system.System.unrestrict
+    monkeypatch.setattr(system, "_FEWEST_TO_RESTRICT", 0)
+    monkeypatch.setattr(system, "_MOST_ACTIVE", 0.9)
+    monkeypatch.setattr(system.System, "unrestrict", lambda *given: wakings.append(unrestrict(*given)))
+    analysis, restricted = solved(rock)
+    assert wakings and restricted.converged
+    assert restricted.history[-1, 1] == 0 and restricted.history[-1, 2] <= 1e-6
+    assert restricted.yielded_area == pytest.approx(plain.yielded_area, rel=0.05)
 
     discrete = analysis.discrete
-    cells = np.flatnonzero((narrowed.material >= 0) & ~narrowed.yielded.any(axis=1))
-    history = virgin_history(discrete.initial_stress[cells], discrete.laws.rock.state_size)
+    cells = np.flatnonzero((restricted.material >= 0) & ~restricted.yielded.any(axis=1))
+    history = History.virgin(discrete.initial_stress[cells], discrete.laws.rock.state_size)
     elastic = Solids(discrete.grid, cells, discrete.material[cells], discrete.laws.rock, history)
     elastic.can_yield, moved = False, analysis.state.ground.displacement.ravel()
     elastic.add_forces(moved, 0.0, np.zeros_like(moved))
     elastic.commit()
-    assert narrowed.stress[cells] == pytest.approx(elastic.history["stress"], abs=1e-9)
+    assert restricted.stress[cells] == pytest.approx(elastic.history.stress, abs=1e-9)

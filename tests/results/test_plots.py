@@ -16,7 +16,7 @@ from febem.plots.figures import Box, Window
 from febem.plots.numbers import round_levels, shown, tick_labels
 from febem.plots.scene import Scene
 from febem.plots.section import Section
-from febem.results.profiles import LinerProfile
+from febem.results.lines.liners import LinerProfile
 
 
 @pytest.fixture(autouse=True)

@@ -172,7 +172,7 @@ def test_a_failure_at_any_step_loses_nothing_and_mixes_nothing(tmp_path, monkeyp
         for listing in folder.glob("*.pvd"):
             for entry in ElementTree.parse(listing).findall(".//DataSet"):
                 ElementTree.parse(folder / entry.get("file"))
-        new.write(folder)
+        new.write(folder, report=False)
         assert len(contents(folder)) == 10
     assert 50 < step < 199
 

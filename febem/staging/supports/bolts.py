@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
-from febem.elements.bolt import Segments
+from febem.elements.bolt import BoltLaw, BoltState, Segments, bolt_operator, end_displacements
+from febem.elements.lines import Lines
 from febem.elements.solid import cell_areas
 from febem.errors import ModelError, warn
+from febem.fem.fields import DofMap
 from febem.fem.sides import frames
+from febem.fem.stress_points import History
 from febem.mesh import chains
 from febem.mesh.boundaries import wall_sides, within_arc
 from febem.mesh.locate import shape_values
 from febem.mesh.places import place
 from febem.model import Bolts
 from febem.staging.discrete_model import DiscreteModel
+from febem.staging.supports.placement import Placement
 
 _SAMPLES_A_SIDE = 64
 _SAMPLES_A_BOLT = 200
@@ -25,7 +33,40 @@ class BeyondMeshError(ModelError):
     """A bolt ends outside the mesh; a larger one may hold it."""
 
 
-def place_bolts(discrete: DiscreteModel, bolts: Bolts, active: Bools, path: str) -> Segments:
+@dataclass(frozen=True, eq=False)
+class BoltPlacement(Placement):
+    """A set of bolts, as segments."""
+
+    output = "bolts"
+    discrete: DiscreteModel
+    bolts: Bolts
+    segments: Segments
+
+    @classmethod
+    def installed(cls, discrete: DiscreteModel, support: Bolts, active: Bools, path: str) -> Self:
+        return cls(discrete, support, _segments(discrete, support, active, path))
+
+    def remaining(self, intact: Bools) -> tuple[Self, Ints]:
+        kept = np.flatnonzero(_is_embedded(self.discrete, self.segments, intact))
+        return replace(self, segments=self.segments.only(kept)), kept
+
+    @classmethod
+    def families(cls, placed: Sequence[tuple[Self, History | None]], dofs: DofMap) -> list[Lines]:
+        return [each._family(history) for each, history in placed]
+
+    def _family(self, history: History | None) -> Lines:
+        bolts, segments = self.bolts, self.segments
+        history = history or History.virgin(np.full((len(segments.bolt), 1, 1), bolts.pretension), 1)
+        law = BoltLaw(bolts) if bolts.yield_load or bolts.anchorage == "end" else None
+        return Lines(bolt_operator(self.discrete.grid, segments, bolts), history, law)
+
+    def state(self, history: History, displacement: Floats) -> BoltState:
+        segments, yielded = self.segments, (history.yielded.ravel() & BoltLaw.YIELDED) > 0
+        moved = end_displacements(self.discrete.grid, segments, displacement)
+        return BoltState(segments.bolt, segments.ends, moved, history.stress.ravel(), yielded)
+
+
+def _segments(discrete: DiscreteModel, bolts: Bolts, active: Bools, path: str) -> Segments:
     """Segments from head to toe; grouted ones that would lie in an opening are left out."""
     lines = np.array(bolts.lines) if bolts.lines else _pattern(discrete, bolts, active, path)
     pieces = [_divide(discrete, line, bolts.anchorage == "grouted", path) for line in lines]
@@ -34,7 +75,7 @@ def place_bolts(discrete: DiscreteModel, bolts: Bolts, active: Bools, path: str)
     hosts, local = discrete.locator.find(ends.reshape(-1, 2), active)
     shapes = shape_values(discrete.grid, hosts, local)
     segments = Segments(number, ends, hosts.reshape(-1, 2), shapes.reshape(-1, 2, 8))
-    embedded = is_embedded(discrete, segments, active)
+    embedded = _is_embedded(discrete, segments, active)
     lost = np.setdiff1d(number, number[embedded])
     if len(lost):
         head, toe = (place(discrete.grid, end) for end in lines[lost[0]])
@@ -48,7 +89,7 @@ def place_bolts(discrete: DiscreteModel, bolts: Bolts, active: Bools, path: str)
     return segments.only(embedded)
 
 
-def is_embedded(discrete: DiscreteModel, segments: Segments, solid: Bools) -> Bools:
+def _is_embedded(discrete: DiscreteModel, segments: Segments, solid: Bools) -> Bools:
     """Which segments lie in `solid` cells from end to end."""
     shares = np.linspace(0, 1, 18)[1:-1, None]
     samples = segments.ends[:, :1] * (1 - shares) + segments.ends[:, 1:] * shares

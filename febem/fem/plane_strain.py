@@ -1,4 +1,4 @@
-"""Loops over solid cells. Strain is -B u, so that compression is positive, and forces are -∫ Bᵀ σ."""
+"""Solid cells in plane strain. Strain is -B u, so that compression is positive, and forces are -∫ Bᵀ σ."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.compute import inner, kernel
-from febem.fem.family import TANGENT_FLOOR
+from febem.fem.stress_points import TANGENT_FLOOR
 from febem.reference.cells import AT_GAUSS_POINTS, GAUSS_WEIGHTS
 
-_IN_PLANE = (0, 1, 3)
+STRAINS = (0, 1, 3)
 
 
 class Cells(NamedTuple):
@@ -135,7 +135,7 @@ def write_matrices(
                 slopes[g, 0, a] = dr * mapping[cell, g, 0] + ds * mapping[cell, g, 1]
                 slopes[g, 1, a] = dr * mapping[cell, g, 2] + ds * mapping[cell, g, 3]
             for i in range(3):
-                row, area = _IN_PLANE[i], mapping[cell, g, 4]
+                row, area = STRAINS[i], mapping[cell, g, 4]
                 xx, yy, xy = (
                     stiffness[material, row, 0],
                     stiffness[material, row, 1],
