@@ -10,7 +10,7 @@ from benchmarks.cases.factorisation import elastic_system
 from febem.bem import Boundary, SuperElement
 from febem.elements.solid import Solids
 from febem.fem.stress_points import History
-from febem.linalg import Solver, multiply
+from febem.linalg import SparseSolver, multiply
 from febem.materials import FAILED, RockLaws, compliance
 from febem.staging.meshing import make_grid
 
@@ -76,11 +76,11 @@ def test_stress_returns(benchmark, rock):
 
 
 def test_ordering(benchmark, system):
-    assert solves(benchmark(Solver, system.size, system.blocks, ~system.free), system)
+    assert solves(benchmark(SparseSolver, system.size, system.blocks, ~system.free), system)
 
 
 def test_factorisation(benchmark, system):
-    solver = Solver(system.size, system.blocks, ~system.free)
+    solver = SparseSolver(system.size, system.blocks, ~system.free)
     benchmark(solver.factor)
     assert solves(solver, system)
 
@@ -88,7 +88,7 @@ def test_factorisation(benchmark, system):
 def test_refactorisation(benchmark, system):
     (block,) = system.blocks
     changed = np.arange(len(block.unknowns)) < len(block.unknowns) // 10  # those nearest the wall
-    solver = Solver(system.size, system.blocks, ~system.free, [changed])
+    solver = SparseSolver(system.size, system.blocks, ~system.free, [changed])
     solver.factor()
     block.matrices[changed] *= 0.5
     benchmark(solver.factor, [changed])
@@ -96,6 +96,6 @@ def test_refactorisation(benchmark, system):
 
 
 def test_substitution(benchmark, system):
-    solver = Solver(system.size, system.blocks, ~system.free)
+    solver = SparseSolver(system.size, system.blocks, ~system.free)
     assert solves(solver, system)
     benchmark(solver.solve, np.ones(system.size))

@@ -9,7 +9,7 @@ from scipy.linalg.blas import dgemm
 
 import febem
 from benchmarks.measure import Record, Stopwatch
-from febem.linalg import Solver
+from febem.linalg import SparseSolver
 from febem.nonlinear.system import System
 from febem.procedures.staged_run import StagedRun
 from febem.staging.meshing import make_grid
@@ -78,10 +78,10 @@ def elastic_system(problem: febem.Model) -> System:
     return StagedRun(problem, make_grid(problem)).problem(0).system
 
 
-def elastic_solver(problem: febem.Model) -> Solver:
+def elastic_solver(problem: febem.Model) -> SparseSolver:
     """Those equations, ordered but not yet factored."""
     system = elastic_system(problem)
-    return Solver(system.size, system.blocks, ~system.free)
+    return SparseSolver(system.size, system.blocks, ~system.free)
 
 
 def dgemm_rate(size: int) -> float:
@@ -99,7 +99,7 @@ def run(file: str, small_file: str, dense_size: int) -> Record:
     """The first factorisation touches new memory, and the second does not."""
     elastic_solver(model(small_file)).factor()
     system = elastic_system(model(file))
-    solver = Solver(system.size, system.blocks, ~system.free)
+    solver = SparseSolver(system.size, system.blocks, ~system.free)
     with Stopwatch() as first:
         solver.factor()
     with Stopwatch() as again:

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.bem.frame import Frame
 from febem.bem.green import Complexes, Green, direct_slopes, direct_terms, image_slopes, image_terms
-from febem.bem.quadrature import RULES, Arc, next_panel
+from febem.bem.quadrature import RULES, SeenElement, next_panel
+from febem.bem.scaled_boundary import ScaledBoundary
 from febem.bem.traction_space import Basis
 from febem.compute import inner, kernel
 
@@ -50,12 +50,14 @@ class Influence(NamedTuple):
         return infinite - (self.total[:, 0, 0] + self.total[:, 1, 1]) / 2
 
 
-def influence(frame: Frame, basis: Basis, sources: Sources) -> Influence:
+def influence(scaled: ScaledBoundary, basis: Basis, sources: Sources) -> Influence:
     """The rows of these sources, on the calling thread."""
-    count, boundary = len(sources.points), frame.boundary
+    count, boundary = len(sources.points), scaled.boundary
     single = np.zeros((2 * count, 2 * (basis.unknowns.max() + 1)))
     rows = Influence(single, np.zeros((2 * count, boundary.points.size)), np.zeros((count, 2, 2)))
-    _integrate(sources, frame.curves, boundary.elements, basis, frame.green, rows, np.empty((6, 7), complex))
+    _integrate(
+        sources, scaled.curves, boundary.elements, basis, scaled.green, rows, np.empty((6, 7), complex)
+    )
     return rows
 
 
@@ -91,7 +93,7 @@ def _integrate(
             y0 = 0.0 if own else curves[element, 0, 1] - source_y
             x2, y2 = curves[element, 2, 0], curves[element, 2, 1]
             x1, y1 = curves[element, 1, 0] + 2 * xi * x2, curves[element, 1, 1] + 2 * xi * y2
-            arc = Arc(x0, x1, x2, y0, y1, y2, height)
+            seen = SeenElement(x0, x1, x2, y0, y1, y2, height)
             # Walk from end to end, or from the source to each end in turn.
             for side in range(2 if own else 1):
                 start, end = 0.0 if own else -1.0, 1.0 - 2 * side - xi
@@ -100,7 +102,7 @@ def _integrate(
                 done, left, length = start, end - start, end - start
                 while left != 0.0:
                     longest = left if abs(left) <= 2 * abs(length) else 2 * length
-                    length, first, last = next_panel(planes, arc, done, longest)
+                    length, first, last = next_panel(planes, seen, done, longest)
                     for point in range(first, last):
                         s, weight = done + length * RULES[point, 0], length * RULES[point, 1]
                         x, y = x0 + s * (x1 + s * x2), y0 + s * (y1 + s * y2)

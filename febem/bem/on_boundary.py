@@ -8,7 +8,7 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.bem.boundary import shape_slopes, shape_values
-from febem.bem.frame import Frame
+from febem.bem.scaled_boundary import ScaledBoundary
 
 # Distances, in element lengths.
 TOUCHING = 1e-6  # closer than this is on the element
@@ -54,11 +54,11 @@ def find_feet(curves: Floats, points: Floats) -> Feet:
     return Feet(point[keep], element[keep], position[keep], offsets[keep], (distance / length)[keep])
 
 
-def boundary_values(frame: Frame, displacement: Floats, loads: Floats, feet: Feet) -> Floats:
+def boundary_values(scaled: ScaledBoundary, displacement: Floats, loads: Floats, feet: Feet) -> Floats:
     """(n, 5): displacement, carried to the point by its gradient, and stress, compression positive."""
-    boundary = frame.boundary
+    boundary = scaled.boundary
     shapes, slopes = shape_values(feet.positions), shape_slopes(feet.positions)
-    nodal, curves = displacement[boundary.elements[feet.elements]], frame.curves[feet.elements]
+    nodal, curves = displacement[boundary.elements[feet.elements]], scaled.curves[feet.elements]
     tangent = curves[:, 1] + 2 * feet.positions[:, None] * curves[:, 2]
     jacobian = np.linalg.norm(tangent, axis=1, keepdims=True)
     cos, sin = (tangent / jacobian).T
@@ -66,7 +66,7 @@ def boundary_values(frame: Frame, displacement: Floats, loads: Floats, feet: Fee
     du_ds, dv_ds = (np.einsum("na,nai->ni", slopes, nodal) / jacobian).T
 
     # σ n = t with n = (sin, −cos), and the strain along the boundary, fix the three stresses.
-    compliance, zero = frame.modulus * boundary.compliance, np.zeros_like(cos)
+    compliance, zero = scaled.modulus * boundary.compliance, np.zeros_like(cos)
     equations = [
         np.column_stack([sin, zero, -cos]),
         np.column_stack([zero, -cos, sin]),
@@ -81,4 +81,4 @@ def boundary_values(frame: Frame, displacement: Floats, loads: Floats, feet: Fee
     x, y = feet.offsets.T
     carried = np.column_stack([xx * x + (xy - spin) * y, (xy + spin) * x + yy * y])
     moved = np.einsum("na,nai->ni", shapes, nodal) + carried
-    return np.column_stack([moved, -frame.modulus / frame.length * tension])
+    return np.column_stack([moved, -scaled.modulus / scaled.length * tension])

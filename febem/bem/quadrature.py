@@ -28,7 +28,7 @@ RULES[:, 0] += 0.5
 _FIRST_ROWS = np.cumsum((0, *_ORDERS))
 
 
-class Arc(NamedTuple):
+class SeenElement(NamedTuple):
     """An element seen from a point: it lies at (x0 + x1 s + x2 s², y0 + y1 s + y2 s²) from it."""
 
     x0: float
@@ -41,9 +41,9 @@ class Arc(NamedTuple):
 
 
 @inner
-def _nearness(root: complex, planes: Planes, arc: Arc, s: float) -> float:
+def _nearness(root: complex, planes: Planes, seen: SeenElement, s: float) -> float:
     """A bound on 1 / the distance from s to a zero in the plane of one root, bar a zero at s itself."""
-    x0, x1, x2, y0, y1, y2, height = arc
+    x0, x1, x2, y0, y1, y2, height = seen
     slope, bend = squared(x1 + 2 * s * x2 + root * (y1 + 2 * s * y2)), squared(x2 + root * y2)
     z = x0 + s * (x1 + s * x2) + root * (y0 + s * (y1 + s * y2))
     value = squared(z)
@@ -60,16 +60,16 @@ def _nearness(root: complex, planes: Planes, arc: Arc, s: float) -> float:
 
 
 @inner
-def next_panel(planes: Planes, arc: Arc, start: float, longest: float) -> tuple[float, int, int]:
+def next_panel(planes: Planes, seen: SeenElement, start: float, longest: float) -> tuple[float, int, int]:
     """The signed length of the panel from `start`, at most `longest`, and its range of rows in RULES.
 
     If the point itself lies at `start`, the integrand must be regular there.
     """
-    from_point = start == 0.0 and arc.x0 == 0.0 and arc.y0 == 0.0
+    from_point = start == 0.0 and seen.x0 == 0.0 and seen.y0 == 0.0
     length = longest
     while True:
         s, extent = (start, abs(length)) if from_point else (start + 0.5 * length, 0.5 * abs(length))
-        first, second = _nearness(planes.first, planes, arc, s), _nearness(planes.second, planes, arc, s)
+        first, second = _nearness(planes.first, planes, seen, s), _nearness(planes.second, planes, seen, s)
         reach = extent * (first if first > second else second)
         for rule in range(_COUNT):
             if reach <= _REACHES[rule] or extent < _SHORTEST:

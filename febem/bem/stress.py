@@ -10,26 +10,26 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.bem.boundary import SHAPE_COEFFICIENTS
-from febem.bem.frame import Frame
 from febem.bem.green import Complexes, Planes, direct_slopes, image_slopes
-from febem.bem.quadrature import RULES, Arc, next_panel
+from febem.bem.quadrature import RULES, SeenElement, next_panel
+from febem.bem.scaled_boundary import ScaledBoundary
 from febem.compute import in_parallel, kernel
 
 
-def interior_stress(frame: Frame, displacement: Floats, loads: Floats, points: Floats) -> Floats:
-    """Stress (p, 3), compression positive, at points off the boundary. Points and loads are the frame's."""
-    boundary, medium, planes = frame.boundary, frame.medium, frame.green.planes
+def interior_stress(scaled: ScaledBoundary, displacement: Floats, loads: Floats, points: Floats) -> Floats:
+    """Stress (p, 3), compression positive, at points off the boundary. Points and loads are scaled."""
+    boundary, medium, planes = scaled.boundary, scaled.medium, scaled.green.planes
     strengths = SHAPE_COEFFICIENTS @ loads @ medium.force.T
     movement = SHAPE_COEFFICIENTS @ displacement[boundary.elements] @ medium.dislocation.T
     strengths[:, 0] -= movement[:, 1]
     strengths[:, 1] -= 2 * movement[:, 2]
     sums = np.zeros((len(points), 6, 2), dtype=complex)
-    arguments = (points, frame.curves, strengths, planes, sums)
+    arguments = (points, scaled.curves, strengths, planes, sums)
     in_parallel(_integrate_slopes, len(points), *arguments, grain=1 + 4000 // len(strengths))
 
     # Where two nodes share a place, the jump between them is a dislocation of its own.
     for node, excess in zip(*boundary.loose_ends(), strict=True):
-        source = frame.local(boundary.points[node])
+        source = scaled.local(boundary.points[node])
         x, y = (points - source).T
         slopes = [*direct_slopes(planes, x, y, 1.0, 0.0)]
         if planes.mirrored:
@@ -42,7 +42,7 @@ def interior_stress(frame: Frame, displacement: Floats, loads: Floats, points: F
     along_x = 2 * np.einsum("kij,pkj->pi", medium.factors, sums)
     along_y = along_x @ medium.matrix.T
     tension = np.column_stack([-along_y[:, 0], along_x[:, 1], along_x[:, 0]]).real
-    return -frame.modulus / frame.length * tension
+    return -scaled.modulus / scaled.length * tension
 
 
 @kernel
@@ -59,7 +59,7 @@ def _integrate_slopes(
     for target in range(start, stop):
         height = points[target, 1] - planes.surface
         for element in range(len(curves)):
-            arc = Arc(
+            seen = SeenElement(
                 curves[element, 0, 0] - points[target, 0],
                 curves[element, 1, 0],
                 curves[element, 2, 0],
@@ -71,10 +71,10 @@ def _integrate_slopes(
             done, length = -1.0, 2.0
             while done < 1.0:
                 longest = 2 * length if done + 2 * length < 1.0 else 1.0 - done
-                length, first, last = next_panel(planes, arc, done, longest)
+                length, first, last = next_panel(planes, seen, done, longest)
                 for point in range(first, last):
                     s, weight = done + length * RULES[point, 0], length * RULES[point, 1]
-                    x, y = arc.x0 + s * (arc.x1 + s * arc.x2), arc.y0 + s * (arc.y1 + s * arc.y2)
+                    x, y = seen.x0 + s * (seen.x1 + s * seen.x2), seen.y0 + s * (seen.y1 + s * seen.y2)
                     d0, d1 = direct_slopes(planes, -x, -y, 1.0, 0.0)
                     images = (0j, 0j, 0j, 0j)
                     if planes.mirrored:

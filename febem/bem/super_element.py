@@ -8,7 +8,7 @@ from scipy.linalg import blas, lapack
 from febem.arrays import Floats, Ints
 from febem.bem.assembly import assemble
 from febem.bem.boundary import MASS, Boundary
-from febem.bem.frame import Frame
+from febem.bem.scaled_boundary import ScaledBoundary
 from febem.bem.traction_space import TractionSpace
 from febem.bem.weighting import points_needed, weighting_points
 from febem.blas import blas_threads
@@ -28,13 +28,13 @@ class SuperElement:
 
     def __init__(self, boundary: Boundary) -> None:
         self.boundary = boundary
-        frame = Frame(boundary)
-        needed = points_needed(frame)
+        scaled = ScaledBoundary(boundary)
+        needed = points_needed(scaled)
         space = TractionSpace(boundary, needed)
         # G is freed before the stiffness takes its room.
-        self._loads, rows = _solve(*assemble(frame, space, *weighting_points(frame, needed)))
+        self._loads, rows = _solve(*assemble(scaled, space, *weighting_points(scaled, needed)))
         self._rows = rows[2 * space.basis.unknowns[..., None] + np.arange(2)]
-        self._scales = frame.modulus * space.basis.scales
+        self._scales = scaled.modulus * space.basis.scales
         self.stiffness: Floats = np.zeros((boundary.points.size, boundary.points.size))
         masses = MASS * self._scales[:, None, :]
         _gather_forces(self._loads, self._rows, boundary.elements, masses, self.stiffness)

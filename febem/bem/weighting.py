@@ -13,9 +13,9 @@ from functools import cache
 import numpy as np
 
 from febem.arrays import Floats
-from febem.bem.frame import Frame
 from febem.bem.green import Complexes, squared
 from febem.bem.influence import Sources
+from febem.bem.scaled_boundary import ScaledBoundary
 from febem.compute import kernel
 
 _ORDERS = np.array([3, 4, 6, 8, 12, 16, 24, 32, 48, 64])
@@ -24,9 +24,9 @@ _FEW = 64  # up to this many elements, a fourth point costs next to nothing
 _HANDOVER = 0.05  # the next rule fades in over this share of a rule's order, so that no result jumps
 
 
-def points_needed(frame: Frame) -> Floats:
+def points_needed(scaled: ScaledBoundary) -> Floats:
     """How many points each element needs, as a real number that varies continuously."""
-    planes, nodes = frame.green.planes, frame.local(frame.boundary.points[frame.boundary.elements])
+    planes, nodes = scaled.green.planes, scaled.local(scaled.boundary.points[scaled.boundary.elements])
     roots = _steady_roots(planes.first, planes.second)[:, None, None]
     mapped = nodes[..., 0] + roots * (nodes[..., 1] - planes.surface)
     others = mapped.reshape(2, -1)
@@ -49,7 +49,7 @@ def _steady_roots(first: complex, second: complex) -> Complexes:
     return 1j * (1 + in_disc) / (1 - in_disc)
 
 
-def weighting_points(frame: Frame, needed: Floats) -> tuple[Sources, Floats]:
+def weighting_points(scaled: ScaledBoundary, needed: Floats) -> tuple[Sources, Floats]:
     """The points, and the weight in ξ of each."""
     if len(needed) <= _FEW:
         needed = np.maximum(needed, 4)
@@ -63,7 +63,7 @@ def weighting_points(frame: Frame, needed: Floats) -> tuple[Sources, Floats]:
                 (using.repeat(order), np.tile(positions, len(using)), np.kron(share[using], weights))
             )
     elements, positions, weights = map(np.concatenate, zip(*parts, strict=True))
-    points = np.einsum("pk,pki->pi", np.vander(positions, 3, increasing=True), frame.curves[elements])
+    points = np.einsum("pk,pki->pi", np.vander(positions, 3, increasing=True), scaled.curves[elements])
     return Sources(np.ascontiguousarray(points), elements, positions), weights
 
 

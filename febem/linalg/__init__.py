@@ -1,6 +1,8 @@
 """A sparse direct solver for systems given as element matrices. It knows nothing of mechanics."""
 
 from febem.linalg.blocks import Block, SingularMatrix, multiply, to_sparse
-from febem.linalg.solver import Solver
+from febem.linalg.solver import SparseSolver
 
-__all__ = ["Block", "SingularMatrix", "Solver", "multiply", "to_sparse"]
+Solver = SparseSolver  # its name in the first release
+
+__all__ = ["Block", "SingularMatrix", "Solver", "SparseSolver", "multiply", "to_sparse"]

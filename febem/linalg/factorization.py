@@ -11,7 +11,7 @@ import numpy as np
 from febem.arrays import Bools, Floats, Ints
 from febem.blas import blas_threads
 from febem.compute import run_tasks, thread_count
-from febem.linalg.graph import Elements
+from febem.linalg.graph import Incidence
 from febem.linalg.numeric import Factors, Stack, factor_fronts, front_room
 from febem.linalg.plan import Plan
 from febem.linalg.schedule import schedule
@@ -43,7 +43,7 @@ class Memory:
 class Factorization:
     """The factors of one plan."""
 
-    def __init__(self, plan: Plan, elements: Elements, memory: Memory) -> None:
+    def __init__(self, plan: Plan, elements: Incidence, memory: Memory) -> None:
         self.plan, self.elements, self._memory = plan, elements, memory
         self.complete = False
         fronts = plan.fronts

@@ -17,7 +17,7 @@ _CORNER = 2
 _WIDEST_ORDINARY = 40
 
 
-class Elements(NamedTuple):
+class Incidence(NamedTuple):
     """`Slots`, and the elements that use each unknown."""
 
     first_slot: Ints  # (elements + 1,)
@@ -31,7 +31,7 @@ class Elements(NamedTuple):
         return Slots(self.first_slot, self.unknown, self.address)
 
 
-class Graph(NamedTuple):
+class Adjacency(NamedTuple):
     first_link: Ints  # (vertices + 1,)
     neighbor: Ints
     strength: Ints  # about the unknowns that a cut through the link adds to a separator
@@ -44,7 +44,7 @@ def _ranges(first: Ints, which: Ints) -> tuple[Ints, Ints]:
     return np.arange(starts[-1]) + (first[which] - starts[:-1]).repeat(widths), starts
 
 
-def grown(elements: Elements, marked: Bools, layers: int) -> Bools:
+def grown(elements: Incidence, marked: Bools, layers: int) -> Bools:
     """The marked elements, and so many layers around them."""
     marked, rim = marked.copy(), np.flatnonzero(marked)
     for _ in range(layers):
@@ -56,13 +56,13 @@ def grown(elements: Elements, marked: Bools, layers: int) -> Bools:
     return marked
 
 
-def select_slots(whole: Elements, which: Ints) -> Slots:
+def select_slots(whole: Incidence, which: Ints) -> Slots:
     """Those of some of the elements."""
     slots, first_slot = _ranges(whole.first_slot, which)
     return Slots(first_slot, whole.unknown[slots], whole.address[which])
 
 
-def select_elements(whole: Elements, which: Ints) -> tuple[Elements, Ints]:
+def select_elements(whole: Incidence, which: Ints) -> tuple[Incidence, Ints]:
     """Some of the elements with their unknowns numbered afresh, and the number of each in the whole."""
     first_slot, unknown, address = select_slots(whole, which)
     number = np.full(len(whole.first_user), -1, np.int32)
@@ -72,15 +72,15 @@ def select_elements(whole: Elements, which: Ints) -> tuple[Elements, Ints]:
     return list_users(len(used), Slots(first_slot, number[unknown], address)), used
 
 
-def list_users(size: int, slots: Slots) -> Elements:
+def list_users(size: int, slots: Slots) -> Incidence:
     first_slot, unknown, address = slots
-    elements = Elements(first_slot, unknown, np.zeros(size + 2, np.int32), np.empty_like(unknown), address)
+    elements = Incidence(first_slot, unknown, np.zeros(size + 2, np.int32), np.empty_like(unknown), address)
     _list_users(elements)
     return elements._replace(first_user=elements.first_user[:-1])
 
 
 @kernel
-def _list_users(arrays: Elements) -> None:
+def _list_users(arrays: Incidence) -> None:
     first_slot, unknown, first_user, user, _ = pointers(arrays)
     for slot in range(len(arrays.unknown)):
         if unknown[slot] >= 0:
@@ -101,7 +101,7 @@ def super_elements(blocks: Sequence[Block]) -> Bools:
     return wide.repeat([count for count, _ in shapes])
 
 
-def link_elements(elements: Elements, left_out: Bools) -> Graph:
+def link_elements(elements: Incidence, left_out: Bools) -> Adjacency:
     """Links the elements that share more than a corner; or any unknown, if that leaves the graph in dust."""
     count = len(left_out)
     for corner in (_CORNER, 0):
@@ -110,11 +110,11 @@ def link_elements(elements: Elements, left_out: Bools) -> Graph:
         if 2 * np.count_nonzero(first_link) >= count:
             break
     neighbor, strength = np.concatenate(parts).T.copy()
-    return Graph(np.cumsum(first_link), neighbor, strength)
+    return Adjacency(np.cumsum(first_link), neighbor, strength)
 
 
 def _link_range(
-    start: int, stop: int, elements: Elements, left_out: Bools, corner: int, degree: Ints
+    start: int, stop: int, elements: Incidence, left_out: Bools, corner: int, degree: Ints
 ) -> Ints:
     room = 6 * (stop - start)
     while True:
@@ -130,7 +130,7 @@ def _link_range(
 def _find_links(
     start: int,
     stop: int,
-    arrays: Elements,
+    arrays: Incidence,
     left_out: Bools,
     corner: int,
     degree: Ints,

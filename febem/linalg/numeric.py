@@ -14,7 +14,7 @@ import numpy as np
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import inner, kernel
 from febem.linalg.dense import eliminate
-from febem.linalg.graph import Elements
+from febem.linalg.graph import Incidence
 from febem.linalg.lapack import eliminate_large
 from febem.linalg.pointers import Pointer, floats_at, pointer, pointers, prefetch, shift
 from febem.linalg.symbolic import Fronts
@@ -114,7 +114,7 @@ def _update_of(f: int, factors: Factors, stack: Stack) -> tuple[Pointer, Pointer
 def factor_fronts(
     sequence: Ints,
     front_arrays: Fronts,
-    element_arrays: Elements,
+    element_arrays: Incidence,
     symmetric_element: Bools,
     factor_arrays: Factors,
     stack_arrays: Stack,

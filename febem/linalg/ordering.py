@@ -9,7 +9,7 @@ import numpy as np
 from febem.arrays import Bools, Ints
 from febem.compute import in_parallel, kernel
 from febem.linalg.bisection import Levels, bisect
-from febem.linalg.graph import Graph
+from febem.linalg.graph import Adjacency
 from febem.linalg.pointers import pointer, pointers
 
 _LEAF_ELEMENTS = 5
@@ -24,7 +24,7 @@ class Tree(NamedTuple):
     stop: Ints
 
 
-def dissect(graph: Graph, wide: Bools) -> Tree:
+def dissect(graph: Adjacency, wide: Bools) -> Tree:
     """The root joins the wide elements to the rest."""
     order = np.argsort(wide, kind="stable")
     count = len(order)
@@ -48,7 +48,7 @@ def dissect(graph: Graph, wide: Bools) -> Tree:
 
 
 def _split_ranges(
-    first: int, last: int, level: Ints, links: Ints, graph: Graph, order: Ints, position: Ints
+    first: int, last: int, level: Ints, links: Ints, graph: Adjacency, order: Ints, position: Ints
 ) -> Ints:
     ranges = level[first:last]
     work = Levels.with_room(int(np.diff(ranges).max()), int(np.diff(links[ranges]).max()))
@@ -59,7 +59,7 @@ def _split_ranges(
 
 @kernel
 def _split(
-    ranges: Ints, whole: Graph, order_array: Ints, position_array: Ints, work: Levels, middle: Ints
+    ranges: Ints, whole: Adjacency, order_array: Ints, position_array: Ints, work: Levels, middle: Ints
 ) -> None:
     """Sort each range by side. Other threads move elements too, but never into or out of these ranges."""
     graph, part = pointers(whole), pointers(work)

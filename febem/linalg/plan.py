@@ -9,7 +9,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel
-from febem.linalg.graph import Elements, link_elements
+from febem.linalg.graph import Incidence, link_elements
 from febem.linalg.ordering import dissect
 from febem.linalg.symbolic import find_fronts
 from febem.linalg.vectors import LANES
@@ -27,7 +27,7 @@ _lock = threading.Lock()
 class Plan:
     """If the matrix is `changing`, the updates that are costly to make again are kept."""
 
-    def __init__(self, elements: Elements, wide: Bools, fixed: Bools, changing: bool) -> None:
+    def __init__(self, elements: Incidence, wide: Bools, fixed: Bools, changing: bool) -> None:
         self.fronts = fronts = find_fronts(dissect(link_elements(elements, wide), wide), elements, fixed)
         pivots, border = fronts.pivots, fronts.border
         self.sizes = pivots + border
@@ -65,7 +65,7 @@ class Plan:
         return float(self.effort[self.affected(changed)].sum())
 
 
-def find_plan(elements: Elements, wide: Bools, fixed: Bools, changing: bool) -> Plan:
+def find_plan(elements: Incidence, wide: Bools, fixed: Bools, changing: bool) -> Plan:
     """The latest small plans are remembered, since a study solves one mesh many times."""
     if len(wide) > _MOST_REMEMBERED_ELEMENTS:
         return Plan(elements, wide, fixed, changing)

@@ -15,7 +15,7 @@ from febem.linalg.graph import grown, list_users, super_elements
 from febem.linalg.patch import REACH, Patch
 from febem.linalg.plan import find_plan
 from febem.linalg.refinement import refine, superlu
-from febem.linalg.window import Window
+from febem.linalg.subdomain import Subdomain
 
 # Choices go by effort, counted in operations as in a plan, so that a run repeats exactly.
 _EFFORT_TO_CALL = 1e8  # a round's calls from Python, and its part in laying out patches
@@ -23,10 +23,10 @@ _PATCH_SHARE = 1.5  # a first guess at a patch's elements, for each that has cha
 _SHARE_OF_ONE_OFF = 0.3  # what counts of an effort that later factorisations are spared
 _FIRST_ROUNDS, _MOST_ROUNDS = 1.4, 12
 _MEMORY_OF_ROUNDS = 0.8  # the weight of the past in their running mean
-_CORE_LAYERS = 2  # how far changes may spread in a window
+_CORE_LAYERS = 2  # how far changes may spread in a subdomain
 
 
-class Solver:
+class SparseSolver:
     """Solves with the sum of the blocks' matrices. Unknowns that are fixed, or in no element, stay at zero.
 
     `likely_to_change` is None if the matrix is factored only once, and otherwise marks, for each block, the
@@ -55,7 +55,7 @@ class Solver:
         self._patch: Patch | None = None
         self._rounds, self._affordable_rounds = _FIRST_ROUNDS, 0
         self._superlu: Callable[[Floats], Floats] | None = None
-        self.window: Window | None = None
+        self.window: Subdomain | None = None
         """While one is set, `solve` takes loads and gives answers only there."""
         self.last_operations = 0.0
         """Additions and multiplications in the last call of `factor`."""
@@ -88,9 +88,9 @@ class Solver:
         core = grown(self._elements, self._join(marks) | self._outdated | self._expected, _CORE_LAYERS)
         return core, grown(self._elements, core, REACH + 1)
 
-    def window_on(self, members: Bools) -> Window:
+    def window_on(self, members: Bools) -> Subdomain:
         """To serve, it must hold every element that changes."""
-        return Window(self._whole, self._free, members)
+        return Subdomain(self._whole, self._free, members)
 
     def solve(self, rhs: Floats, tolerance: float = 1e-10, fallback: bool = True) -> Floats:
         """x, with a residual of at most `tolerance` times the right-hand side, or else at round-off.

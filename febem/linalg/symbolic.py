@@ -12,7 +12,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel
-from febem.linalg.graph import Elements
+from febem.linalg.graph import Incidence
 from febem.linalg.ordering import Tree
 from febem.linalg.pointers import pointer, pointers, shift
 
@@ -46,7 +46,7 @@ class Fronts(NamedTuple):
         return pivots**3 / 3 + pivots * border * (pivots + border)
 
 
-def find_fronts(tree: Tree, elements: Elements, fixed: Bools) -> Fronts:
+def find_fronts(tree: Tree, elements: Incidence, fixed: Bools) -> Fronts:
     count = len(tree.start)
     first_element = np.concatenate([[0], tree.stop])
     home = np.empty(len(tree.order), np.int64)
@@ -76,7 +76,7 @@ def find_fronts(tree: Tree, elements: Elements, fixed: Bools) -> Fronts:
 
 
 @kernel
-def _place_pivots(arrays: Fronts, element_arrays: Elements, fixed: Bools, owners: Ints) -> None:
+def _place_pivots(arrays: Fronts, element_arrays: Incidence, fixed: Bools, owners: Ints) -> None:
     """Sets `parent`, `first_pivot` and `unknown`."""
     fronts, elements, owner = pointers(arrays), pointers(element_arrays), pointer(owners)
     for front in range(len(arrays.parent)):
@@ -108,7 +108,7 @@ def _place_pivots(arrays: Fronts, element_arrays: Elements, fixed: Bools, owners
 
 @kernel
 def _trace_borders(
-    arrays: Fronts, element_arrays: Elements, borders: Ints, latest: Ints, record: bool
+    arrays: Fronts, element_arrays: Incidence, borders: Ints, latest: Ints, record: bool
 ) -> None:
     """Walk each pivot up from its elements to its front, adding it to the border of the fronts between."""
     fronts, elements, border, last = (

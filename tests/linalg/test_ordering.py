@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers.systems import grid
 
-from febem.linalg import Block, Solver
+from febem.linalg import Block, SparseSolver
 
 
 def straight_cuts(rows, columns, sides=(0, 0, 0, 0)):
@@ -27,4 +27,4 @@ def test_as_cheap_as_straight_cuts(shape, shuffled):
         unknowns = np.random.default_rng(0).permutation(unknowns)
     count = len(unknowns)
     block = Block(unknowns, np.empty((count, 16, 16)), np.ones(count, bool))
-    assert Solver(size, [block], np.zeros(size, bool)).operations < 1.15 * straight_cuts(*shape)
+    assert SparseSolver(size, [block], np.zeros(size, bool)).operations < 1.15 * straight_cuts(*shape)

@@ -7,7 +7,7 @@ import pytest
 from helpers.systems import grid, random_block, random_matrices, reference
 
 from febem.compute import using_threads
-from febem.linalg import SingularMatrix, Solver, multiply, refinement
+from febem.linalg import SingularMatrix, SparseSolver, multiply, refinement
 
 SIDE = 48
 ROW, COLUMN = np.indices((SIDE, SIDE)).reshape(2, -1)
@@ -21,8 +21,8 @@ def follow(history, hint=None, skew=0.0, far_field=False, tolerance=1e-12):
     blocks, fixed = [random_block(rng, unknowns)], rng.random(size) < 0.01
     blocks.append(random_block(rng, np.unique(unknowns[-side:, 4:8])[None][: int(far_field)], 0.3))
     free = np.isin(np.arange(size), unknowns) & ~fixed
-    full = Solver(size, blocks, fixed).operations
-    solver = Solver(size, blocks, fixed, [hint, None])
+    full = SparseSolver(size, blocks, fixed).operations
+    solver = SparseSolver(size, blocks, fixed, [hint, None])
     solver.factor()
     shares = []
     for step, changed in enumerate(history):
@@ -47,16 +47,16 @@ def each_way(request, monkeypatch):
         solver._affordable_rounds = 50
         return request.param
 
-    monkeypatch.setattr(Solver, "_patch_pays", choose)
+    monkeypatch.setattr(SparseSolver, "_patch_pays", choose)
     monkeypatch.setattr(refinement, "_MOST_STEPS", 1)
     if request.param:
-        factor_whole = Solver._factor_whole
+        factor_whole = SparseSolver._factor_whole
 
         def only_once(solver):
             assert not solver._whole.complete
             factor_whole(solver)
 
-        monkeypatch.setattr(Solver, "_factor_whole", only_once)
+        monkeypatch.setattr(SparseSolver, "_factor_whole", only_once)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -81,15 +81,15 @@ def test_a_thin_line_across_the_mesh_costs_under_a_quarter():
 
 
 def test_a_patch_that_cannot_cope_gives_way_to_the_whole(monkeypatch):
-    monkeypatch.setattr(Solver, "_patch_pays", lambda solver, changed: True)  # and affords no rounds
+    monkeypatch.setattr(SparseSolver, "_patch_pays", lambda solver, changed: True)  # and affords no rounds
     follow([COLUMN == 20] * 2, skew=0.5)
 
 
 def test_a_patch_does_not_hide_a_singular_matrix(monkeypatch):
-    monkeypatch.setattr(Solver, "_patch_pays", lambda solver, changed: True)
+    monkeypatch.setattr(SparseSolver, "_patch_pays", lambda solver, changed: True)
     unknowns, size = grid(SIDE, SIDE)
     block = random_block(np.random.default_rng(0), unknowns)
-    solver = Solver(size, [block], np.zeros(size, bool), [None])
+    solver = SparseSolver(size, [block], np.zeros(size, bool), [None])
     solver.factor()
     solver._affordable_rounds = 12
     gone = np.hypot(ROW - 9, COLUMN - 9) < 3
@@ -104,7 +104,7 @@ def test_answers_in_a_window_extend_to_the_whole(skew, each_way):
     rng = np.random.default_rng(0)
     unknowns, size = grid(SIDE, SIDE)
     block, fixed = random_block(rng, unknowns), rng.random(size) < 0.01
-    solver = Solver(size, [block], fixed, [None])
+    solver = SparseSolver(size, [block], fixed, [None])
     solver.factor()
     changed = np.hypot(ROW - 5, COLUMN - 20) < 4
     solver.window = window = solver.window_on(solver.around_changes([changed])[1])
@@ -124,7 +124,7 @@ def test_no_change_costs_nothing():
 def test_changes_are_followed_without_a_hint_of_any_kind():
     unknowns, size = grid(9, 9)
     block = random_block(np.random.default_rng(0), unknowns)
-    solver = Solver(size, [block], np.zeros(size, bool))
+    solver = SparseSolver(size, [block], np.zeros(size, bool))
     solver.factor()
     block.matrices[5] *= 7.0
     solver.factor([np.arange(81) == 5])
@@ -137,5 +137,5 @@ def test_a_pattern_met_before_is_not_mistaken_for_another():
     for ids in (unknowns, unknowns[::-1], unknowns):
         for fixed in (np.zeros(size, bool), np.arange(size) < 9):
             blocks, rhs = [random_block(rng, ids)], rng.standard_normal(size)
-            x = Solver(size, blocks, fixed).solve(rhs, 1e9)
+            x = SparseSolver(size, blocks, fixed).solve(rhs, 1e9)
             assert x == pytest.approx(reference(size, blocks, fixed, rhs))

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from febem.compute import using_threads
-from febem.linalg import Block, SingularMatrix, Solver, factorization, multiply, to_sparse
+from febem.linalg import Block, SingularMatrix, SparseSolver, factorization, multiply, to_sparse
 
 
 def check(size, blocks, fixed=None, accuracy=1e-10):
     """The tolerance is so loose that no refinement can hide a fault in the factors."""
     fixed = np.zeros(size, bool) if fixed is None else fixed
     rhs = np.random.default_rng(1).standard_normal(size)
-    solver = Solver(size, blocks, fixed)
+    solver = SparseSolver(size, blocks, fixed)
     solver.factor()
     x, expected = solver.solve(rhs, tolerance=1e9, fallback=False), reference(size, blocks, fixed, rhs)
     assert np.abs(x - expected).max(initial=0.0) <= accuracy * np.abs(expected).max(initial=0.0)
@@ -68,7 +68,7 @@ def test_fronts_that_go_to_lapack(kind, lapack_for_small_fronts):
 
 
 def test_a_zero_pivot_in_lapack_is_named(lapack_for_small_fronts):
-    solver = Solver(99, [one_element(np.diag(np.arange(99) - 70.0), True)], np.zeros(99, bool))
+    solver = SparseSolver(99, [one_element(np.diag(np.arange(99) - 70.0), True)], np.zeros(99, bool))
     with using_threads(1), pytest.raises(SingularMatrix) as caught:
         solver.solve(np.ones(99))
     assert caught.value.unknown == 70
@@ -115,7 +115,7 @@ def test_nothing_to_solve():
     unknowns, size = grid(3, 3)
     assert not check(size, [random_block(np.random.default_rng(0), unknowns)], np.ones(size, bool)).any()
     assert not check(5, []).any()
-    solver = Solver(0, [], np.zeros(0, bool), [])
+    solver = SparseSolver(0, [], np.zeros(0, bool), [])
     solver.factor()
     solver.factor([])
     assert solver.solve(np.zeros(0)).shape == (0,)
@@ -140,7 +140,7 @@ def test_threads_do_not_change_the_answer():
     answers = []
     for threads in (1, 2, 7):
         with using_threads(threads):
-            answers.append(Solver(size, [block], np.zeros(size, bool)).solve(np.ones(size), 1e9))
+            answers.append(SparseSolver(size, [block], np.zeros(size, bool)).solve(np.ones(size), 1e9))
     assert multiply([block], answers[0])[unknowns] == pytest.approx(1.0)
     assert np.array_equal(answers[0], answers[1]) and np.array_equal(answers[0], answers[2])
 
@@ -154,14 +154,14 @@ def test_units_of_each_unknown(skew, unit):
     expected = reference(size, [block], fixed, rhs)
     scale = np.where(rng.random(size) < 0.2, 1e5, 1.0)
     block.matrices[:] *= unit * scale[unknowns][:, :, None] * scale[unknowns][:, None, :]
-    x = Solver(size, [block], fixed).solve(rhs * scale, fallback=False)
+    x = SparseSolver(size, [block], fixed).solve(rhs * scale, fallback=False)
     assert x * scale * unit == pytest.approx(expected, abs=1e-8)
 
 
 def test_load_on_one_unknown():
     unknowns, size = grid(15, 15)
     blocks, fixed = [random_block(np.random.default_rng(0), unknowns, 0.5)], np.zeros(size, bool)
-    solver = Solver(size, blocks, fixed)
+    solver = SparseSolver(size, blocks, fixed)
     for unknown in unknowns[[0, 100, -1], 3]:
         rhs = np.zeros(size)
         rhs[unknown] = 1.0
@@ -177,7 +177,7 @@ def springs(count, stiffness=1.0):
 def test_ill_conditioned_but_sound():
     stiffness = np.where(np.arange(200) % 2, 1e8, 1.0) * np.random.default_rng(0).uniform(1, 2, 200)
     rhs = np.eye(201)[-1]
-    x = Solver(201, [springs(200, stiffness)], np.arange(201) == 0).solve(rhs, 1e-14, fallback=False)
+    x = SparseSolver(201, [springs(200, stiffness)], np.arange(201) == 0).solve(rhs, 1e-14, fallback=False)
     assert x[1:] == pytest.approx(np.cumsum(1 / stiffness), rel=1e-4)
 
 
@@ -186,7 +186,7 @@ def test_ill_conditioned_but_sound():
 def test_a_loose_part_is_named(stiffness, fallback):
     block = springs(60, stiffness)
     block.matrices[29] = 0.0
-    solver = Solver(61, [block], np.arange(61) == 0, [None])
+    solver = SparseSolver(61, [block], np.arange(61) == 0, [None])
     with pytest.raises(SingularMatrix) as caught:
         solver.solve(np.ones(61), fallback=fallback)
     assert caught.value.unknown >= 30
@@ -199,7 +199,7 @@ def test_a_loose_part_is_named(stiffness, fallback):
 def test_recovers_from_a_matrix_that_is_not_finite(bad):
     unknowns, size = grid(10, 10)
     block, fixed = random_block(np.random.default_rng(0), unknowns), np.zeros(size, bool)
-    solver, sound = Solver(size, [block], fixed, [None]), block.matrices[40].copy()
+    solver, sound = SparseSolver(size, [block], fixed, [None]), block.matrices[40].copy()
     block.matrices[40] = bad
     with pytest.raises(SingularMatrix):
         solver.solve(np.ones(size))
@@ -214,14 +214,14 @@ def test_pivots_that_lie_in_another_front():
     block = springs(41)
     block.matrices[:] = [[0.0, 1.0], [1.0, 0.0]]
     rhs = np.random.default_rng(0).standard_normal(42)
-    assert multiply([block], Solver(42, [block], np.zeros(42, bool)).solve(rhs)) == pytest.approx(rhs)
+    assert multiply([block], SparseSolver(42, [block], np.zeros(42, bool)).solve(rhs)) == pytest.approx(rhs)
 
 
 def test_blocks_that_kernels_cannot_read_are_refused():
     block = springs(3)
     with pytest.raises(ValueError, match="C order"):
-        Solver(4, [block._replace(matrices=block.matrices.transpose(0, 2, 1))], np.zeros(4, bool))
+        SparseSolver(4, [block._replace(matrices=block.matrices.transpose(0, 2, 1))], np.zeros(4, bool))
     with pytest.raises(ValueError, match="between -1 and 2"):
-        Solver(3, [block], np.zeros(3, bool))
+        SparseSolver(3, [block], np.zeros(3, bool))
     with pytest.raises(ValueError, match="between -1 and 2"):
         multiply([block], np.zeros(3))

@@ -19,7 +19,7 @@ _SOLIDS |= {
 }
 
 
-class Block(NamedTuple):
+class EntityBlock(NamedTuple):
     """Elements of one type that are in the same physical groups."""
 
     kind: int
@@ -36,7 +36,7 @@ def node_count(kind: int, source: str) -> int:
 
 
 def from_blocks(
-    source: str, tags: Ints, points: Floats, blocks: list[Block], names: Mapping[tuple[int, int], str]
+    source: str, tags: Ints, points: Floats, blocks: list[EntityBlock], names: Mapping[tuple[int, int], str]
 ) -> RawMesh:
     """`names` go by dimension and group number. A negative number is the same group, reversed."""
     blocks = [block for block in blocks if _USABLE[block.kind][0] and len(block.numbers)]

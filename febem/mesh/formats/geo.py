@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from febem.errors import ModelError, warn
-from febem.mesh.formats.entities import Block, from_blocks, node_count
+from febem.mesh.formats.entities import EntityBlock, from_blocks, node_count
 from febem.mesh.formats.geo_script import Script
 from febem.mesh.gmsh_session import gmsh_session
 from febem.mesh.raw import RawMesh, unusable_cells
@@ -28,7 +28,7 @@ def from_gmsh(gmsh: Any, source: str) -> RawMesh:
         if dimension >= 2 or (dimension == 1 and len(groups)):
             for kind, numbers, nodes in zip(*gmsh.model.mesh.getElements(dimension, entity), strict=True):
                 rows = nodes.astype(np.int64).reshape(-1, node_count(kind, source))
-                blocks.append(Block(kind, numbers.astype(np.int64), rows, groups))
+                blocks.append(EntityBlock(kind, numbers.astype(np.int64), rows, groups))
     names = {group: gmsh.model.getPhysicalName(*group) for group in gmsh.model.getPhysicalGroups()}
     return from_blocks(source, np.asarray(tags, np.int64), np.reshape(points, (-1, 3)), blocks, names)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.errors import ModelError
-from febem.mesh.formats.entities import Block, from_blocks, node_count
+from febem.mesh.formats.entities import EntityBlock, from_blocks, node_count
 from febem.mesh.raw import RawMesh
 from febem.model.reading.text import decode
 
@@ -66,7 +66,7 @@ def read_msh(content: bytes, source: str) -> RawMesh:
     names: dict[tuple[int, int], str] = {}
     groups: Groups = {}
     nodes: list[tuple[Ints, Floats]] = []
-    blocks: list[Block] = []
+    blocks: list[EntityBlock] = []
     meshed: set[tuple[int, int]] = set()
     seen = set()
     try:
@@ -159,13 +159,13 @@ def _nodes(numbers: _Numbers, version: float) -> Iterator[tuple[Ints, Floats]]:
 
 def _elements(
     numbers: _Numbers, version: float, groups: Groups, meshed: set[tuple[int, int]], source: str
-) -> Iterator[Block]:
+) -> Iterator[EntityBlock]:
     for _ in range(numbers.take("u", 4 if version >= 4.1 else 2)[0]):
         (first, second, kind), count = numbers.take("i", 3).tolist(), numbers.one("u")
         entity, width = (first, second) if version >= 4.1 else (second, first), 1 + node_count(kind, source)
         rows = numbers.take("u" if version >= 4.1 else "i", count * width).reshape(count, width)
         meshed.add(entity)
-        yield Block(kind, rows[:, 0], rows[:, 1:], groups.get(entity, ()))
+        yield EntityBlock(kind, rows[:, 0], rows[:, 1:], groups.get(entity, ()))
     numbers.finish()
 
 
@@ -180,7 +180,9 @@ def _listed(body: bytes, types: dict[str, str] | None, name: str) -> tuple[Ints,
     return found
 
 
-def _old_elements(body: bytes, types: dict[str, str] | None, version: float, source: str) -> Iterator[Block]:
+def _old_elements(
+    body: bytes, types: dict[str, str] | None, version: float, source: str
+) -> Iterator[EntityBlock]:
     """MSH 1 and 2, where each element carries its own group."""
     count, _, body = body.partition(b"\n")
     if not int(count):
@@ -210,4 +212,4 @@ def _old_elements(body: bytes, types: dict[str, str] | None, version: float, sou
         rows = values[nodes_at[:, None] + np.arange(node_count(kind, source))]
         own = np.where(group_at < 0, 0, values[group_at])
         for group in np.unique(own):
-            yield Block(kind, values[number_at[own == group]], rows[own == group], [group])
+            yield EntityBlock(kind, values[number_at[own == group]], rows[own == group], [group])

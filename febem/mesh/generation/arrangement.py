@@ -1,4 +1,4 @@
-"""The shapes of a layout drawn together, clipped to the ground, with every face labelled."""
+"""The shapes of a brief drawn together, clipped to the ground, with every face labelled."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from febem.arrays import Floats, Ints
 from febem.errors import ModelError
 from febem.geometry.outline import Outline
 from febem.geometry.pieces import Line, Piece, as_xy, traced
-from febem.mesh.generation.brief import Bed, Layout
+from febem.mesh.generation.brief import Bed, Brief
 from febem.mesh.generation.domain import box
 from febem.mesh.generation.faces import Tangled, faces_of
 from febem.mesh.generation.meetings import foot
@@ -50,15 +50,15 @@ def turned(edge: Edge) -> Edge:
     return replace(edge, start=edge.end, end=edge.start, piece=edge.piece.reversed())
 
 
-def draw(layout: Layout, boundary: Outline, tolerance: float) -> Drawing:
+def draw(brief: Brief, boundary: Outline, tolerance: float) -> Drawing:
     """The boundary keeps its place exactly; then, in order, openings, faults and zones."""
     corners = traced(boundary)
-    openings = {Owner("openings", name): shape for name, shape in layout.openings}
-    zones = {Owner("zones", name): _zone_outline(zone, corners) for name, zone in layout.zones}
+    openings = {Owner("openings", name): shape for name, shape in brief.openings}
+    zones = {Owner("zones", name): _zone_outline(zone, corners) for name, zone in brief.zones}
     network = Network(tolerance)
     for owner, shape in ({GROUND: boundary} | openings).items():
         network.draw(owner, shape, closed=True)
-    for owner, lines in _snapped_faults(layout, [boundary, *openings.values(), *zones.values()], network):
+    for owner, lines in _snapped_faults(brief, [boundary, *openings.values(), *zones.values()], network):
         network.draw(owner, lines, closed=False)
     for owner, shape in zones.items():
         if shape:
@@ -91,7 +91,7 @@ def draw(layout: Layout, boundary: Outline, tolerance: float) -> Drawing:
     drawing = Drawing(
         network.vertices, kept, faces, [by_face[i] for i in range(len(by_face))], snaps, tolerance
     )
-    _check_nothing_is_lost(layout, drawing)
+    _check_nothing_is_lost(brief, drawing)
     return drawing
 
 
@@ -103,13 +103,10 @@ def _zone_outline(zone: Outline | Bed, ground: Floats) -> Outline:
     return box(center[0] - half, center[0] + half, bottom, top) if top > bottom else ()
 
 
-def _snapped_faults(
-    layout: Layout, shapes: list[Outline], network: Network
-) -> list[tuple[Owner, list[Line]]]:
+def _snapped_faults(brief: Brief, shapes: list[Outline], network: Network) -> list[tuple[Owner, list[Line]]]:
     """The faults, with each end that nearly meets a corner or a line moved onto it."""
     faults = {
-        Owner("faults", name): [lines[0].start, *(line.end for line in lines)]
-        for name, lines in layout.faults
+        Owner("faults", name): [lines[0].start, *(line.end for line in lines)] for name, lines in brief.faults
     }
     for owner, points in faults.items():
         others: list[Piece] = [piece for shape in shapes for piece in shape]
@@ -157,10 +154,10 @@ def _visible(label: Label, zones: list[Owner]) -> Label:
     return label - set([zone for zone in zones if zone in label][:-1]) if GROUND in label else frozenset()
 
 
-def _check_nothing_is_lost(layout: Layout, drawing: Drawing) -> None:
+def _check_nothing_is_lost(brief: Brief, drawing: Drawing) -> None:
     held = frozenset().union(*drawing.labels, *(edge.owners for edge in drawing.edges))
-    limit = "mesh.outline" if layout.ground else "ground.surface and mesh.extent"
-    for table, shapes in (("openings", layout.openings), ("faults", layout.faults)):
+    limit = "mesh.outline" if brief.ground else "ground.surface and mesh.extent"
+    for table, shapes in (("openings", brief.openings), ("faults", brief.faults)):
         for name, _ in shapes:
             if Owner(table, name) not in held:
                 raise ModelError(
@@ -174,5 +171,5 @@ def _check_nothing_is_lost(layout: Layout, drawing: Drawing) -> None:
                 first, second, *_ = sorted(owner.name for owner in edge.owners)
                 raise ModelError(
                     f'faults.{first}: it runs along the fault "{second}" at '
-                    f"{layout.place(edge.piece.at(0.5))}. Faults may cross or meet, but not overlap."
+                    f"{brief.place(edge.piece.at(0.5))}. Faults may cross or meet, but not overlap."
                 )

@@ -28,7 +28,7 @@ class Bed:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Brief:
     """Lengths are multiples of `unit`, measured from `origin`."""
 
     origin: XY
@@ -69,7 +69,7 @@ class Layout:
 
 def mesh_key(description: Description) -> Hashable:
     """A value that two descriptions share when `generate_grid` gives them the same mesh."""
-    return layout_of(description)
+    return brief_of(description)
 
 
 def thickness(shape: Outline) -> float:
@@ -83,7 +83,7 @@ def bounding_disc(points: Floats) -> tuple[XY, float]:
     return as_xy(center), float(np.linalg.norm(points - center, axis=1).max())
 
 
-def layout_of(description: Description) -> Layout:
+def brief_of(description: Description) -> Brief:
     """Gather and check the shapes."""
     mesh = description.mesh
     ground = polygon_outline(mesh.outline, "mesh.outline") if mesh.outline else None
@@ -117,7 +117,7 @@ def layout_of(description: Description) -> Layout:
     }
     reach_is_free = not (ground or mesh.extent)
     bolts = [bolt for bolt in description.supports.values() if isinstance(bolt, Bolts) and reach_is_free]
-    return Layout(
+    return Brief(
         origin=origin,
         unit=unit,
         openings=tuple((name, local(shape)) for name, shape in openings.items()),

@@ -19,7 +19,7 @@ _CHILDREN = {
 
 
 @dataclass(frozen=True)
-class Cells:
+class CurvedCells:
     """Quads and triangles, anticlockwise, and the sides that lie on the drawing's lines."""
 
     points: Floats
@@ -30,7 +30,7 @@ class Cells:
     chains: Ints  # (sides,)
 
 
-def curved(cells: Cells, middles: list[Floats] | None = None) -> Cells:
+def curved(cells: CurvedCells, middles: list[Floats] | None = None) -> CurvedCells:
     """Add middle nodes: on the true line, or else at `middles` (by block), or else half way."""
     count = len(cells.points)
     ends = np.concatenate(
@@ -58,12 +58,12 @@ def curved(cells: Cells, middles: list[Floats] | None = None) -> Cells:
         np.hstack([triangles, count + side[quads.size :].reshape(-1, 3)]),
     )
     sides = np.column_stack([cells.sides, count + drawn])
-    return Cells(
+    return CurvedCells(
         np.concatenate([cells.points, added]), blocks, cells.faces, sides, cells.traces, cells.chains
     )
 
 
-def subdivided(cells: Cells) -> Cells:
+def subdivided(cells: CurvedCells) -> CurvedCells:
     """Cut each curved cell into four."""
     quads, triangles = cells.blocks
     centers = _shape(4, np.zeros((1, 2)))[0] @ cells.points[quads]
@@ -75,7 +75,7 @@ def subdivided(cells: Cells) -> Cells:
         places = (children + np.roll(children, -1, axis=1)).reshape(-1, 2) / 2
         middles.append(_shape(corners, places) @ cells.points[block])
     half = cells.traces.shape[1] // 2
-    linear = Cells(
+    linear = CurvedCells(
         np.concatenate([cells.points, centers]),
         blocks,
         (cells.faces[0].repeat(4), cells.faces[1].repeat(4)),
@@ -86,7 +86,7 @@ def subdivided(cells: Cells) -> Cells:
     return curved(linear, middles)
 
 
-def with_open_cusps(cells: Cells) -> Cells:
+def with_open_cusps(cells: CurvedCells) -> CurvedCells:
     """Straighten the sides of cells in a cusp, where two lines that touch leave no angle between them."""
     middles = []
     for corners, block in zip((4, 3), cells.blocks, strict=True):
@@ -99,7 +99,7 @@ def with_open_cusps(cells: Cells) -> Cells:
     return replace(cells, points=points, traces=traces)
 
 
-def check_shapes(cells: Cells) -> None:
+def check_shapes(cells: CurvedCells) -> None:
     """Raise Tangled unless each curved cell's Jacobian is positive, and nowhere tiny beside its largest."""
     for corners, block in zip((4, 3), cells.blocks, strict=True):
         for bad in np.flatnonzero(_is_distorted(corners, cells.points[block]))[:1]:

@@ -9,7 +9,7 @@ import numpy as np
 from febem.arrays import Floats
 from febem.geometry.outline import Outline, polygon_outline
 from febem.geometry.pieces import Arc, Line, Piece, as_xy
-from febem.mesh.generation.brief import Bed, Layout, bounding_disc
+from febem.mesh.generation.brief import Bed, Brief, bounding_disc
 
 # Default extents, in opening radii.
 _ELASTIC = 3.0
@@ -21,13 +21,13 @@ _MARGIN = 0.4  # round a fault or a zone, as a share of its distance from the ne
 _NECK = 0.3  # the least unmeshed cover, as a share of the boundary's radius
 
 
-def outer_boundary(layout: Layout, enlargement: float) -> Outline:
+def outer_boundary(brief: Brief, enlargement: float) -> Outline:
     """The closed, anticlockwise boundary of the meshed ground."""
-    if layout.ground:
-        return layout.ground
-    discs = _discs(layout, enlargement)
-    surface = layout.surface
-    if not layout.far_field:
+    if brief.ground:
+        return brief.ground
+    discs = _discs(brief, enlargement)
+    surface = brief.surface
+    if not brief.far_field:
         left, bottom = (discs[:, :2] - discs[:, 2:]).min(axis=0)
         right, top = (discs[:, :2] + discs[:, 2:]).max(axis=0)
         return box(left, right, bottom, top if surface is None else surface)
@@ -50,27 +50,27 @@ def box(left: float, right: float, bottom: float, top: float) -> Outline:
     return polygon_outline([(left, bottom), (right, bottom), (right, top), (left, top)], "mesh")
 
 
-def _discs(layout: Layout, enlargement: float) -> Floats:
+def _discs(brief: Brief, enlargement: float) -> Floats:
     """(n, 3): the centres and radii of the discs that the mesh must hold."""
-    found = [bounding_disc(layout.buried(shape)) for _, shape in layout.openings]
+    found = [bounding_disc(brief.buried(shape)) for _, shape in brief.openings]
     centers, radii = np.array([center for center, _ in found]), np.array([radius for _, radius in found])
-    if layout.extent:
-        return np.column_stack([centers, layout.extent * radii])
+    if brief.extent:
+        return np.column_stack([centers, brief.extent * radii])
 
-    extent = (_YIELDING if layout.yields else _ELASTIC) * enlargement
-    if not layout.far_field:
+    extent = (_YIELDING if brief.yields else _ELASTIC) * enlargement
+    if not brief.far_field:
         extent = max(extent, _BOX)
-    elif any(isinstance(zone, Bed) for _, zone in layout.zones):
+    elif any(isinstance(zone, Bed) for _, zone in brief.zones):
         extent = max(extent, _LAYERED)
-    discs = np.column_stack([centers, np.maximum(extent * radii, 1.5 * (radii + layout.bolt_length))])
+    discs = np.column_stack([centers, np.maximum(extent * radii, 1.5 * (radii + brief.bolt_length))])
 
     def distances(points: Floats) -> Floats:
         return np.linalg.norm(points[:, None] - centers, axis=2)
 
-    held = [np.array(layout.bolt_ends).reshape(-1, 2)]
-    held += [_below(line, layout.surface) for _, lines in layout.faults for line in lines]
-    for _, zone in layout.zones:
-        if not isinstance(zone, Bed) and len(points := layout.buried(zone)):
+    held = [np.array(brief.bolt_ends).reshape(-1, 2)]
+    held += [_below(line, brief.surface) for _, lines in brief.faults for line in lines]
+    for _, zone in brief.zones:
+        if not isinstance(zone, Bed) and len(points := brief.buried(zone)):
             center, radius = bounding_disc(points)
             if ((distances(np.array([center])) - radius) / radii).min() < _NEAR_ZONE * enlargement:
                 held.append(points if len(points) <= 32 else _round_about(points))

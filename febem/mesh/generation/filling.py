@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.mesh.generation.curved_cells import Cells
+from febem.mesh.generation.curved_cells import CurvedCells
 from febem.mesh.generation.faces import Tangled
 from febem.mesh.generation.skeleton import Skeleton
 from febem.mesh.gmsh_session import gmsh_session
@@ -24,7 +24,7 @@ class Method(NamedTuple):
 METHODS = (Method(8, 1), Method(6, 1), Method(8, 0), Method(5, None))
 
 
-def fill(skeleton: Skeleton, tiles: Floats, sizes: Floats, method: Method) -> Cells:
+def fill(skeleton: Skeleton, tiles: Floats, sizes: Floats, method: Method) -> CurvedCells:
     """Linear cells of the `sizes` given at the tiles' corners."""
     faces = np.setdiff1d(skeleton.beside, 0).tolist()
     open_sides = np.flatnonzero(skeleton.beside.any(axis=1))
@@ -98,7 +98,7 @@ def _set_sizes(gmsh: Any, tiles: Floats, sizes: Floats, method: Method) -> None:
         gmsh.option.setNumber(name, value)
 
 
-def _collect(gmsh: Any, skeleton: Skeleton, drawn: Ints, faces: list[int]) -> Cells:
+def _collect(gmsh: Any, skeleton: Skeleton, drawn: Ints, faces: list[int]) -> CurvedCells:
     """Gmsh's cells and the skeleton's, whose nodes keep their numbers and their exact places."""
     mesh = gmsh.model.mesh
     on_points, on_lines, (inner, places, _) = mesh.getNodes(0)[0], mesh.getNodes(1)[0], mesh.getNodes(2)
@@ -117,7 +117,7 @@ def _collect(gmsh: Any, skeleton: Skeleton, drawn: Ints, faces: list[int]) -> Ce
     (quads, quad_faces), (triangles, triangle_faces) = cells_of(3, 4), cells_of(2, 3)
     if len(np.union1d(quad_faces, triangle_faces)) < len(faces):
         raise Tangled
-    return Cells(
+    return CurvedCells(
         points,
         (np.concatenate([skeleton.quads, quads]), triangles),
         (np.concatenate([skeleton.quad_faces, quad_faces]), triangle_faces),

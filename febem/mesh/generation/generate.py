@@ -11,10 +11,10 @@ from febem.errors import ModelError, warn
 from febem.geometry.pieces import encloses, traced
 from febem.mesh.building import build_grid
 from febem.mesh.generation.arrangement import Drawing, draw
-from febem.mesh.generation.brief import Layout, layout_of
+from febem.mesh.generation.brief import Brief, brief_of
 from febem.mesh.generation.chains import Chain, chains_of, place_nodes, small_features
 from febem.mesh.generation.collars import with_collars
-from febem.mesh.generation.curved_cells import Cells, check_shapes, curved, subdivided, with_open_cusps
+from febem.mesh.generation.curved_cells import CurvedCells, check_shapes, curved, subdivided, with_open_cusps
 from febem.mesh.generation.domain import outer_boundary
 from febem.mesh.generation.faces import Tangled
 from febem.mesh.generation.field import SizeField
@@ -41,15 +41,15 @@ def generate_grid(description: Description, enlargement: float = 1.0) -> Grid:
 
     `enlargement` multiplies the default extent, and the depth of finely meshed rock where it can yield.
     """
-    layout = layout_of(description)
-    if is_lone_circle(layout):
-        return polar_grid(layout, enlargement, description.mesh.memory_limit)
-    boundary = outer_boundary(layout, enlargement)
+    brief = brief_of(description)
+    if is_lone_circle(brief):
+        return polar_grid(brief, enlargement, description.mesh.memory_limit)
+    boundary = outer_boundary(brief, enlargement)
     places = []
     for snapping, refinement in _ATTEMPTS:
         try:
-            drawing = draw(layout, boundary, snapping * layout.tolerance)
-            sizing = sizing_of(layout, drawing, enlargement)
+            drawing = draw(brief, boundary, snapping * brief.tolerance)
+            sizing = sizing_of(brief, drawing, enlargement)
             ground = traced(boundary)
             count = _estimate(sizing, ground)
             check_memory(count, description.mesh.memory_limit)
@@ -57,10 +57,10 @@ def generate_grid(description: Description, enlargement: float = 1.0) -> Grid:
             cells = _mesh(drawing, chains, sizing, ground, _subdivisions(sizing, count), refinement)
         except Tangled as failure:
             logger.debug("no valid mesh with %g times the snapping tolerance", snapping, exc_info=True)
-            places += [] if failure.place is None else [f" near {layout.place(failure.place)}"]
+            places += [] if failure.place is None else [f" near {brief.place(failure.place)}"]
         else:
-            _report_snaps(layout, drawing)
-            return _grid(description, layout, drawing, chains, cells)
+            _report_snaps(brief, drawing)
+            return _grid(description, brief, drawing, chains, cells)
     raise ModelError(
         f"mesh: the shapes could not be meshed{''.join(places[:1])}. Where lines almost coincide, make "
         "them meet exactly or move them apart; or try another mesh.size."
@@ -84,7 +84,7 @@ def _subdivisions(sizing: Sizing, count: float) -> int:
 
 def _mesh(
     drawing: Drawing, chains: list[Chain], sizing: Sizing, ground: Floats, levels: int, refinement: float
-) -> Cells:
+) -> CurvedCells:
     sizes = sizing.field(refinement * 2**levels)
     sizes = sizes.joined(small_features(chains, sizes))
     place_nodes(chains, sizes)
@@ -110,10 +110,10 @@ def _mesh(
     raise failure
 
 
-def _report_snaps(layout: Layout, drawing: Drawing) -> None:
+def _report_snaps(brief: Brief, drawing: Drawing) -> None:
     largest = {snap.owner: snap for snap in sorted(drawing.snaps, key=lambda snap: snap.distance)}
     moves = [
-        f"{owner.table}.{owner.name} by {snap.distance * layout.unit:.2g} at {layout.place(snap.place)}"
+        f"{owner.table}.{owner.name} by {snap.distance * brief.unit:.2g} at {brief.place(snap.place)}"
         for owner, snap in sorted(largest.items())
     ]
     if moves:
@@ -121,24 +121,24 @@ def _report_snaps(layout: Layout, drawing: Drawing) -> None:
 
 
 def _grid(
-    description: Description, layout: Layout, drawing: Drawing, chains: list[Chain], cells: Cells
+    description: Description, brief: Brief, drawing: Drawing, chains: list[Chain], cells: CurvedCells
 ) -> Grid:
-    points = cells.points * layout.unit + layout.origin
-    if layout.surface is not None:
-        points[np.abs(cells.points[:, 1] - layout.surface) < 1e-4 * drawing.tolerance, 1] = (
+    points = cells.points * brief.unit + brief.origin
+    if brief.surface is not None:
+        points[np.abs(cells.points[:, 1] - brief.surface) < 1e-4 * drawing.tolerance, 1] = (
             description.ground.surface
         )
     faces = np.concatenate(cells.faces)
     regions = {
         name: np.flatnonzero(np.array([Owner(table, name) in label for label in drawing.labels])[faces])
-        for table, shapes in (("openings", layout.openings), ("zones", layout.zones))
+        for table, shapes in (("openings", brief.openings), ("zones", brief.zones))
         for name, _ in shapes
     }
     # Where snapping has pinched two faults together, one of them carries the stretch.
     carriers = np.array(
         [min(chain.edges[0].owners, default=Owner("", "")).name for chain in chains], dtype=object
     )
-    lines = {name: cells.sides[(carriers == name)[cells.chains]] for name, _ in layout.faults}
+    lines = {name: cells.sides[(carriers == name)[cells.chains]] for name, _ in brief.faults}
     blocks = [block for block in cells.blocks if len(block)]
     grid = build_grid(points, blocks, None, lines, "generated mesh")
     # Unlike a region in a file, a zone beyond the mesh may be empty.

@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.mesh.generation.curved_cells import Cells
+from febem.mesh.generation.curved_cells import CurvedCells
 
 # Of a corner from a right angle.
 _DOUBTFUL = math.radians(30)
 _WORST = math.radians(65)
 
 
-def repaired(cells: Cells) -> Cells:
+def repaired(cells: CurvedCells) -> CurvedCells:
     """Cut the skewed linear quads in two, then pair up all triangles afresh, squarest first."""
     quads, triangles = cells.blocks
     angles = _angles(cells, quads)
@@ -50,7 +50,7 @@ def _rotations(row: list[int]) -> list[list[int]]:
     return [row[i:] + row[:i] for i in range(3)]
 
 
-def _angles(cells: Cells, quads: Ints) -> Floats:
+def _angles(cells: CurvedCells, quads: Ints) -> Floats:
     """(quads, 4): the corners' angles once the drawn sides are curved."""
     count, following = len(cells.points), np.roll(quads, -1, axis=1)
     start, end = (cells.points[nodes] @ np.array([1, 1j]) for nodes in (quads, following))

@@ -13,7 +13,7 @@ import numpy as np
 from febem.arrays import Floats, Ints
 from febem.geometry.pieces import Arc
 from febem.mesh.building import build_grid
-from febem.mesh.generation.brief import Layout
+from febem.mesh.generation.brief import Brief
 from febem.mesh.generation.memory import check_memory
 from febem.mesh.grid import Grid
 
@@ -24,26 +24,26 @@ _AREA_STEP = 0.0145  # in the logarithm of the radius, out to 1.5 radii
 _INWARD_GROWTH = 1.4
 
 
-def is_lone_circle(layout: Layout) -> bool:
+def is_lone_circle(brief: Brief) -> bool:
     """Whether nothing but one circle is to be meshed."""
-    if len(layout.openings) != 1 or layout.zones or layout.faults or layout.surface is not None:
+    if len(brief.openings) != 1 or brief.zones or brief.faults or brief.surface is not None:
         return False
-    return layout.far_field and all(
+    return brief.far_field and all(
         isinstance(piece, Arc) and np.allclose([*piece.center, *piece.radii], [0, 0, 1, 1], rtol=0, atol=1e-7)
-        for piece in layout.openings[0][1]
+        for piece in brief.openings[0][1]
     )
 
 
-def polar_grid(layout: Layout, enlargement: float, memory_limit: float | None) -> Grid:
+def polar_grid(brief: Brief, enlargement: float, memory_limit: float | None) -> Grid:
     """Quads in the rock, and triangles that coarsen inwards in the opening."""
-    rays = 4 * round((_YIELDING_RAYS if layout.yields else _ELASTIC_RAYS) * layout.fineness**0.6 / 4)
-    rays = max(4 * round(math.tau / layout.size / 4), 8) if layout.size else rays
-    fine = (_YIELDING_EXTENT if layout.yields else _ELASTIC_EXTENT) * enlargement
-    bolted = 1.5 * max([1 + layout.bolt_length, *(math.hypot(*end) for end in layout.bolt_ends)])
-    extent = layout.extent or max(fine, bolted)
-    step = (_YIELDING_DEPTH if layout.yields else _ELASTIC_DEPTH) * math.tau / rays
+    rays = 4 * round((_YIELDING_RAYS if brief.yields else _ELASTIC_RAYS) * brief.fineness**0.6 / 4)
+    rays = max(4 * round(math.tau / brief.size / 4), 8) if brief.size else rays
+    fine = (_YIELDING_EXTENT if brief.yields else _ELASTIC_EXTENT) * enlargement
+    bolted = 1.5 * max([1 + brief.bolt_length, *(math.hypot(*end) for end in brief.bolt_ends)])
+    extent = brief.extent or max(fine, bolted)
+    step = (_YIELDING_DEPTH if brief.yields else _ELASTIC_DEPTH) * math.tau / rays
     # The yielded area is counted by Gauss points, so it errs by up to 0.58 step / (1 - 1 / r²) at radius r.
-    thinning = min(1.0, _AREA_STEP * math.sqrt(_YIELDING_RAYS / rays) / step) if layout.yields else 1.0
+    thinning = min(1.0, _AREA_STEP * math.sqrt(_YIELDING_RAYS / rays) / step) if brief.yields else 1.0
     check_memory(rays * math.log(extent) / step / thinning, memory_limit)
     radii = _radii(step, fine, extent, thinning)
 
@@ -53,7 +53,7 @@ def polar_grid(layout: Layout, enlargement: float, memory_limit: float | None) -
     quads = np.stack([ids[:-1], ids[1:], ahead[1:], ahead[:-1]], axis=-1).reshape(-1, 4)
     core, triangles = _core(ids[0], rock.size)
     places = np.concatenate([rock.ravel(), core])
-    opening = {layout.openings[0][0]: len(quads) + np.arange(len(triangles))}
+    opening = {brief.openings[0][0]: len(quads) + np.arange(len(triangles))}
     grid = build_grid(
         np.column_stack([places.real, places.imag]), [quads, triangles], opening, {}, "generated mesh"
     )
@@ -62,7 +62,7 @@ def polar_grid(layout: Layout, enlargement: float, memory_limit: float | None) -
     radius = np.linalg.norm(grid.points[grid.cells[: len(quads), [1, 0]]], axis=-1, keepdims=True)
     points = grid.points.copy()
     points[on_rings] *= radius / np.linalg.norm(points[on_rings], axis=-1, keepdims=True)
-    return Grid(points * layout.unit + layout.origin, grid.cells, grid.twins, grid.origins, grid.regions, {})
+    return Grid(points * brief.unit + brief.origin, grid.cells, grid.twins, grid.origins, grid.regions, {})
 
 
 def _radii(step: float, fine: float, extent: float, thinning: float) -> Floats:

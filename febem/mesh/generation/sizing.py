@@ -13,7 +13,7 @@ import numpy as np
 from febem.arrays import Floats
 from febem.geometry.pieces import Arc, Piece, enclosed_area, turn_between
 from febem.mesh.generation.arrangement import Drawing
-from febem.mesh.generation.brief import Bed, Layout, thickness
+from febem.mesh.generation.brief import Bed, Brief, thickness
 from febem.mesh.generation.field import SizeField, sources
 from febem.mesh.generation.network import GROUND, Edge, Owner
 
@@ -56,29 +56,29 @@ class _Wall:
     curvatures: Floats
 
 
-def sizing_of(layout: Layout, drawing: Drawing, enlargement: float) -> Sizing:
+def sizing_of(brief: Brief, drawing: Drawing, enlargement: float) -> Sizing:
     """Sizes for walls, corners, thin pillars, faults, zones and the outer boundary."""
-    walls = [_wall(layout, drawing, Owner("openings", name)) for name, _ in layout.openings]
+    walls = [_wall(brief, drawing, Owner("openings", name)) for name, _ in brief.openings]
     walls = [wall for wall in walls if wall.edges]
-    largest = _uniform_size(layout, bool(walls)) if layout.ground else math.inf
-    scale = min((wall.scale for wall in walls), default=layout.size / largest if layout.size else 1.0)
-    tables = [_rock_behind(wall, layout.yields, enlargement) for wall in walls]
-    tables += [_corners(wall, layout.yields) for wall in walls]
-    tables += _curves_and_gaps(walls, drawing, _TURN / layout.fineness)
-    tables += _zones_and_boundary(layout, drawing, min(scale, _COARSEST))
+    largest = _uniform_size(brief, bool(walls)) if brief.ground else math.inf
+    scale = min((wall.scale for wall in walls), default=brief.size / largest if brief.size else 1.0)
+    tables = [_rock_behind(wall, brief.yields, enlargement) for wall in walls]
+    tables += [_corners(wall, brief.yields) for wall in walls]
+    tables += _curves_and_gaps(walls, drawing, _TURN / brief.fineness)
+    tables += _zones_and_boundary(brief, drawing, min(scale, _COARSEST))
     if walls:
-        tables += _faults(layout, drawing, walls, scale)
+        tables += _faults(brief, drawing, walls, scale)
     return Sizing(SizeField(np.concatenate([np.empty((0, 10)), *tables]), largest), scale, bool(walls))
 
 
-def _default_scale(layout: Layout) -> float:
-    return min(1.0, (1.5 if layout.yields else 1) / layout.fineness**0.7)
+def _default_scale(brief: Brief) -> float:
+    return min(1.0, (1.5 if brief.yields else 1) / brief.fineness**0.7)
 
 
-def _uniform_size(layout: Layout, has_walls: bool) -> float:
-    assert layout.ground
-    cells = 300 if has_walls else 2500 if layout.yields else 600
-    return min(math.sqrt(enclosed_area(layout.ground) / cells), thickness(layout.ground) / 4)
+def _uniform_size(brief: Brief, has_walls: bool) -> float:
+    assert brief.ground
+    cells = 300 if has_walls else 2500 if brief.yields else 600
+    return min(math.sqrt(enclosed_area(brief.ground) / cells), thickness(brief.ground) / 4)
 
 
 def _parameters(piece: Piece, spacing: float, turn: float = 0.1) -> Floats:
@@ -89,19 +89,19 @@ def _parameters(piece: Piece, spacing: float, turn: float = 0.1) -> Floats:
     return np.linspace(0, 1, 1 + max(1, math.ceil(count - 1e-3)))
 
 
-def _wall(layout: Layout, drawing: Drawing, owner: Owner) -> _Wall:
+def _wall(brief: Brief, drawing: Drawing, owner: Owner) -> _Wall:
     around = drawing.edges_round(owner)
     perimeter = sum(edge.piece.length for edge, _ in around)
-    size = perimeter / (_YIELDING_WALL_CELLS if layout.yields else _WALL_CELLS)
+    size = perimeter / (_YIELDING_WALL_CELLS if brief.yields else _WALL_CELLS)
     edges = [edge for edge, is_wall in around if is_wall]
     rows = [np.empty((0, 5))]
     for edge in edges:
-        t = _parameters(edge.piece, size / 2, _TURN / layout.fineness / 2)
+        t = _parameters(edge.piece, size / 2, _TURN / brief.fineness / 2)
         along = edge.piece.derivative(t)
         normals = along[:, ::-1] * (1, -1) / np.linalg.norm(along, axis=1)[:, None]
         rows.append(np.column_stack([edge.piece.at(t), normals, np.abs(edge.piece.curvature(t))]))
     table = np.concatenate(rows)
-    scale = min(layout.size / size, _COARSEST) if layout.size else _default_scale(layout)
+    scale = min(brief.size / size, _COARSEST) if brief.size else _default_scale(brief)
     return _Wall(edges, perimeter, size, scale, table[:, :2], table[:, 2:4], table[:, 4])
 
 
@@ -182,7 +182,7 @@ def _gaps(wall: _Wall, chords: Floats, least: float) -> Floats:
     return gaps
 
 
-def _zones_and_boundary(layout: Layout, drawing: Drawing, scale: float) -> list[Floats]:
+def _zones_and_boundary(brief: Brief, drawing: Drawing, scale: float) -> list[Floats]:
     """Enough cells to follow every curve, and to give every zone its shape."""
     tables = []
     for edge in drawing.edges:
@@ -190,7 +190,7 @@ def _zones_and_boundary(layout: Layout, drawing: Drawing, scale: float) -> list[
             t = _parameters(edge.piece, math.inf)
             sizes = np.maximum(0.2 / np.abs(edge.piece.curvature(t)), 5 * drawing.tolerance)
             tables.append(sources(edge.piece.at(t), sizes, _INWARD_GROWTH, min(scale, 2.5)))
-    for name, zone in layout.zones:
+    for name, zone in brief.zones:
         if not isinstance(zone, Bed):
             size = sum(piece.length for piece in zone) / 24
             for edge, _ in drawing.edges_round(Owner("zones", name)):
@@ -200,13 +200,13 @@ def _zones_and_boundary(layout: Layout, drawing: Drawing, scale: float) -> list[
     return tables
 
 
-def _faults(layout: Layout, drawing: Drawing, walls: list[_Wall], scale: float) -> list[Floats]:
+def _faults(brief: Brief, drawing: Drawing, walls: list[_Wall], scale: float) -> list[Floats]:
     """Faults and thin strata near the openings, and more so their tips and their crossings of walls."""
     plain = SizeField(np.concatenate([sources(w.points, w.perimeter / _WALL_CELLS, 0.15, 1) for w in walls]))
     near = max(wall.perimeter for wall in walls) * (1 / _WALL_CELLS + 0.15)  # six radii away
     edges = [edge for edge in drawing.edges if edge.owners]
     ends = [vertex for edge in edges for vertex in (edge.start, edge.end)]
-    for name, zone in layout.zones:
+    for name, zone in brief.zones:
         if (zone.top - zone.bottom if isinstance(zone, Bed) else thickness(zone)) < near / 10:
             edges += [edge for edge, inside in drawing.edges_round(Owner("zones", name)) if inside]
     tables = []

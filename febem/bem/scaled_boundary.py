@@ -13,7 +13,7 @@ from febem.bem.green import Medium
 REFERENCE_RATIO = 10.0
 
 
-class Frame:
+class ScaledBoundary:
     """Lengths count from the boundary's centroid in reference lengths, and compliance is of order one.
 
     curves: (e, 3, 2), the coefficients of 1, ξ and ξ² in each element's coordinates.
@@ -38,5 +38,5 @@ class Frame:
         self.green = self.medium.green(surface)
 
     def local(self, points: Floats) -> Floats:
-        """The user's points in this frame."""
+        """The user's points in these units."""
         return (points - self.origin) / self.length

@@ -1,7 +1,7 @@
 """Some of the elements, with all the rest condensed behind them.
 
-While the rest neither changes nor takes load, its unknowns follow from those of the window. So fronts that
-hold nothing of the window are left out of every substitution, and swept once when their values are wanted.
+While the rest neither changes nor takes load, its unknowns follow from those of the subdomain. So fronts that
+hold nothing of the subdomain are left out of every substitution, and swept once when their values are wanted.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from febem.linalg.factorization import Factorization
 from febem.linalg.graph import select_slots
 
 
-class Window:
+class Subdomain:
     """Its `members` are the elements; `free` marks the free unknowns that no other element uses."""
 
     def __init__(self, whole: Factorization, free: Bools, members: Bools) -> None:
@@ -26,7 +26,7 @@ class Window:
         self._hidden = fronts.unknown[~self.fronts.repeat(fronts.pivots)]
 
     def extend(self, x: Floats) -> Floats:
-        """x on the window, and outside it what leaves the rest in balance."""
+        """x on the subdomain, and outside it what leaves the rest in balance."""
         extended = x.copy()
         extended[self._hidden] = 0.0
         self._whole.finish(extended, self.fronts)
