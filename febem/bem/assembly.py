@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.bem.boundary import MASS, place, shape_values
+from febem.bem.boundary import place
 from febem.bem.influence import PAIRS_AT_ONCE, Sources, influence
 from febem.bem.scaled_boundary import ScaledBoundary
 from febem.bem.traction_space import TractionSpace
 from febem.compute import kernel, run_tasks, thread_count
 from febem.errors import ModelError
+from febem.reference.cells import LINE_MASS, line_shapes
 
 
 def assemble(
@@ -22,7 +23,7 @@ def assemble(
     boundary, basis = scaled.boundary, space.basis
     size = 2 * space.count + (0 if boundary.infinite else 3)
     single, double = np.zeros((size, size)), np.zeros((size, boundary.points.size))
-    shapes = shape_values(sources.positions)
+    shapes = line_shapes(sources.positions)[0]
     targets, factors = (
         basis.unknowns[sources.elements],
         weights[:, None] * shapes * basis.scales[sources.elements],
@@ -71,7 +72,7 @@ def _rigid_work(scaled: ScaledBoundary, space: TractionSpace) -> Floats:
     """
     x, y = np.moveaxis(scaled.local(scaled.boundary.points[scaled.boundary.elements]), 2, 0)
     one, zero = np.ones_like(x), np.zeros_like(x)
-    motions = np.array([[one, zero, -y], [zero, one, x]]) @ MASS * space.basis.scales
+    motions = np.array([[one, zero, -y], [zero, one, x]]) @ LINE_MASS * space.basis.scales
     work = np.zeros((space.count, 2, 3))
     np.add.at(work, space.basis.unknowns, motions.transpose(2, 3, 0, 1))
     return work.reshape(-1, 3)

@@ -8,21 +8,7 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.errors import ModelError
-
-# An element's nodes lie at ξ = −1, 1 and 0. Row k holds the shape functions' coefficients of ξᵏ.
-NODE_POSITIONS = np.array([-1.0, 1.0, 0.0])
-SHAPE_COEFFICIENTS = np.array([[0.0, 0.0, 1.0], [-0.5, 0.5, 0.0], [0.5, 0.5, -1.0]])
-MASS = np.array([[4.0, -1.0, 2.0], [-1.0, 4.0, 2.0], [2.0, 2.0, 16.0]]) / 15  # ∫ N Nᵀ dξ
-
-
-def shape_values(position: Floats) -> Floats:
-    """The three shape functions (n, 3) at ξ (n,)."""
-    return np.vander(position, 3, increasing=True) @ SHAPE_COEFFICIENTS
-
-
-def shape_slopes(position: Floats) -> Floats:
-    """Their derivatives by ξ."""
-    return SHAPE_COEFFICIENTS[1] + 2 * position[:, None] * SHAPE_COEFFICIENTS[2]
+from febem.reference.cells import LINE_NODES, line_shapes
 
 
 def place(point: Floats) -> str:
@@ -61,7 +47,7 @@ class Boundary:
     def tangents(self) -> Floats:
         """dx/dξ at each element's nodes, (e, 3, 2)."""
         nodes = self.points[self.elements]
-        return shape_slopes(NODE_POSITIONS) @ (nodes - nodes[:, 2:])
+        return line_shapes(LINE_NODES)[1] @ (nodes - nodes[:, 2:])
 
     def jacobians(self) -> Floats:
         """ds/dξ at each element's nodes, (e, 3, 1)."""
@@ -111,7 +97,7 @@ def _check_elements(boundary: Boundary) -> None:
         # An element that first rises and then falls has a crest between its ends.
         rise, fall = tangents[:, 0, 1], -tangents[:, 1, 1]
         crests = np.divide(rise - fall, rise + fall, out=np.zeros(len(nodes)), where=(rise > 0) & (fall > 0))
-        places = np.vstack([*nodes.swapaxes(0, 1), np.einsum("ea,eai->ei", shape_values(crests), nodes)])
+        places = np.vstack([*nodes.swapaxes(0, 1), np.einsum("ea,eai->ei", line_shapes(crests)[0], nodes)])
         highest = places[places[:, 1].argmax()]
         if highest[1] > boundary.surface + boundary.tolerance:
             raise ModelError(

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.bem.boundary import shape_slopes, shape_values
 from febem.bem.scaled_boundary import ScaledBoundary
+from febem.reference.cells import line_shapes
 
 # Distances, in element lengths.
 TOUCHING = 1e-6  # closer than this is on the element
@@ -57,7 +57,7 @@ def find_feet(curves: Floats, points: Floats) -> Feet:
 def boundary_values(scaled: ScaledBoundary, displacement: Floats, loads: Floats, feet: Feet) -> Floats:
     """(n, 5): displacement, carried to the point by its gradient, and stress, compression positive."""
     boundary = scaled.boundary
-    shapes, slopes = shape_values(feet.positions), shape_slopes(feet.positions)
+    shapes, slopes = line_shapes(feet.positions)
     nodal, curves = displacement[boundary.elements[feet.elements]], scaled.curves[feet.elements]
     tangent = curves[:, 1] + 2 * feet.positions[:, None] * curves[:, 2]
     jacobian = np.linalg.norm(tangent, axis=1, keepdims=True)

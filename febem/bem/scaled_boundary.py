@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Floats
-from febem.bem.boundary import SHAPE_COEFFICIENTS, Boundary
+from febem.bem.boundary import Boundary
 from febem.bem.green import Medium
+from febem.reference.cells import LINE_COEFFICIENTS
 
 # The logarithm's reference length over the boundary's radius. In the full plane any ratio above 1 makes
 # the kernel positive definite.
@@ -33,7 +34,7 @@ class ScaledBoundary:
             first, second = self.medium.roots
             radius += depth * (abs(first + second) + abs(first * second) ** 0.5) / 2
         self.length = float(REFERENCE_RATIO * radius)
-        self.curves = SHAPE_COEFFICIENTS @ self.local(nodes)
+        self.curves = LINE_COEFFICIENTS @ self.local(nodes)
         surface = None if boundary.surface is None else (boundary.surface - self.origin[1]) / self.length
         self.green = self.medium.green(surface)
 

@@ -9,18 +9,18 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Floats
-from febem.bem.boundary import SHAPE_COEFFICIENTS
 from febem.bem.green import Complexes, Planes, direct_slopes, image_slopes
 from febem.bem.quadrature import RULES, SeenElement, next_panel
 from febem.bem.scaled_boundary import ScaledBoundary
 from febem.compute import in_parallel, kernel
+from febem.reference.cells import LINE_COEFFICIENTS
 
 
 def interior_stress(scaled: ScaledBoundary, displacement: Floats, loads: Floats, points: Floats) -> Floats:
     """Stress (p, 3), compression positive, at points off the boundary. Points and loads are scaled."""
     boundary, medium, planes = scaled.boundary, scaled.medium, scaled.green.planes
-    strengths = SHAPE_COEFFICIENTS @ loads @ medium.force.T
-    movement = SHAPE_COEFFICIENTS @ displacement[boundary.elements] @ medium.dislocation.T
+    strengths = LINE_COEFFICIENTS @ loads @ medium.force.T
+    movement = LINE_COEFFICIENTS @ displacement[boundary.elements] @ medium.dislocation.T
     strengths[:, 0] -= movement[:, 1]
     strengths[:, 1] -= 2 * movement[:, 2]
     sums = np.zeros((len(points), 6, 2), dtype=complex)

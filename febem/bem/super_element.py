@@ -7,13 +7,14 @@ from scipy.linalg import blas, lapack
 
 from febem.arrays import Floats, Ints
 from febem.bem.assembly import assemble
-from febem.bem.boundary import MASS, Boundary
+from febem.bem.boundary import Boundary
 from febem.bem.scaled_boundary import ScaledBoundary
 from febem.bem.traction_space import TractionSpace
 from febem.bem.weighting import points_needed, weighting_points
 from febem.blas import blas_threads
 from febem.compute import kernel, thread_count
 from febem.errors import ModelError
+from febem.reference.cells import LINE_MASS
 
 # Fewer equations are solved in less time than BLAS's threads would spin for afterwards.
 _WORTH_THREADS = 1000
@@ -36,7 +37,7 @@ class SuperElement:
         self._rows = rows[2 * space.basis.unknowns[..., None] + np.arange(2)]
         self._scales = scaled.modulus * space.basis.scales
         self.stiffness: Floats = np.zeros((boundary.points.size, boundary.points.size))
-        masses = MASS * self._scales[:, None, :]
+        masses = LINE_MASS * self._scales[:, None, :]
         _gather_forces(self._loads, self._rows, boundary.elements, masses, self.stiffness)
 
     def tractions(self, displacement: Floats) -> Floats:

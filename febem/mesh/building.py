@@ -14,7 +14,7 @@ from febem.errors import warn
 from febem.mesh import kernels
 from febem.mesh.cleaning import cell_table, coordinates, in_plane, indices, region_cells
 from febem.mesh.contacts import check_contacts
-from febem.mesh.grid import ABSENT, Grid
+from febem.mesh.grid import ABSENT, SIDES, Grid
 from febem.mesh.raw import RawMesh
 from febem.mesh.topology import free_sides, side_places
 from febem.mesh.tracing import sides_among
@@ -100,7 +100,7 @@ def _orient(raw: RawMesh, points: Floats, cells: Ints) -> Ints:
 
 
 def _link(cells: Ints, nodes: int) -> tuple[_Links, int]:
-    after, twins = np.empty(4 * len(cells), np.int32), np.empty(4 * len(cells), np.int32)
+    after, twins = np.empty(SIDES * len(cells), np.int32), np.empty(SIDES * len(cells), np.int32)
     links = _Links(np.full(nodes, -1, np.int32), after, twins, np.zeros(nodes, np.int8))
     return links, kernels.link(cells, *links)
 
@@ -123,11 +123,11 @@ def _overlap_text(raw: RawMesh, points: Floats, cells: Ints, twins: Ints) -> str
     sides = np.flatnonzero(twins != ABSENT)
     keys = grid.side_nodes(sides)[:, :2] @ np.array([len(points), 1])
     _, group, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    is_clash = counts[group] > 1
+    is_clash, owners = counts[group] > 1, grid.cell_of(sides)
     # An inverted cell clashes on all its sides, and each neighbour on one.
-    cell = int(np.bincount(sides[is_clash] // 4).argmax())
-    key = keys[is_clash & (sides // 4 == cell)][0]
-    other = sides[(keys == key) & (sides // 4 != cell)][0] // 4
+    cell = int(np.bincount(owners[is_clash]).argmax())
+    key = keys[is_clash & (owners == cell)][0]
+    other = owners[(keys == key) & (owners != cell)][0]
     return (
         f"{raw.element(cell)}, at {place_text(grid.centers[cell])}, is inverted or overlaps "
         f"{raw.element(other)}: both lie on one side of the edge that they share. Look for a misplaced "

@@ -30,7 +30,7 @@ def check_contacts(raw: RawMesh, grid: Grid) -> list[str]:
         np.c_[end.real, start.real, end.imag, start.imag]
     )
     is_matched = (distance <= 10 * _STEP * np.abs(end - start)) & (outside[touching] != 0)
-    cells, opposite = sides[touching] // 4, sides[nearest] // 4
+    cells, opposite = grid.cell_of(sides[touching]), grid.cell_of(sides[nearest])
     if not is_matched.all():
         is_deep = ~is_matched & (winding_numbers(places, middle - 0.1 * outward[touching]) > 1)
         for i in np.flatnonzero(is_deep)[:1]:

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
+from febem.reference.cells import facet_nodes
 
 SIDES = 4  # side numbers a cell takes up, a triangle too
 FREE = -1  # the twin of a side on the mesh's boundary
@@ -63,6 +64,4 @@ class Grid:
 
     def side_nodes(self, sides: Ints) -> Ints:
         """(sides, 3): start, end and middle."""
-        cell, local = np.divmod(sides, SIDES)
-        end = (local + 1) % np.where(self.is_triangle[cell], 3, 4)
-        return np.column_stack([self.cells[cell, local], self.cells[cell, end], self.cells[cell, local + 4]])
+        return facet_nodes(self.cells, *np.divmod(sides, SIDES))

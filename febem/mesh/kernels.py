@@ -5,53 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
-from febem.compute import inner, kernel
+from febem.compute import kernel
+from febem.reference.cells import GAUSS_POINTS, NODES, OWN_NODES, QUAD, TRIANGLE, map_slopes, map_terms
 
 # As in the grid; Numba's cache does not watch constants from other files.
 _FREE, _ABSENT = -1, -2
 SOUND, TURNED, FLAT, FOLDED = 0, 1, 2, 3
 # Gauss points, corners and middles, on the unit triangle and square.
-_TRIANGLE = np.array([(1, 1), (4, 1), (1, 4), (0, 0), (6, 0), (0, 6), (3, 0), (3, 3), (0, 3)]) / 6
-_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-_SQUARE = (np.r_[_CORNERS / 3**0.5, _CORNERS, (_CORNERS + np.roll(_CORNERS, 1, axis=0)) / 2] + 1) / 2
-
-
-@inner
-def _shape(points: Floats, cells: Ints, cell: int, axis: int) -> tuple[float, ...]:
-    """Corners 1 to 3 from corner 0, then how far each middle lies from its chord's."""
-    origin = points[cells[cell, 0], axis]
-    b = points[cells[cell, 1], axis] - origin
-    c = points[cells[cell, 2], axis] - origin
-    d = points[cells[cell, 3], axis] - origin if cells[cell, 3] >= 0 else 0.0
-    return (
-        b,
-        c,
-        d,
-        points[cells[cell, 4], axis] - origin - 0.5 * b if cells[cell, 4] >= 0 else 0.0,
-        points[cells[cell, 5], axis] - origin - 0.5 * (b + c) if cells[cell, 5] >= 0 else 0.0,
-        points[cells[cell, 6], axis] - origin - 0.5 * (c + d) if cells[cell, 6] >= 0 else 0.0,
-        points[cells[cell, 7], axis] - origin - 0.5 * d if cells[cell, 7] >= 0 else 0.0,
-    )
-
-
-@inner
-def _slopes(shape: tuple[float, ...], triangle: bool, u: float, v: float) -> tuple[float, float]:
-    """Derivatives of one coordinate over the unit square or triangle."""
-    b, c, d, p, q, r, s = shape
-    if triangle:
-        w = 1 - u - v
-        return b + 4 * (p * (w - u) + (q - r) * v), c + 4 * (r * (w - v) + (q - p) * u)
-    return (
-        b + (c - b - d) * v + 4 * ((1 - 2 * u) * (p + (r - p) * v) + v * (1 - v) * (q - s)),
-        d + (c - b - d) * u + 4 * ((1 - 2 * v) * (s + (q - s) * u) + u * (1 - u) * (r - p)),
-    )
+_TRIANGLE = np.concatenate([GAUSS_POINTS[TRIANGLE, :3], NODES[TRIANGLE, OWN_NODES[TRIANGLE]]])
+_SQUARE = (np.concatenate([GAUSS_POINTS[QUAD], NODES[QUAD]]) + 1) / 2
 
 
 @kernel
 def orient(start: int, stop: int, points: Floats, cells: Ints, states: Ints) -> None:
     """Turn clockwise cells, and judge each by its Jacobian at the Gauss points and the nodes."""
     for cell in range(start, stop):
-        x, y = _shape(points, cells, cell, 0), _shape(points, cells, cell, 1)
+        x, y = map_terms(points, cells, cell, 0), map_terms(points, cells, cell, 1)
         triangle = cells[cell, 3] < 0
         corners = 3 if triangle else 4
         shortest, longest, bulge = 1e300, 0.0, 0.0
@@ -65,8 +34,8 @@ def orient(start: int, stop: int, points: Floats, cells: Ints, states: Ints) -> 
         low, high, total, node_low, node_high = 1e300, -1e300, 0.0, 0.0, 0.0
         samples = _TRIANGLE if triangle else _SQUARE
         for k in range(corners * (3 if bulge > 1e-6 * shortest else 2)):
-            xu, xv = _slopes(x, triangle, samples[k, 0], samples[k, 1])
-            yu, yv = _slopes(y, triangle, samples[k, 0], samples[k, 1])
+            xu, xv = map_slopes(x, triangle, samples[k, 0], samples[k, 1])
+            yu, yv = map_slopes(y, triangle, samples[k, 0], samples[k, 1])
             jacobian = xu * yv - xv * yu
             if k < corners:
                 low = jacobian if jacobian < low else low

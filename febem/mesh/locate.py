@@ -13,7 +13,7 @@ import numpy as np
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import in_parallel, inner, kernel
 from febem.mesh.grid import Grid
-from febem.reference.cells import GAUSS_POINTS, NODES, QUAD, TRIANGLE, fill_shapes
+from febem.reference.cells import GAUSS_POINTS, QUAD, TRIANGLE, cell_shapes, fill_shapes
 
 _FEW_POINTS = 16  # for these, searching the cells as they come is quicker than sorting them
 _BATCH = 4096  # cells whose temporary arrays fit in the cache
@@ -55,23 +55,11 @@ class Locator:
 
 def shape_values(grid: Grid, cell: Ints, local: Floats) -> Floats:
     """(p, 8): the shape functions at what `Locator.find` returned; zero where the cell is -1."""
-    monomials, triangle = _monomials(np.asarray(local, dtype=float)), grid.is_triangle[cell]
-    values = monomials @ _QUAD_SHAPES
-    values[triangle] = monomials[triangle, :6] @ _TRIANGLE_SHAPES
+    local, triangle = np.asarray(local, dtype=float), grid.is_triangle[cell]
+    values = cell_shapes(QUAD, local)
+    values[triangle] = cell_shapes(TRIANGLE, local[triangle])
     values[np.asarray(cell) < 0] = 0
     return values
-
-
-def _monomials(local: Floats) -> Floats:
-    r, s = local.T
-    return np.array([np.ones(len(r)), r, s, r * r, r * s, s * s, r * r * s, r * s * s]).T
-
-
-_QUAD_SHAPES = np.linalg.inv(_monomials(NODES[QUAD]))
-_TRIANGLE_NODES = [0, 1, 2, 4, 5, 6]
-_TRIANGLE_SHAPES = np.linalg.solve(
-    _monomials(NODES[TRIANGLE, _TRIANGLE_NODES])[:, :6], np.eye(8)[_TRIANGLE_NODES]
-)
 
 
 def _tree(grid: Grid, ordered: bool) -> _Tree:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from febem.arrays import Ints
-from febem.mesh.grid import Grid
+from febem.mesh.grid import SIDES, Grid
 
 
 def split(grid: Grid, sides: Ints, tied_nodes: Ints) -> Grid:
@@ -36,11 +36,11 @@ def split(grid: Grid, sides: Ints, tied_nodes: Ints) -> Grid:
     leaders = np.delete(leaders, keepers)
     moved = np.isin(fans, leaders)
     cells = grid.cells.copy()
-    cells[corners[moved] // 4, corners[moved] % 4] = len(grid.points) + leaders.searchsorted(fans[moved])
+    cells[np.divmod(corners[moved], SIDES)] = len(grid.points) + leaders.searchsorted(fans[moved])
 
     parted = may_split[nodes[:, 2]] & (nodes[:, 2] == grid.side_nodes(grid.twins[sides])[:, 2])
     sides = sides[parted]
-    cells[sides // 4, sides % 4 + 4] = len(grid.points) + len(leaders) + np.arange(len(sides))
+    cells[grid.cell_of(sides), sides % SIDES + 4] = len(grid.points) + len(leaders) + np.arange(len(sides))
     copied = np.concatenate([corner_nodes[corners[leaders]], nodes[parted, 2]])
     return replace(
         grid,
@@ -53,8 +53,8 @@ def split(grid: Grid, sides: Ints, tied_nodes: Ints) -> Grid:
 def _fans(grid: Grid, corners: Ints, corner_nodes: Ints, is_cut: np.ndarray) -> Ints:
     """For each corner, the position of the first one that it reaches round its node without a cut."""
     here = np.flatnonzero((grid.twins[corners] >= 0) & ~is_cut[corners])
-    cell, local = np.divmod(grid.twins[corners[here]], 4)
-    beyond = 4 * cell + (local + 1) % np.where(grid.is_triangle[cell], 3, 4)
+    cell, local = np.divmod(grid.twins[corners[here]], SIDES)
+    beyond = SIDES * cell + (local + 1) % np.where(grid.is_triangle[cell], 3, 4)
     is_shared = corner_nodes[beyond] == corner_nodes[corners[here]]
     here, there = here[is_shared], corners.searchsorted(beyond[is_shared])
     fans = np.arange(len(corners))

@@ -102,8 +102,8 @@ def _each_once(grid: Grid) -> Ints:
 def _without_chords(grid: Grid, sides: Ints) -> Ints:
     """Where a line bends round a triangle, the third side also joins two of its nodes."""
     both = np.r_[sides, grid.twins[sides]]
-    cells, counts = np.unique(both[both >= 0] // 4, return_counts=True)
-    around = 4 * cells[(counts == 3) & grid.is_triangle[cells], None] + np.arange(3)
+    cells, counts = np.unique(grid.cell_of(both[both >= 0]), return_counts=True)
+    around = grid.sides_of(cells[(counts == 3) & grid.is_triangle[cells]])[:, :3]
     places = side_places(grid, around.ravel())
     chords = around[np.arange(len(around)), np.abs(places[:, 1] - places[:, 0]).reshape(-1, 3).argmax(axis=1)]
     return sides[~np.isin(sides, np.r_[chords, grid.twins[chords]])]

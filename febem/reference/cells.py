@@ -1,4 +1,4 @@
-"""Shape functions and Gauss rules of the 8-node quad, the 6-node triangle and the 3-node line.
+"""Shape functions, quadrature and facets of the 8-node quad, the 6-node triangle and the 3-node line.
 
 Tables are indexed by kind: 0 for quads, on [-1, 1]², and 1 for triangles, on the unit triangle. A
 triangle's absent nodes have zero shape functions, and its fourth Gauss point has no weight.
@@ -6,9 +6,11 @@ triangle's absent nodes have zero shape functions, and its fourth Gauss point ha
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from febem.arrays import Floats
+from febem.arrays import Bools, Floats, Ints
 from febem.compute import inner
 
 QUAD, TRIANGLE = 0, 1
@@ -23,7 +25,15 @@ GAUSS_POINTS = np.array(
     [NODES[QUAD, :4] / np.sqrt(3), [(1 / 6, 1 / 6), (2 / 3, 1 / 6), (1 / 6, 2 / 3), (1 / 3, 1 / 3)]]
 )
 GAUSS_WEIGHTS = np.array([[1, 1, 1, 1], [1 / 6, 1 / 6, 1 / 6, 0]])
+OWN_NODES = (np.arange(8), np.array([0, 1, 2, 4, 5, 6]))  # those that each kind has
+
 LINE_NODES = np.array([-1.0, 1.0, 0.0])  # start, end, middle
+LINE_COEFFICIENTS = np.array([[0.0, 0.0, 1.0], [-0.5, 0.5, 0.0], [0.5, 0.5, -1.0]])  # row k: of sᵏ in N
+LINE_MASS = np.array([[4.0, -1.0, 2.0], [-1.0, 4.0, 2.0], [2.0, 2.0, 16.0]]) / 15  # ∫ N Nᵀ ds
+# Rules on [-1, 1], as (points, weights).
+LINE_GAUSS_2 = np.array([-1.0, 1.0]) / np.sqrt(3), np.ones(2)
+LINE_GAUSS_3 = np.sqrt(0.6) * np.array([-1.0, 0.0, 1.0]), np.array([5, 8, 5]) / 9
+LINE_SIMPSON = LINE_NODES, np.array([1, 1, 4]) / 3
 
 
 @inner
@@ -65,6 +75,71 @@ def tabulate(local: Floats) -> Floats:
 
 
 AT_GAUSS_POINTS = tabulate(GAUSS_POINTS)
+
+
+@inner
+def map_terms(points: Floats, cells: Ints, cell: int, axis: int) -> tuple[float, ...]:
+    """Corners 1 to 3 from corner 0, then how far each middle lies from its chord's (zero if it is -1)."""
+    origin = points[cells[cell, 0], axis]
+    b = points[cells[cell, 1], axis] - origin
+    c = points[cells[cell, 2], axis] - origin
+    d = points[cells[cell, 3], axis] - origin if cells[cell, 3] >= 0 else 0.0
+    return (
+        b,
+        c,
+        d,
+        points[cells[cell, 4], axis] - origin - 0.5 * b if cells[cell, 4] >= 0 else 0.0,
+        points[cells[cell, 5], axis] - origin - 0.5 * (b + c) if cells[cell, 5] >= 0 else 0.0,
+        points[cells[cell, 6], axis] - origin - 0.5 * (c + d) if cells[cell, 6] >= 0 else 0.0,
+        points[cells[cell, 7], axis] - origin - 0.5 * d if cells[cell, 7] >= 0 else 0.0,
+    )
+
+
+@inner
+def map_slopes(terms: tuple[float, ...], triangle: bool, u: float, v: float) -> tuple[float, float]:
+    """Derivatives of one coordinate over the unit square or triangle: quicker than a sum over the nodes."""
+    b, c, d, p, q, r, s = terms
+    if triangle:
+        w = 1 - u - v
+        return b + 4 * (p * (w - u) + (q - r) * v), c + 4 * (r * (w - v) + (q - p) * u)
+    return (
+        b + (c - b - d) * v + 4 * ((1 - 2 * u) * (p + (r - p) * v) + v * (1 - v) * (q - s)),
+        d + (c - b - d) * u + 4 * ((1 - 2 * v) * (s + (q - s) * u) + u * (1 - u) * (r - p)),
+    )
+
+
+def _monomials(local: Floats) -> Floats:
+    r, s = local.T
+    return np.array([np.ones(len(r)), r, s, r * r, r * s, s * s, r * r * s, r * s * s]).T
+
+
+_COEFFICIENTS = [
+    np.linalg.solve(_monomials(NODES[kind, own])[:, : len(own)], np.eye(8)[own])
+    for kind, own in enumerate(OWN_NODES)
+]
+
+
+def cell_shapes(kind: int, local: Floats) -> Floats:
+    """N (p, 8) at many local points (p, 2), outside a kernel."""
+    return _monomials(local)[:, : len(OWN_NODES[kind])] @ _COEFFICIENTS[kind]
+
+
+def gauss_weights(triangle: Bools, local: Floats) -> Floats:
+    """(p, 4): the weights that carry values at a cell's Gauss points to local points (p, 2)."""
+    r, s = local.T
+    a, b = math.sqrt(3) * r, math.sqrt(3) * s
+    quad = np.column_stack([(1 - a) * (1 - b), (1 + a) * (1 - b), (1 + a) * (1 + b), (1 - a) * (1 + b)]) / 4
+    linear = np.column_stack([5 / 3 - 2 * (r + s), 2 * r - 1 / 3, 2 * s - 1 / 3, 0 * r])
+    return np.where(triangle[:, None], linear, quad)
+
+
+TO_NODES = np.array([gauss_weights(np.full(8, kind == TRIANGLE), NODES[kind]) for kind in range(2)])
+
+
+def facet_nodes(cells: Ints, row: Ints, facet: Ints) -> Ints:
+    """(p, 3): the start, end and middle of a facet of each of these rows of `cells` (n, 8)."""
+    end = (facet + 1) % np.where(cells[row, 3] < 0, 3, 4)
+    return np.column_stack([cells[row, facet], cells[row, end], cells[row, facet + 4]])
 
 
 def line_shapes(s: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.mesh.grid import Grid
-from febem.results.recovery.patch_recovery import TO_NODES
+from febem.reference.cells import TO_NODES
 from febem.results.recovery.stage_fields import StageFields, YieldState
 
 

@@ -7,7 +7,7 @@ from helpers.bem_truth import line_force, rock_compliance
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from febem.bem import Boundary, SuperElement, field_values, frame
+from febem.bem import Boundary, SuperElement, field_values, scaled_boundary
 from febem.compute import using_threads
 
 JOINTED = rock_compliance(8000, 0.2, (150, 10_000, 5000))
@@ -64,7 +64,7 @@ def test_the_reference_length_only_translates(kind, monkeypatch):
     field = line_force(JOINTED, (0.1, -0.3 if kind == "pit" else -2), (1, 2), surface is not None)
     boundary, results = Boundary(*shape, JOINTED, True, surface), []
     for ratio in (10, 500):
-        monkeypatch.setattr(frame, "REFERENCE_RATIO", ratio)
+        monkeypatch.setattr(scaled_boundary, "REFERENCE_RATIO", ratio)
         results.append(field_values(boundary, *solve(boundary, field), [*boundary.points, (7, -3), (90, 0)]))
     assert error(results[0][0], results[1][0]) > 0.1
     assert error_but_for_translation(results[0][0], results[1][0]) < 1e-10

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.mesh.generation.faces import Tangled
+from febem.reference.cells import NODES, OWN_NODES, QUAD, TRIANGLE, cell_shapes
 
-_CORNERS = {3: np.array([(0.0, 0), (1, 0), (0, 1)]), 4: np.array([(-1.0, -1), (1, -1), (1, 1), (-1, 1)])}
+_KINDS = {4: QUAD, 3: TRIANGLE}  # by the number of corners
+_NODES = {corners: NODES[kind, OWN_NODES[kind]] for corners, kind in _KINDS.items()}
 # By the parent's nodes; 8 is a quad's centre.
 _CHILDREN = {
     3: np.array([(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]),
@@ -71,7 +72,7 @@ def subdivided(cells: CurvedCells) -> CurvedCells:
     blocks = (with_centers[:, _CHILDREN[4]].reshape(-1, 4), triangles[:, _CHILDREN[3]].reshape(-1, 3))
     middles = []
     for corners, block in zip((4, 3), cells.blocks, strict=True):
-        children = np.concatenate([_nodes(corners), [(0, 0)]])[_CHILDREN[corners]]
+        children = np.concatenate([_NODES[corners], [(0, 0)]])[_CHILDREN[corners]]
         places = (children + np.roll(children, -1, axis=1)).reshape(-1, 2) / 2
         middles.append(_shape(corners, places) @ cells.points[block])
     half = cells.traces.shape[1] // 2
@@ -107,7 +108,7 @@ def check_shapes(cells: CurvedCells) -> None:
 
 
 def _is_distorted(corners: int, nodes: Floats) -> Bools:
-    places = np.concatenate([_nodes(corners), _CORNERS[corners].mean(axis=0, keepdims=True)])
+    places = np.concatenate([_NODES[corners], _NODES[corners][:corners].mean(axis=0, keepdims=True)])
     nodes = nodes - nodes[:, :1]
     # Central differences are exact for these polynomials.
     along, across = (
@@ -117,18 +118,6 @@ def _is_distorted(corners: int, nodes: Floats) -> Bools:
     return jacobians.min(axis=1) <= 0.02 * np.abs(jacobians).max(axis=1)
 
 
-@cache
-def _nodes(corners: int) -> Floats:
-    return np.concatenate(
-        [_CORNERS[corners], (_CORNERS[corners] + np.roll(_CORNERS[corners], -1, axis=0)) / 2]
-    )
-
-
 def _shape(corners: int, places: Floats) -> Floats:
-    """(places, nodes): the shape functions of the 6-node triangle or the 8-node quad."""
-
-    def monomials(at: Floats) -> Floats:
-        x, y = at.T
-        return np.column_stack([x**0, x, y, x * x, x * y, y * y, x * x * y, x * y * y])[:, : 2 * corners]
-
-    return monomials(places) @ np.linalg.inv(monomials(_nodes(corners)))
+    """(places, 2 × corners): blocks hold no absent nodes."""
+    return cell_shapes(_KINDS[corners], places).take(OWN_NODES[_KINDS[corners]], axis=1)

@@ -10,11 +10,13 @@ from febem.arrays import Bools, Floats
 from febem.bem import Boundary, field_values
 from febem.materials import compliance
 from febem.mesh.grid import Grid
+from febem.mesh.winding import as_complex, winding_numbers
 from febem.model import Description
 from febem.reference.cells import line_shapes
 from febem.staging.snapshot import BoundaryState
 
 _PIECES = 8  # straight ones, for each curved element
+_TOUCHING = 0.02  # of a piece's length
 
 
 class ElasticRegion:
@@ -39,28 +41,19 @@ class ElasticRegion:
         return moved, np.column_stack([xx, yy, self._material.poisson * (xx + yy), xy])
 
     def surrounds(self, points: Floats) -> Bools:
-        """Which points lie in the far field: not in the air, and not inside its boundary.
-
-        A ray is cast downward, since the boundary may be open at the ground surface.
-        """
-        origin = self._points[0]
-        curves = (
-            line_shapes(np.linspace(-1, 1, _PIECES + 1))[0] @ (self._points - origin)[self.state.elements]
-        )
-        start, end = curves[:, :-1].reshape(-1, 2), curves[:, 1:].reshape(-1, 2)
-        step, local = end - start, points - origin
-        squares = (step * step).sum(axis=1)
-        low, high = curves.min(axis=(0, 1)), curves.max(axis=(0, 1))
-        found = np.ones(len(points), bool)
-        near = np.flatnonzero((local[:, 0] >= low[0]) & (local[:, 0] <= high[0]) & (local[:, 1] >= low[1]))
-        for batch in np.array_split(near, 1 + len(near) * len(start) // 200_000):
-            x, y = local[batch].T[:, :, None]
-            dx, dy = x - start[:, 0], y - start[:, 1]
-            left = step[:, 0] * dy - step[:, 1] * dx
-            crossed = ((start[:, 0] <= x) != (end[:, 0] <= x)) & (left * step[:, 0] > 0)
-            along = ((dx * step[:, 0] + dy * step[:, 1]) / squares).clip(0, 1)
-            touching = (dx - along * step[:, 0]) ** 2 + (dy - along * step[:, 1]) ** 2 < 4e-4 * squares
-            found[batch] = (crossed.sum(axis=1) % 2 == 0) | touching.any(axis=1)
+        """Which points lie in the far field or touch it: not in the air, and not inside its boundary."""
+        origin, along = self._points[0], line_shapes(np.linspace(-1, 1, _PIECES + 1))[0]
+        curves = as_complex(along @ (self._points - origin)[self.state.elements])
+        sides = np.stack([curves[:, :-1:2], curves[:, 2::2], curves[:, 1::2]], axis=2).reshape(-1, 3)
+        if self._surface is not None:  # its mirror image closes a boundary that is open there
+            sides = np.concatenate([sides, sides[:, [1, 0, 2]].conj() + 2j * (self._surface - origin[1])])
+        places = as_complex(points - origin)
+        found = winding_numbers(sides, places) % 2 == 0
+        start, step, inside = curves[:, :-1].ravel(), np.diff(curves).ravel(), np.flatnonzero(~found)
+        for batch in np.array_split(inside, 1 + len(inside) * len(start) // 200_000):
+            on_piece = (places[batch, None] - start) / step  # from 0 to 1 along it
+            gap = on_piece.real - on_piece.real.clip(0, 1)
+            found[batch] = (gap * gap + on_piece.imag**2 < _TOUCHING**2).any(axis=1)
         if self._surface is not None:
             found &= points[:, 1] <= self._surface + self._boundary.tolerance
         return found

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.mesh.grid import Grid
+from febem.mesh.grid import SIDES, Grid
 from febem.model import Description
+from febem.reference.cells import facet_nodes
 from febem.staging.snapshot import Snapshot
 
 
@@ -23,9 +24,7 @@ class OutputMesh(NamedTuple):
 
     def side_nodes(self, sides: Ints) -> Ints:
         """(sides, 3): start, end and middle of sides of the grid."""
-        row, local = self.rows[sides // 4], sides % 4
-        end = (local + 1) % np.where(self.connectivity[row, 3] < 0, 3, 4)
-        return self.connectivity[row[:, None], np.column_stack([local, end, local + 4])]
+        return facet_nodes(self.connectivity, self.rows[Grid.cell_of(sides)], sides % SIDES)
 
     def owners(self) -> tuple[Ints, Ints]:
         """For each node, the first grid cell that holds it, and its place in that cell."""

@@ -14,23 +14,12 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import in_parallel, inner, kernel
-from febem.reference.cells import AT_GAUSS_POINTS, NODES, TRIANGLE
+from febem.mesh.grid import SIDES
+from febem.reference.cells import AT_GAUSS_POINTS, TO_NODES, TRIANGLE
 from febem.results.recovery.output_mesh import OutputMesh
 
 _TERMS = 10
 _AT_GAUSS_POINTS = np.ascontiguousarray(AT_GAUSS_POINTS[:, :, 0])
-
-
-def gauss_weights(triangle: Bools, local: Floats) -> Floats:
-    """(p, 4): the weights that carry values at a cell's Gauss points to local points (p, 2)."""
-    r, s = local.T
-    a, b = math.sqrt(3) * r, math.sqrt(3) * s
-    quad = np.column_stack([(1 - a) * (1 - b), (1 + a) * (1 - b), (1 + a) * (1 + b), (1 - a) * (1 + b)]) / 4
-    linear = np.column_stack([5 / 3 - 2 * (r + s), 2 * r - 1 / 3, 2 * s - 1 / 3, 0 * r])
-    return np.where(triangle[:, None], linear, quad)
-
-
-TO_NODES = np.array([gauss_weights(np.full(8, kind == TRIANGLE), NODES[kind]) for kind in range(2)])
 
 
 class _Patches(NamedTuple):
@@ -42,7 +31,7 @@ class _Patches(NamedTuple):
 
 
 def recover(output_mesh: OutputMesh, stress: Floats, yielded: Bools) -> Floats:
-    """Stress (n, 4) at the sheet's nodes from stress (grid cells, 4, 4).
+    """Stress (n, 4) at the output mesh's nodes from stress (grid cells, 4, 4).
 
     No fit spans the edge of the `yielded` Gauss points (grid cells, 4), where stress has a kink or a jump.
     """
@@ -52,7 +41,7 @@ def recover(output_mesh: OutputMesh, stress: Floats, yielded: Bools) -> Floats:
     inside = np.zeros(count + 1, bool)
     inside[connectivity[:, :4]] = True
     row, side = np.nonzero(holding[connectivity[:, 4:] + 1] == 1)
-    inside[output_mesh.side_nodes(4 * output_mesh.cells[row] + side)] = False
+    inside[output_mesh.side_nodes(SIDES * output_mesh.cells[row] + side)] = False
     centers = np.flatnonzero(inside[:-1])
 
     first = np.cumsum(holding)

@@ -12,10 +12,10 @@ from febem.materials import JOINT, SHEAR, TENSION
 from febem.mesh.grid import Grid
 from febem.mesh.locate import Locator, shape_values
 from febem.model import Description, Strength
-from febem.reference.cells import NODES
+from febem.reference.cells import NODES, gauss_weights
 from febem.results.recovery.elastic_regions import ElasticRegion
 from febem.results.recovery.output_mesh import OutputMesh, cut_output_mesh
-from febem.results.recovery.patch_recovery import gauss_weights, recover
+from febem.results.recovery.patch_recovery import recover
 from febem.results.recovery.strength_limit import Strengths
 from febem.results.recovery.wall_stress import WallStress, nearest_walls, wall_stress
 from febem.results.tensors import turned_back
@@ -175,7 +175,7 @@ class StageFields:
         nodal, walls = self._recovered
         nodes, gauss = self.output_mesh.connectivity[self.output_mesh.rows[cell]], self._gauss(cell, local)
         stress = self.strengths.limited(gauss, self._interpolated(nodal, nodes, cell, local))
-        beside = np.flatnonzero(np.isin(cell, walls.sides // 4))
+        beside = np.flatnonzero(np.isin(cell, self.grid.cell_of(walls.sides)))
         if len(beside):
             row, position, depth = nearest_walls(self.grid, walls, cell[beside], local[beside])
             foot = self._on_sides(walls.sides[row], position[:, None])[1]

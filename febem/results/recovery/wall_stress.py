@@ -15,12 +15,12 @@ from febem.arrays import Bools, Floats, Ints
 from febem.materials import compliance
 from febem.mesh.grid import Grid
 from febem.model import Description
-from febem.reference.cells import LINE_NODES, line_shapes
+from febem.reference.cells import LINE_GAUSS_2, LINE_NODES, line_shapes
 from febem.results.recovery.output_mesh import OutputMesh
 from febem.results.tensors import turned, unit
 from febem.staging.snapshot import Snapshot
 
-_GAUSS_POINTS = np.array([-1.0, 1.0]) / np.sqrt(3)
+_GAUSS_POINTS = LINE_GAUSS_2[0]
 _SMOOTH = np.cos(np.radians(17))  # between the 15° and 18° of regular polygons, so that none is on the edge
 _REACH = 3.5  # half-lengths of a side, at which a value has half the weight in its fit
 _IN_PLANE = [0, 1, 3]
@@ -54,11 +54,11 @@ def wall_stress(
     recovered: Floats,
     in_situ: Callable[[Floats, Ints], Floats],
 ) -> WallStress:
-    """Improve the stress `recovered` at the sheet's nodes on the snapshot's walls."""
+    """Improve the stress `recovered` at the output mesh's nodes on the snapshot's walls."""
     order = np.argsort(snapshot.walls.sides)
-    order = order[snapshot.material[snapshot.walls.sides[order] // 4] >= 0]
+    order = order[snapshot.material[Grid.cell_of(snapshot.walls.sides[order])] >= 0]
     sides, given = snapshot.walls.sides[order], snapshot.walls.stress[order]
-    nodes, cells = output_mesh.side_nodes(sides), sides // 4
+    nodes, cells = output_mesh.side_nodes(sides), Grid.cell_of(sides)
     points = output_mesh.points[nodes]
     tangents = unit(side_slopes(points, LINE_NODES))
     after = _next_sides(nodes, tangents, given, np.abs(recovered[nodes]).max(initial=0))
@@ -153,7 +153,7 @@ def nearest_walls(grid: Grid, walls: WallStress, cell: Ints, local: Floats) -> t
     positions = np.where(
         triangle, np.column_stack([2 * r + s - 1, s - r, 1 - r - 2 * s, r]), np.column_stack([r, s, -r, -s])
     )
-    sides = 4 * cell[:, None] + np.arange(4)
+    sides = grid.sides_of(cell)
     rows = np.searchsorted(walls.sides, sides).clip(max=len(walls.sides) - 1)
     depths[walls.sides[rows] != sides] = np.inf
     chosen = np.arange(len(cell)), depths.argmin(axis=1)
