@@ -11,7 +11,7 @@ import numpy as np
 from febem.analytical import arguments, curves, validity
 from febem.analytical.conformal import conformal_map, unit_map
 from febem.analytical.curves import Complexes
-from febem.analytical.softening import SofteningRing
+from febem.analytical.softening_ring import SofteningRing
 from febem.arrays import Floats
 from febem.errors import ModelError
 from febem.model import DruckerPrager, HoekBrown, MohrCoulomb, Opening, UniformStress

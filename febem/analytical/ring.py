@@ -179,7 +179,7 @@ class PlasticRing:
         return scaled / radii[:, None], np.log(radii)
 
 
-class GroundReaction(NamedTuple):
+class RingReaction(NamedTuple):
     """The wall's inward movement and the plastic radius at each wall pressure: each (n,)."""
 
     pressure: Floats
@@ -210,11 +210,11 @@ def ground_reaction(
     pressures: ArrayLike | None = None,
     *,
     edge_flow: bool = True,
-) -> GroundReaction:
+) -> RingReaction:
     """`plastic_ring` at each of `pressures`: by default 101, from in situ to 0, less any that cannot hold."""
     tunnel = Tunnel(opening, material, in_situ, edge_flow)
     if pressures is None:
         pressures = [p for p in np.linspace(tunnel.mean, 0, 101) if tunnel.depth(p) < math.inf]
     rings = [tunnel.ring(p) for p in arguments.array("pressures", pressures).ravel()]
     rows = np.array([(ring.pressure, ring.closure, ring.plastic_radius) for ring in rings])
-    return GroundReaction(*rows.reshape(-1, 3).T)
+    return RingReaction(*rows.reshape(-1, 3).T)

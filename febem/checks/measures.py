@@ -36,8 +36,8 @@ def yield_front(stage: StageValues) -> Floats:
     remains = snapshot.material >= 0
     yielded = (snapshot.yielded != 0) & remains[:, None]
     sound = remains & (yielded.sum(axis=1) < np.where(grid.is_triangle, 3, 4))
-    twins = grid.twins.reshape(-1, 4)
-    at_front = sound | np.where(twins >= 0, sound[twins // 4], twins == -1).any(axis=1)
+    twins = grid.twins.reshape(len(sound), -1)
+    at_front = sound | np.where(twins >= 0, sound[grid.cell_of(twins)], twins == -1).any(axis=1)
     return gauss_coordinates(grid)[yielded & at_front[:, None]]
 
 

@@ -7,7 +7,7 @@ import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from febem.cli.tables import print_table
+from febem.cli.terminal import print_table
 from febem.errors import ModelError
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def execute(options: argparse.Namespace) -> None:
     if result is None:
         print(f"\nTo compare with a run: febem check {options.model} RESULTS")
     elif any(check.curves or check.graphs for check in applied):
-        from febem.checks.figures import draw_checks
+        from febem.checks.comparison_plots import draw_checks
 
         target = Path(options.plot or Path(folder).expanduser() / "checks.png")
         draw_checks(applied, result.stages[-1], target)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from febem.cli.tables import print_table
+from febem.cli.terminal import print_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

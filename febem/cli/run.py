@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from febem.cli.tables import print_table
+from febem.cli.terminal import print_table
 from febem.errors import ConvergenceError
 
 if TYPE_CHECKING:

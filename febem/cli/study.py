@@ -6,7 +6,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from febem.cli.tables import print_table
+from febem.cli.terminal import print_table
 from febem.errors import ModelError
 
 

@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 
 from febem.errors import ModelError, suggestion
 from febem.plots.colors import GREY, INK
-from febem.plots.figures import Box, Chart, Line, Map, Scale, Window
+from febem.plots.figures import Box, Chart, Map, Polyline, Scale, Viewport
 from febem.plots.lettering import lettered
 from febem.plots.numbers import tick_labels
 
@@ -34,25 +34,25 @@ def new_axes(size: tuple[float, float]) -> Any:
     return Figure(figsize=size, layout="constrained").add_subplot()
 
 
-class _Ground(AxesImage):
+class _MapImage(AxesImage):
     """An image that is painted again for each view, so it stays sharp on zooming."""
 
     def __init__(self, ax: Any, picture: Map) -> None:
         super().__init__(ax, origin="upper", interpolation="nearest")
         self._paint, self._palette = picture.paint, to_rgba_array(["none", *picture.colors])
-        self._show(Window.of(picture.view, 40_000))
+        self._show(Viewport.of(picture.view, 40_000))
 
-    def _show(self, window: Window) -> None:
-        self._window = window
-        self.set_data(np.rint(255 * self._palette).astype(np.uint8)[self._paint(window)])
-        self.set_extent(window.box)
+    def _show(self, viewport: Viewport) -> None:
+        self._viewport = viewport
+        self.set_data(np.rint(255 * self._palette).astype(np.uint8)[self._paint(viewport)])
+        self.set_extent(viewport.box)
 
     def make_image(self, renderer: Any, magnification: float = 1.0, unsampled: bool = False) -> Any:
         pixels = self.axes.bbox.width * self.axes.bbox.height * magnification**2
         box = Box(*sorted(self.axes.get_xlim()), *sorted(self.axes.get_ylim()))
-        window = Window.of(box, int(np.clip(pixels, _LEAST_PIXELS, _MOST_PIXELS)))
-        if window != self._window:
-            self._show(window)
+        viewport = Viewport.of(box, int(np.clip(pixels, _LEAST_PIXELS, _MOST_PIXELS)))
+        if viewport != self._viewport:
+            self._show(viewport)
         return super().make_image(renderer, magnification, unsampled)
 
 
@@ -75,7 +75,7 @@ def draw_map(picture: Map, heading: str, ax: Any = None) -> Any:
     if ax is None:
         ax = new_axes((8.0, float(np.clip(6.2 * view.height / view.width + 1.5, 3.4, 8.5))))
     ax.set(xlim=view[:2], ylim=view[2:], aspect="equal", xlabel="x", ylabel="y")
-    ax.add_image(_Ground(ax, picture))
+    ax.add_image(_MapImage(ax, picture))
     ax.ticklabel_format(useOffset=False, style="plain")
     digits = max(map(len, tick_labels(np.round(view[:2]), plain=True)))
     ax.xaxis.set_major_locator(ticker.MaxNLocator(4 if digits > 4 else "auto", steps=[1, 2, 2.5, 5, 10]))
@@ -127,7 +127,7 @@ def draw_charts(charts: Sequence[Chart], heading: str, ax: Any = None) -> Any:
     return axes[0]
 
 
-def _draw_line(ax: Any, line: Line) -> Any:
+def _draw_line(ax: Any, line: Polyline) -> Any:
     casing = [patheffects.withStroke(linewidth=1.3 * line.width + 0.9, foreground="white", alpha=0.75)]
     return ax.plot(
         *line.points.T,

@@ -13,7 +13,7 @@ import numpy as np
 from febem.arrays import Floats
 from febem.model import Liner
 from febem.plots.colors import BLUE, GREY, INK, RED
-from febem.plots.figures import Chart, Line
+from febem.plots.figures import Chart, Polyline
 from febem.plots.numbers import shown
 from febem.results.lines.liners import LinerProfile
 
@@ -73,12 +73,12 @@ def capacity_charts(name: str, liner: Liner, profile: LinerProfile) -> list[Char
     def chart(force: str, values: Floats, factors: Floats, half: Floats, note: str) -> Chart:
         envelope = np.concatenate([half, half[::-1] * (-1, 1)])
         lines = [
-            Line(envelope / factor, color, 1.0, f"factor {factor:g}", dashed=factor > 1.5)
+            Polyline(envelope / factor, color, 1.0, f"factor {factor:g}", dashed=factor > 1.5)
             for factor, color in _ENVELOPES.items()
         ]
         points = np.column_stack([values, profile.thrust])
-        lines.append(Line(points[factors >= 1], BLUE, 0, "within capacity", dots=2.5))
-        lines.append(Line(points[factors < 1], RED, 0, "beyond capacity", dots=2.5))
+        lines.append(Polyline(points[factors >= 1], BLUE, 0, "within capacity", dots=2.5))
+        lines.append(Polyline(points[factors < 1], RED, 0, "beyond capacity", dots=2.5))
         return Chart(f"Capacity of {name}: thrust and {force.lower()}", force, "Thrust", lines, note=note)
 
     half = np.array([[0, -cracks], [(crushes + cracks) * t / 12, (crushes - cracks) / 2], [0, crushes]]) * t

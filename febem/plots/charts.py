@@ -7,7 +7,7 @@ import numpy as np
 from febem.arrays import Floats
 from febem.model import Bolts
 from febem.plots.colors import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
-from febem.plots.figures import Chart, Line, broken
+from febem.plots.figures import Chart, Polyline, broken
 from febem.plots.numbers import place, shown
 from febem.results.lines.bolts import BoltProfile
 from febem.results.lines.faults import FaultProfile
@@ -43,7 +43,9 @@ def fault_charts(name: str, fault: FaultProfile) -> list[Chart]:
     tractions = [
         _curve(fault, fault.normal_stress, BLUE, "normal"),
         _curve(fault, fault.shear_stress, ORANGE, "shear"),
-        Line(np.column_stack([fault.distance, fault.shear_stress])[yielded], PURPLE, 0, "yielded", dots=2.5),
+        Polyline(
+            np.column_stack([fault.distance, fault.shear_stress])[yielded], PURPLE, 0, "yielded", dots=2.5
+        ),
     ]
     movements = [_curve(fault, fault.slip, ORANGE, "slip"), _curve(fault, fault.opening, BLUE, "opening")]
     return [
@@ -69,8 +71,8 @@ def bolt_charts(name: str, bolts: Bolts, profile: BoltProfile) -> list[Chart]:
     points = np.column_stack([profile.distance, profile.tension])
     yielded = np.isin(profile.piece, profile.piece[profile.yielded])
     lines = [
-        Line(broken(points[~yielded], profile.piece[~yielded]), BLUE, 0.8, "elastic bolts"),
-        Line(broken(points[yielded], profile.piece[yielded]), RED, 0.8, "yielded bolts"),
+        Polyline(broken(points[~yielded], profile.piece[~yielded]), BLUE, 0.8, "elastic bolts"),
+        Polyline(broken(points[yielded], profile.piece[yielded]), RED, 0.8, "yielded bolts"),
     ]
     if bolts.yield_load:
         lines.append(_level(0, profile.distance.max(initial=0), bolts.yield_load, "yield load"))
@@ -89,12 +91,12 @@ def convergence_charts(history: Floats, tolerance: float) -> list[Chart]:
         [count, np.where(np.isfinite(residual), residual.clip(1e-6 * tolerance, 1e6), np.nan)]
     )
     lines = [
-        Line(errors, BLUE, 0.8, "residual", dots=dots or float(len(history) == 1)),
-        Line(errors[viscosity > 0], ORANGE, 0, "with viscosity", dots=2.5),
+        Polyline(errors, BLUE, 0.8, "residual", dots=dots or float(len(history) == 1)),
+        Polyline(errors[viscosity > 0], ORANGE, 0, "with viscosity", dots=2.5),
         _level(0, len(history) + 1, tolerance, "tolerance"),
     ]
     load = [
-        Line(np.column_stack([np.append(0, count), np.append(0, 100 * share)]), BLUE, 1.2, "tried"),
+        Polyline(np.column_stack([np.append(0, count), np.append(0, 100 * share)]), BLUE, 1.2, "tried"),
         _level(0, len(history) + 1, 100, "whole load"),
     ]
     return [
@@ -105,21 +107,21 @@ def convergence_charts(history: Floats, tolerance: float) -> list[Chart]:
 
 def safety_chart(search: SafetySearch) -> Chart:
     """Displacement as the strength is reduced."""
-    lines = [Line(search.curve, BLUE, 1.2, "stands", dots=3.5)]
+    lines = [Polyline(search.curve, BLUE, 1.2, "stands", dots=3.5)]
     note = f"It stands at {shown(search.stands)}"
     if search.fails is not None:
         ends = np.array([[search.fails, 0], [search.fails, search.curve[:, 1].max()]])
-        lines.append(Line(ends, RED, 1.0, "fails", dashed=True))
+        lines.append(Polyline(ends, RED, 1.0, "fails", dashed=True))
         note += f" and fails at {shown(search.fails)}"
     return Chart("Strength reduction", "Strength divided by", "Largest displacement", lines, note=note + ".")
 
 
-def _curve(profile: Profile, values: Floats, color: str, label: str) -> Line:
-    return Line(broken(np.column_stack([profile.distance, values]), profile.piece), color, 1.2, label)
+def _curve(profile: Profile, values: Floats, color: str, label: str) -> Polyline:
+    return Polyline(broken(np.column_stack([profile.distance, values]), profile.piece), color, 1.2, label)
 
 
-def _level(start: float, end: float, value: float, label: str) -> Line:
-    return Line(np.array([[start, value], [end, value]]), GREY, 0.8, label, dashed=True)
+def _level(start: float, end: float, value: float, label: str) -> Polyline:
+    return Polyline(np.array([[start, value], [end, value]]), GREY, 0.8, label, dashed=True)
 
 
 def _route(profile: Profile) -> str:

@@ -46,7 +46,7 @@ class Box(NamedTuple):
         return (x >= self.left) & (x <= self.right) & (y >= self.bottom) & (y <= self.top)
 
 
-class Window(NamedTuple):
+class Viewport(NamedTuple):
     """A box divided into pixels."""
 
     box: Box
@@ -54,7 +54,7 @@ class Window(NamedTuple):
     rows: int
 
     @classmethod
-    def of(cls, box: Box, pixels: int) -> Window:
+    def of(cls, box: Box, pixels: int) -> Viewport:
         """About so many pixels, near to square."""
         size = (box.width * box.height / pixels) ** 0.5
         return cls(box, max(round(box.width / size), 1), max(round(box.height / size), 1))
@@ -71,7 +71,7 @@ class Window(NamedTuple):
         return np.stack(np.meshgrid(x, y), axis=-1)
 
 
-class Line(NamedTuple):
+class Polyline(NamedTuple):
     """A polyline that a row of NaN breaks. Widths are in points."""
 
     points: Floats  # (n, 2)
@@ -94,16 +94,16 @@ class Scale(NamedTuple):
 
 @dataclass
 class Map:
-    """The ground seen in section. `paint` colours any window of it."""
+    """The ground seen in section. `paint` colours any viewport of it."""
 
     title: str
     view: Box
-    paint: Callable[[Window], Indices]
+    paint: Callable[[Viewport], Indices]
     colors: list[str]
     scale: Scale | None = None
     patches: list[tuple[str, str]] = field(default_factory=list)  # the legend's labels and colours
-    edges: Line | None = None
-    lines: list[Line] = field(default_factory=list)
+    edges: Polyline | None = None
+    lines: list[Polyline] = field(default_factory=list)
     labels: list[tuple[tuple[float, float], str]] = field(default_factory=list)
     note: str = ""
 
@@ -115,7 +115,7 @@ class Chart:
     title: str
     x_label: str
     y_label: str
-    lines: list[Line]
+    lines: list[Polyline]
     marks: list[tuple[float, str]] = field(default_factory=list)  # named places along x
     logarithmic: bool = False  # in y
     counted: bool = False  # x is a whole number

@@ -11,7 +11,7 @@ from febem.errors import ModelError
 from febem.materials import JOINT, SHEAR, TENSION
 from febem.plots import colors, overlays
 from febem.plots.colors import DIVERGING, HEAT, SEQUENTIAL
-from febem.plots.figures import Indices, Map, Window
+from febem.plots.figures import Indices, Map, Viewport
 from febem.plots.model_maps import cell_map
 from febem.plots.numbers import cleaned, shown
 from febem.plots.scene import Quantity, Scene
@@ -87,7 +87,7 @@ def mechanism_map(scene: Scene, mechanism: Floats) -> Map:
 def _contours(scene: Scene, field: Field, limits: tuple[float, float] | None, name: str = "") -> Map:
     values = field.values(scene.nodal)
     sample = scene.sampler(field.values, values)
-    by_area = sample(Window.of(scene.view, _SAMPLES)).ravel()
+    by_area = sample(Viewport.of(scene.view, _SAMPLES)).ravel()
     by_area = by_area[np.isfinite(by_area)]
     in_view = values[scene.view.holds(scene.section.points)[scene.nodal.grid_nodes] & np.isfinite(values)]
     in_view = np.append(in_view, by_area)
@@ -111,7 +111,7 @@ def _contours(scene: Scene, field: Field, limits: tuple[float, float] | None, na
     return Map(
         field.label,
         scene.view,
-        lambda window: colors.banded(sample(window), steps),
+        lambda viewport: colors.banded(sample(viewport), steps),
         scale.colors,
         scale,
         note=note,
@@ -136,9 +136,9 @@ def yield_map(scene: Scene) -> Map:
     classes[snapshot.material < 0] = 0
     classes[section.grid.is_triangle, 3] = 0
 
-    def paint(window: Window) -> Indices:
-        image = section.raster(window).of_gauss_points(classes).astype(np.uint8)
-        image[section.far_field(window)] = 2
+    def paint(viewport: Viewport) -> Indices:
+        image = section.raster(viewport).of_gauss_points(classes).astype(np.uint8)
+        image[section.far_field(viewport)] = 2
         return image
 
     present = np.flatnonzero(np.bincount(classes.ravel())[1:])

@@ -6,7 +6,7 @@ import numpy as np
 
 from febem.arrays import Ints
 from febem.plots import colors
-from febem.plots.figures import Box, Indices, Line, Map, Window
+from febem.plots.figures import Box, Indices, Map, Polyline, Viewport
 from febem.plots.overlays import FAULT
 from febem.plots.section import Section
 from febem.staging.meshing import fault_sides
@@ -21,9 +21,9 @@ def cell_map(title: str, section: Section, view: Box, kind: Ints, kinds: list[tu
     by_kind = np.array([*(palette.index(color) + 1 for _, color in kinds), 0], np.uint8)
     by_cell = by_kind[np.append(kind, -1)]
 
-    def paint(window: Window) -> Indices:
-        image = by_cell[section.raster(window).cell]
-        image[section.far_field(window)] = 1
+    def paint(viewport: Viewport) -> Indices:
+        image = by_cell[section.raster(viewport).cell]
+        image[section.far_field(viewport)] = 1
         return image
 
     return Map(title, view, paint, palette, patches=[kinds[i] for i in np.unique(kind[kind >= 0])])
@@ -45,9 +45,9 @@ def mesh_map(section: Section, view: Box, title: str = "Mesh") -> Map:
     picture = cell_map(title, section, view, kind, kinds)
     picture.edges, picture.lines = section.edges(kind >= 0), section.outlines(kind)
     for sides in fault_sides(model, grid).values():
-        picture.lines.append(Line(section.along(sides), FAULT, 1.3, "fault", cased=True))
+        picture.lines.append(Polyline(section.along(sides), FAULT, 1.3, "fault", cased=True))
     probes = np.array(list(model.probes.values())).reshape(-1, 2)
-    picture.lines.append(Line(probes, colors.RED, 0, "probe", dots=3.5))
+    picture.lines.append(Polyline(probes, colors.RED, 0, "probe", dots=3.5))
     if len(probes) <= _MOST_NAMED:
         picture.labels = [(point, name) for name, point in model.probes.items()]
     return picture

@@ -6,7 +6,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats
 from febem.plots.colors import INK, PURPLE, RED
-from febem.plots.figures import Line, Window, strokes
+from febem.plots.figures import Polyline, Viewport, strokes
 from febem.plots.scene import Quantity, Scene
 from febem.plots.section import curves
 from febem.results.tensors import principal
@@ -16,7 +16,7 @@ _MARKS = 300  # crosses or arrows in a view
 _THIRDS = np.array([0, 2, 2, 2, 2, 1])  # the node that stands for each sixth of a side
 
 
-def structures(scene: Scene, magnification: float = 0.0) -> list[Line]:
+def structures(scene: Scene, magnification: float = 0.0) -> list[Polyline]:
     """The stage's outlines, faults, liners and bolts, with what has yielded marked."""
     section, snapshot = scene.section, scene.snapshot
     lines = list(scene.outlines)
@@ -24,16 +24,16 @@ def structures(scene: Scene, magnification: float = 0.0) -> list[Line]:
         points = curves(section.points[section.grid.side_nodes(fault.sides)])
         now, ever = fault.yielding[:, _THIRDS] != 0, fault.yielded[:, _THIRDS] != 0
         lines += [
-            Line(strokes(points), FAULT, 1.1, "fault", cased=True),
-            Line(_parts(points, ever & ~now), "#e58fd8", 2.2, "fault slipped or opened earlier"),
-            Line(_parts(points, now), PURPLE, 2.2, "fault slipping or open"),
+            Polyline(strokes(points), FAULT, 1.1, "fault", cased=True),
+            Polyline(_parts(points, ever & ~now), "#e58fd8", 2.2, "fault slipped or opened earlier"),
+            Polyline(_parts(points, now), PURPLE, 2.2, "fault slipping or open"),
         ]
     for liner in snapshot.liners.values():
-        lines.append(Line(section.along(liner.sides), LINER, 2.8, "liner", cased=True))
+        lines.append(Polyline(section.along(liner.sides), LINER, 2.8, "liner", cased=True))
     for bolts in snapshot.bolts.values():
         ends = bolts.ends + magnification * bolts.displacement
-        lines.append(Line(strokes(ends), INK, 0.9, "bolt", cased=True))
-        lines.append(Line(strokes(ends[bolts.yielded]), RED, 1.8, "bolt yielded"))
+        lines.append(Polyline(strokes(ends), INK, 0.9, "bolt", cased=True))
+        lines.append(Polyline(strokes(ends[bolts.yielded]), RED, 1.8, "bolt yielded"))
     return lines
 
 
@@ -41,7 +41,7 @@ def _parts(points: Floats, chosen: Bools) -> Floats:
     return strokes(np.stack([points[:, :-1], points[:, 1:]], axis=2)[chosen])
 
 
-def crosses(scene: Scene) -> list[Line]:
+def crosses(scene: Scene) -> list[Polyline]:
     """Both principal stresses in the plane, each as long as it is large."""
     points, stress, spacing = _on_net(scene, [lambda at, i=i: at.stress[:, i] for i in range(4)])  # type: ignore[misc]
     major, minor, angle = principal(stress)
@@ -54,12 +54,12 @@ def crosses(scene: Scene) -> list[Line]:
     )
     bars, tensile = np.stack([centers - arms, centers + arms], axis=1), sizes < -1e-3 * largest
     return [
-        Line(strokes(bars[~tensile]), "#ffffff", 0.5),
-        Line(strokes(bars[tensile]), "#ff5a4d", 0.9, "principal stress in tension"),
+        Polyline(strokes(bars[~tensile]), "#ffffff", 0.5),
+        Polyline(strokes(bars[tensile]), "#ff5a4d", 0.9, "principal stress in tension"),
     ]
 
 
-def arrows(scene: Scene, vectors: Quantity) -> list[Line]:
+def arrows(scene: Scene, vectors: Quantity) -> list[Polyline]:
     """The direction and relative size of `vectors`, which gives (n, 2)."""
     points, values, spacing = _on_net(scene, [lambda at: vectors(at)[:, 0], lambda at: vectors(at)[:, 1]])
     shafts = values[:, 0] + 1j * values[:, 1]
@@ -67,13 +67,15 @@ def arrows(scene: Scene, vectors: Quantity) -> list[Line]:
     seen = np.abs(shafts) > 0.08 * spacing
     outline = np.array([-0.5, 0.5, 0.2 + 0.14j, 0.5, 0.2 - 0.14j]) * shafts[seen, None]
     return [
-        Line(strokes(points[seen, None] + np.stack([outline.real, outline.imag], axis=-1)), "#ffffff", 0.6)
+        Polyline(
+            strokes(points[seen, None] + np.stack([outline.real, outline.imag], axis=-1)), "#ffffff", 0.6
+        )
     ]
 
 
 def _on_net(scene: Scene, components: list[Quantity]) -> tuple[Floats, Floats, float]:
     """Evenly spread points in the ground, the values there, and their spacing."""
-    net = Window.of(scene.view, _MARKS)
+    net = Viewport.of(scene.view, _MARKS)
     values = np.stack([scene.sampler(each, each(scene.nodal))(net) for each in components], axis=-1)
     known = np.isfinite(values).all(axis=-1)
     return net.centers()[known], values[known], scene.view.width / net.columns

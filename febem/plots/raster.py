@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from febem.arrays import Bools, Floats, Ints
 from febem.compute import kernel
-from febem.plots.figures import Window
+from febem.plots.figures import Viewport
 from febem.reference.cells import QUAD, TRIANGLE, fill_shapes
 
 Locals = NDArray[np.float32]  # (rows, columns, 2): r and s in the cell
@@ -20,11 +20,11 @@ _MOST_DIVISIONS = 32
 class Raster:
     """`cell` (rows, columns) is the row of `cells` at each pixel's centre, or -1."""
 
-    def __init__(self, points: Floats, cells: Ints, window: Window) -> None:
-        self.window, self._cells = window, np.ascontiguousarray(cells, np.int32)
-        self.cell = np.full((window.rows, window.columns), -1, np.int32)
-        self._local = np.zeros((window.rows, window.columns, 2), np.float32)
-        _cover(np.ascontiguousarray(window.in_pixels(points)), self._cells, self.cell, self._local)
+    def __init__(self, points: Floats, cells: Ints, viewport: Viewport) -> None:
+        self.viewport, self._cells = viewport, np.ascontiguousarray(cells, np.int32)
+        self.cell = np.full((viewport.rows, viewport.columns), -1, np.int32)
+        self._local = np.zeros((viewport.rows, viewport.columns, 2), np.float32)
+        _cover(np.ascontiguousarray(viewport.in_pixels(points)), self._cells, self.cell, self._local)
 
     def interpolated(self, values: Floats, nodes: Ints, rows: Ints) -> Floats:
         """Nodal `values` at each pixel. Cell i has `nodes[rows[i]]`, and gives NaN if that row is -1."""
@@ -42,15 +42,15 @@ class Raster:
         return values.ravel()[4 * self.cell + point] * (self.cell >= 0)
 
 
-def enclosed(segments: Floats, window: Window) -> Bools:
+def enclosed(segments: Floats, viewport: Viewport) -> Bools:
     """The pixels with an odd number of segments (k, 2, 2) to their left."""
-    (x0, y0), (x1, y1) = window.in_pixels(segments).transpose(1, 2, 0)
-    first, last = (np.ceil(y).clip(0, window.rows).astype(int) for y in np.sort([y0, y1], axis=0))
+    (x0, y0), (x1, y1) = viewport.in_pixels(segments).transpose(1, 2, 0)
+    first, last = (np.ceil(y).clip(0, viewport.rows).astype(int) for y in np.sort([y0, y1], axis=0))
     which = np.repeat(np.arange(len(segments)), last - first)
     row = np.arange(len(which)) + (last - (last - first).cumsum())[which]
     x = x0[which] + (row - y0[which]) * (x1 - x0)[which] / (y1 - y0)[which]
-    crossings = np.zeros((window.rows, window.columns + 1), np.uint8)
-    np.add.at(crossings, (row, np.ceil(x).clip(0, window.columns).astype(int)), 1)
+    crossings = np.zeros((viewport.rows, viewport.columns + 1), np.uint8)
+    np.add.at(crossings, (row, np.ceil(x).clip(0, viewport.columns).astype(int)), 1)
     return crossings.cumsum(axis=1, dtype=np.uint8)[:, :-1] % 2 == 1
 
 

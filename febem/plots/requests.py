@@ -13,7 +13,7 @@ from febem.model import Bolts, Liner
 from febem.plots import charts, maps, overlays
 from febem.plots.capacity import capacity_charts
 from febem.plots.colors import GREY, INK, SEQUENTIAL
-from febem.plots.figures import Box, Chart, Line, Map
+from febem.plots.figures import Box, Chart, Map, Polyline
 from febem.plots.numbers import round_step, shown
 from febem.plots.scene import Scene
 from febem.plots.section import Section
@@ -81,7 +81,7 @@ def requested_map(
         magnification = _numbers((0, deformed), 2, "deformed is True or a magnification, such as 50")[1]
     before = []
     if magnification:
-        before = [Line(section.along(section.walls(remains)), GREY, 0.7, "before moving", dashed=True)]
+        before = [Polyline(section.along(section.walls(remains)), GREY, 0.7, "before moving", dashed=True)]
         moved = stage.grid.points + magnification * snapshot.displacement
         section = Section(stage.model, stage.grid, moved, remains)
     picture = stage_map(Scene(stage, section, box), field, limits, directions, magnification)

@@ -1,4 +1,4 @@
-"""One stage in one view: its values at any window's pixels, the far field's included."""
+"""One stage in one view: its values at any viewport's pixels, the far field's included."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from febem.arrays import Floats
-from febem.plots.figures import Box, Line, Window
+from febem.plots.figures import Box, Polyline, Viewport
 from febem.plots.section import Section
 from febem.results.nodal import NodalFields
 from febem.results.stage_values import StageValues
@@ -33,23 +33,23 @@ class Scene:
         return self.stage.nodal_fields()
 
     @cached_property
-    def outlines(self) -> list[Line]:
+    def outlines(self) -> list[Polyline]:
         """Walls, and the contacts between materials and fills."""
         material = self.snapshot.material
         return self.section.outlines(np.where(material < 0, -1, 2 * material + self.snapshot.filled))
 
-    def sampler(self, quantity: Quantity, at_nodes: Floats) -> Callable[[Window], Floats]:
-        """What gives a quantity (rows, columns) in any window, with NaN where there is no ground."""
+    def sampler(self, quantity: Quantity, at_nodes: Floats) -> Callable[[Viewport], Floats]:
+        """What gives a quantity (rows, columns) in any viewport, with NaN where there is no ground."""
         rows = np.full(len(self.section.grid.cells), -1, np.int32)
         rows[self.nodal.grid_cells] = np.arange(len(self.nodal.grid_cells))
 
-        def sample(window: Window) -> Floats:
-            image = self.section.raster(window).interpolated(at_nodes, self.nodal.cells, rows)
-            far = self.section.far_field(window)
+        def sample(viewport: Viewport) -> Floats:
+            image = self.section.raster(viewport).interpolated(at_nodes, self.nodal.cells, rows)
+            far = self.section.far_field(viewport)
             if far.any():
-                if window.box not in self._lattices:
-                    self._lattices = {window.box: _Lattice(self.stage, self.section, window.box)}
-                np.copyto(image, self._lattices[window.box].spread(quantity, window), where=far)
+                if viewport.box not in self._lattices:
+                    self._lattices = {viewport.box: _Lattice(self.stage, self.section, viewport.box)}
+                np.copyto(image, self._lattices[viewport.box].spread(quantity, viewport), where=far)
             return image
 
         return sample
@@ -61,10 +61,10 @@ class _Lattice:
     def __init__(self, stage: StageValues, section: Section, box: Box) -> None:
         surface = stage.model.ground.surface
         top = box.top if surface is None else max(min(box.top, surface), box.bottom + 1e-3 * box.height)
-        self._stage, net = stage, Window.of(box._replace(top=top), _LATTICE)
+        self._stage, net = stage, Viewport.of(box._replace(top=top), _LATTICE)
         self._x = np.linspace(box.left, box.right, net.columns + 1)
         self._y = np.linspace(top, box.bottom, net.rows + 1)
-        fine = Window(net.box, 3 * net.columns, 3 * net.rows)
+        fine = Viewport(net.box, 3 * net.columns, 3 * net.rows)
         touched = np.pad(section.far_field(fine).reshape(net.rows, 3, -1, 3).any(axis=(1, 3)), 1)
         self._used = touched[1:, 1:] | touched[1:, :-1] | touched[:-1, 1:] | touched[:-1, :-1]
         self.points = np.stack(np.meshgrid(self._x, self._y), axis=-1)[self._used]
@@ -85,13 +85,13 @@ class _Lattice:
     def plastic_strain(self) -> Floats:
         return np.zeros(len(self.points))
 
-    def spread(self, quantity: Quantity, window: Window) -> Floats:
+    def spread(self, quantity: Quantity, viewport: Viewport) -> Floats:
         """Bilinear between those corners that are in the ground."""
         values = np.full(self._used.shape, np.nan)
         values[self._used] = quantity(self)
         known = np.isfinite(values)
-        across = _hats(Window(window.box, window.columns, 1).centers()[0, :, 0], self._x).T
-        down = _hats(Window(window.box, 1, window.rows).centers()[:, 0, 1], self._y)
+        across = _hats(Viewport(viewport.box, viewport.columns, 1).centers()[0, :, 0], self._x).T
+        down = _hats(Viewport(viewport.box, 1, viewport.rows).centers()[:, 0, 1], self._y)
         with np.errstate(invalid="ignore", divide="ignore"):
             return (down @ np.where(known, values, 0) @ across) / (down @ known @ across)
 

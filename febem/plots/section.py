@@ -8,9 +8,10 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.mesh import FREE, Grid, chains, outer_sides
+from febem.mesh.grid import SIDES
 from febem.model import Description
 from febem.plots.colors import GREY, INK
-from febem.plots.figures import Box, Line, Window, strokes
+from febem.plots.figures import Box, Polyline, Viewport, strokes
 from febem.plots.raster import Raster, enclosed
 from febem.reference.cells import line_shapes
 from febem.staging.far_field import far_field_sides
@@ -35,8 +36,8 @@ class Section:
         self.model, self.grid = model, grid
         self.points = grid.points if points is None else points
         self.is_deformed, self._shown = points is not None, shown
-        self._rasters: dict[Window, Raster] = {}
-        self._far: dict[Window, Bools] = {}
+        self._rasters: dict[Viewport, Raster] = {}
+        self._far: dict[Viewport, Bools] = {}
 
     @cached_property
     def interface(self) -> Ints:
@@ -49,33 +50,36 @@ class Section:
         names = [name for stage in self.model.schedule for name in stage.excavate]
         return {name: self.grid.regions[name] for name in names if name in self.grid.regions}
 
-    def raster(self, window: Window) -> Raster:
+    def raster(self, viewport: Viewport) -> Raster:
         """The grid's cell at each pixel."""
-        if window not in self._rasters:
+        if viewport not in self._rasters:
             cells = self.grid.cells
             if self._shown is not None:
                 cells = np.where(self._shown[:, None], cells, -1)
             self._rasters = dict(list(self._rasters.items())[1 - _KEPT :])
-            self._rasters[window] = Raster(self.points, cells, window)
-        return self._rasters[window]
+            self._rasters[viewport] = Raster(self.points, cells, viewport)
+        return self._rasters[viewport]
 
-    def far_field(self, window: Window) -> Bools:
+    def far_field(self, viewport: Viewport) -> Bools:
         """The pixels in the ground beyond the mesh."""
-        if window not in self._far:
-            far = np.zeros((window.rows, window.columns), bool)
+        if viewport not in self._far:
+            far = np.zeros((viewport.rows, viewport.columns), bool)
             if len(self.interface) and not self.is_deformed:
                 points = curves(self.points[self.grid.side_nodes(self.interface)])
-                far = ~enclosed(np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2), window)
+                far = ~enclosed(np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2), viewport)
                 # One pixel more all round, so that no gap shows between it and the cells.
                 far[1:] |= far[:-1]
                 far[:-1] |= far[1:]
                 far[:, 1:] |= far[:, :-1]
                 far[:, :-1] |= far[:, 1:]
-                far &= self.raster(window).cell < 0
+                far &= self.raster(viewport).cell < 0
                 if self.model.ground.surface is not None:
-                    far[Window(window.box, 1, window.rows).centers()[:, 0, 1] > self.model.ground.surface] = 0
-            self._far = dict([*self._far.items(), (window, far)][-_KEPT:])
-        return self._far[window]
+                    far[
+                        Viewport(viewport.box, 1, viewport.rows).centers()[:, 0, 1]
+                        > self.model.ground.surface
+                    ] = 0
+            self._far = dict([*self._far.items(), (viewport, far)][-_KEPT:])
+        return self._far[viewport]
 
     def along(self, sides: Ints) -> Floats:
         """The sides as one broken polyline."""
@@ -85,18 +89,20 @@ class Section:
     def walls(self, remains: Bools) -> Ints:
         """The sides on which the cells that remain meet the air."""
         twins = self.grid.twins
-        is_wall = np.repeat(remains, 4) & ((twins == FREE) | ((twins >= 0) & ~remains[twins // 4]))
+        is_wall = np.repeat(remains, SIDES) & (
+            (twins == FREE) | ((twins >= 0) & ~remains[self.grid.cell_of(twins)])
+        )
         is_wall[self.interface] = False
         return np.flatnonzero(is_wall)
 
-    def outlines(self, kind: Ints) -> list[Line]:
+    def outlines(self, kind: Ints) -> list[Polyline]:
         """Walls, the ground surface, the mesh's edge and where cells differ in `kind` (-1: excavated)."""
-        own, beyond = np.repeat(kind, 4), kind[self.grid.twins // 4]
+        own, beyond = np.repeat(kind, SIDES), kind[self.grid.cell_of(self.grid.twins)]
         contacts = np.flatnonzero((self.grid.twins >= 0) & (beyond >= 0) & (own > beyond))
         lines = [
-            Line(self.along(contacts), INK, 0.4),
-            Line(self.along(self.interface), GREY, 0.7, "edge of the mesh", dashed=True),
-            Line(self.along(self.walls(kind >= 0)), INK, 0.9),
+            Polyline(self.along(contacts), INK, 0.4),
+            Polyline(self.along(self.interface), GREY, 0.7, "edge of the mesh", dashed=True),
+            Polyline(self.along(self.walls(kind >= 0)), INK, 0.9),
         ]
         surface = self.model.ground.surface
         if surface is not None and len(self.interface) and not self.is_deformed:
@@ -105,16 +111,18 @@ class Section:
             reach = 1e3 * self.grid.size
             ends = np.sort([x.min() - reach, *cuts, x.max() + reach])[: len(cuts) // 2 * 2 + 2]
             stretches = np.stack([ends, np.full_like(ends, surface)], axis=1).reshape(-1, 2, 2)
-            lines.append(Line(strokes(stretches), INK, 0.9))
+            lines.append(Polyline(strokes(stretches), INK, 0.9))
         return lines
 
-    def edges(self, remains: Bools) -> Line:
+    def edges(self, remains: Bools) -> Polyline:
         """Every side of the cells that remain, once."""
         twins = self.grid.twins
-        first = (twins == FREE) | (twins >= 0) & ((twins > np.arange(len(twins))) | ~remains[twins // 4])
-        sides = np.flatnonzero(np.repeat(remains, 4) & first)
+        first = (twins == FREE) | (twins >= 0) & (
+            (twins > np.arange(len(twins))) | ~remains[self.grid.cell_of(twins)]
+        )
+        sides = np.flatnonzero(np.repeat(remains, SIDES) & first)
         nodes = self.points[self.grid.side_nodes(sides)]
-        return Line(strokes(curves(nodes, 4 if len(sides) < 2000 else 2)), "#59616b", 0.25)
+        return Polyline(strokes(curves(nodes, 4 if len(sides) < 2000 else 2)), "#59616b", 0.25)
 
     def whole(self) -> Box:
         """All of the mesh."""

@@ -9,12 +9,12 @@ import numpy as np
 from febem.checks import Check
 from febem.plots import charts, maps, overlays, requests
 from febem.plots.colors import BLUE, GREEN, INK, ORANGE
-from febem.plots.figures import Box, Chart, Line
+from febem.plots.figures import Box, Chart, Polyline
 from febem.plots.numbers import shown
 from febem.plots.scene import Scene
 from febem.plots.section import Section
 from febem.report.drawing import drawn
-from febem.report.parts import Part, Table
+from febem.report.parts import Part, TextTable
 from febem.results.run_values import SafetyValues
 
 
@@ -51,7 +51,7 @@ def check_part(check: Check, last: Scene) -> Part:
     columns = 4 if any(row.numerical is not None for row in check.rows) else 2
     header = ["Quantity", "Analytical", "Numerical", "Difference"][:columns]
     part = Part(
-        check.title, tables=[Table("", header, [row[:columns] for row in rows])], notes=list(check.notes)
+        check.title, tables=[TextTable("", header, [row[:columns] for row in rows])], notes=list(check.notes)
     )
     if check.curves:
         reach = Box.around(np.concatenate([curve.points for curve in check.curves]))
@@ -60,14 +60,14 @@ def check_part(check: Check, last: Scene) -> Part:
         picture = requests.stage_map(Scene(last.stage, last.section, view), "yield")
         picture.title, picture.note = "The analytical outline over the computed yield", ""
         picture.lines += [
-            Line(curve.points, color, 1.3, curve.label, dashed=color != INK, cased=True)
+            Polyline(curve.points, color, 1.3, curve.label, dashed=color != INK, cased=True)
             for curve, color in zip(check.curves, cycle([INK, BLUE, GREEN]))
         ]
         part.figures.append(drawn(picture))
     for graph in check.graphs:
         lines = [
-            Line(np.column_stack([graph.bearing, graph.numerical]), ORANGE, 0, "numerical", dots=3),
-            Line(np.column_stack([graph.bearing, graph.analytical]), INK, 0.8, "analytical"),
+            Polyline(np.column_stack([graph.bearing, graph.numerical]), ORANGE, 0, "numerical", dots=3),
+            Polyline(np.column_stack([graph.bearing, graph.analytical]), INK, 0.8, "analytical"),
         ]
         label = graph.quantity[0].upper() + graph.quantity[1:]
         part.figures.append(drawn(Chart(label, "Bearing from the centre, degrees from +x", label, lines)))

@@ -9,11 +9,11 @@ import numpy as np
 from markupsafe import Markup
 
 from febem.arrays import Floats
-from febem.plots.figures import Box, Chart, Indices, Line, Map, Scale, Window
+from febem.plots.figures import Box, Chart, Indices, Map, Polyline, Scale, Viewport
 from febem.plots.numbers import round_levels, tick_labels, ticks
 from febem.report import svg
 from febem.report.png import png_address
-from febem.report.svg import LETTER, Frame, text
+from febem.report.svg import LETTER, PlotArea, text
 
 _HALF, _FULL = 420, 860  # widths: two figures to a row, or one
 _SHARPNESS = 2  # pixels to a unit
@@ -42,11 +42,11 @@ def _map(picture: Map, wide: bool) -> Figure:
     ys = _labelled(ticks(view.bottom, view.top, int(np.clip(9 * view.height / view.width, 5, 7))), plain=True)
     left = 8 + LETTER * max(map(len, ys), default=1)
     width = min(total - left - 16, (520 if wide else 400) * view.width / view.height)
-    frame = Frame(view, left + (total - left - 16 - width) / 2, 6, width, width * view.height / view.width)
-    window = Window(view, round(_SHARPNESS * frame.width), round(_SHARPNESS * frame.height))
-    image, colors, lines = picture.paint(window), picture.colors, picture.lines
+    frame = PlotArea(view, left + (total - left - 16 - width) / 2, 6, width, width * view.height / view.width)
+    viewport = Viewport(view, round(_SHARPNESS * frame.width), round(_SHARPNESS * frame.height))
+    image, colors, lines = picture.paint(viewport), picture.colors, picture.lines
     if picture.edges is not None and view.holds(picture.edges.points).sum() > _MOST_EDGES:
-        image, colors = _with_edges(image, colors, picture.edges, window)
+        image, colors = _with_edges(image, colors, picture.edges, viewport)
     elif picture.edges is not None:
         lines = [picture.edges, *lines]
     paths = [frame.path(line) for line in lines]
@@ -66,17 +66,21 @@ def _map(picture: Map, wide: bool) -> Figure:
     return _figure(picture, parts, total, height, legend)
 
 
-def _with_edges(image: Indices, colors: list[str], edges: Line, window: Window) -> tuple[Indices, list[str]]:
+def _with_edges(
+    image: Indices, colors: list[str], edges: Polyline, viewport: Viewport
+) -> tuple[Indices, list[str]]:
     """Darken the pixels that the edges pass through."""
-    points = window.in_pixels(edges.points)
+    points = viewport.in_pixels(edges.points)
     start, step = points[:-1], np.diff(points, axis=0)
     length = np.abs(step).max(axis=1)
-    near = (np.abs(start - (window.columns / 2, window.rows / 2)).max(axis=1) - length) < max(image.shape) / 2
+    near = (np.abs(start - (viewport.columns / 2, viewport.rows / 2)).max(axis=1) - length) < max(
+        image.shape
+    ) / 2
     counts = np.ceil(length[near].clip(1, 2 * max(image.shape))).astype(int)
     which = np.repeat(np.flatnonzero(near), counts)
     share = (np.arange(len(which)) - np.repeat(counts.cumsum() - counts, counts)) / np.repeat(counts, counts)
     column, row = np.rint(start[which] + share[:, None] * step[which]).astype(int).T
-    seen = (column >= 0) & (column < window.columns) & (row >= 0) & (row < window.rows)
+    seen = (column >= 0) & (column < viewport.columns) & (row >= 0) & (row < viewport.rows)
     image[row[seen], column[seen]] += np.uint8(len(colors) + 1)
     darker = ["#" + bytes(2 * part // 3 for part in bytes.fromhex(color[1:])).hex() for color in colors]
     return image, [*colors, "#aaaaaa", *darker]
@@ -125,7 +129,7 @@ def _chart(chart: Chart) -> Figure:
     box = Box(left, right, min(ys.values()), max(ys.values()))
     box = box.grown(0.025 * box.width, 0.03 * box.height or 1)
     x = 24 + LETTER * max(map(len, ys))
-    frame = Frame(box, x, 18 if chart.marks else 6, _HALF - x - 16, 178 if chart.marks else 190)
+    frame = PlotArea(box, x, 18 if chart.marks else 6, _HALF - x - 16, 178 if chart.marks else 190)
     xs = _spaced(box.left, box.right, min(frame.width, 30 * box.width) if chart.counted else frame.width)
     rules = [f"M{frame.across(x):.1f} {frame.y}v{frame.height}" for x in xs.values()]
     rules += [f"M{frame.x:.1f} {frame.down(y):.1f}h{frame.width:.1f}" for y in ys.values()]

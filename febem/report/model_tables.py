@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from febem.model import DepthStress, Description, UniformStress
-from febem.model.table import Table as Keys
+from febem.model.table import Table
 from febem.plots.numbers import shown
-from febem.report.parts import Table
+from febem.report.parts import TextTable
 
 _LABELS = {
     "young": "Young's modulus",
@@ -24,25 +24,27 @@ _KINDS = ("model", "shape", "kind")
 _MOST_POINTS = 16
 
 
-def input_tables(model: Description) -> list[Table]:
+def input_tables(model: Description) -> list[TextTable]:
     """Those that have any rows."""
     joints = [
         (f"{name}, set {number}", joint)
         for name, material in model.materials.items()
         for number, joint in enumerate(material.joint_sets, 1)
     ]
-    shapes: list[tuple[str, str, Keys]] = [(name, "opening", shape) for name, shape in model.openings.items()]
+    shapes: list[tuple[str, str, Table]] = [
+        (name, "opening", shape) for name, shape in model.openings.items()
+    ]
     shapes += [(name, "zone", shape) for name, shape in model.zones.items()]
     tables = [
-        Table("Ground", [], _ground(model), words=2),
+        TextTable("Ground", [], _ground(model), words=2),
         _columns("Materials", list(model.materials.items()), "joint_sets"),
         _columns("Joint sets", joints),
-        Table("Regions", ["Region", "Material"], [list(pair) for pair in model.regions.items()], words=2),
-        Table(
+        TextTable("Regions", ["Region", "Material"], [list(pair) for pair in model.regions.items()], words=2),
+        TextTable(
             "Shapes", ["Name", "Kind", "Shape"], [[name, kind, _text(each)] for name, kind, each in shapes], 3
         ),
         _columns("Faults", list(model.faults.items())),
-        Table(
+        TextTable(
             "Supports", ["Name", "Properties"], [[n, _text(each)] for n, each in model.supports.items()], 2
         ),
         _columns("Construction", [(stage.name or "", stage) for stage in model.schedule], "name"),
@@ -78,14 +80,14 @@ def _ground(model: Description) -> list[list[str]]:
     return [[label, value] for label, value in rows.items() if value]
 
 
-def _columns(title: str, named: list[tuple[str, Any]], *left_out: str) -> Table:
+def _columns(title: str, named: list[tuple[str, Any]], *left_out: str) -> TextTable:
     """A row for each, and a column for each key that any has."""
     cells = [{key: _text(value, key) for key, value in keys if key not in left_out} for _, keys in named]
     used = [key for key in (cells[0] if cells else ()) if any(row[key] for row in cells)]
     used.sort(key=lambda key: key in ("strength", "residual"))
     rows = [[name, *(row[key] or "–" for key in used)] for (name, _), row in zip(named, cells, strict=True)]
     header = ["Name", *(label[0].upper() + label[1:] for label in map(_label, used))]
-    return Table(title, header, rows, words=len(header))
+    return TextTable(title, header, rows, words=len(header))
 
 
 def _label(key: str) -> str:
@@ -93,7 +95,7 @@ def _label(key: str) -> str:
 
 
 def _text(value: Any, key: str = "") -> str:
-    if isinstance(value, Keys):
+    if isinstance(value, Table):
         kind = [str(item).title() for name, item in value if name in _KINDS]
         ordered = sorted(value, key=lambda pair: pair[0] in ("dilation", "tensile_strength"))
         texts = {name: _text(item, name) for name, item in ordered if name not in _KINDS}

@@ -18,7 +18,7 @@ from febem.report.comparisons import check_part, safety_part, safety_verdict
 from febem.report.drawing import drawn
 from febem.report.mesh_facts import mesh_facts
 from febem.report.model_tables import input_tables
-from febem.report.parts import Part, Table, optional
+from febem.report.parts import Part, TextTable, optional
 from febem.report.stage_sections import StageReport, stage_report
 from febem.results import RunValues
 from febem.version import __version__
@@ -44,7 +44,9 @@ def report_html(result: RunValues, problems: list[str]) -> bytes:
     with optional("the report's stages", problems):
         _add_stages(body, result, section, problems)
     with optional("the report's pictures of the mesh", problems):
-        body.mesh.tables = [Table("", [], [list(row) for row in mesh_facts(result.grid).items()], words=2)]
+        body.mesh.tables = [
+            TextTable("", [], [list(row) for row in mesh_facts(result.grid).items()], words=2)
+        ]
         views = section.mesh_views()
         body.mesh.figures = [
             drawn(mesh_map(section, view, name), len(views) == 1) for name, view in views.items()
@@ -71,7 +73,7 @@ def report_html(result: RunValues, problems: list[str]) -> bytes:
         key=Part("Key results", tables=key_tables),
         parts=[body.inputs, body.mesh, *(stage.part for stage in stages), *filter(None, [body.safety])],
         checks=body.checks,
-        skipped=Table("Solutions that do not apply", ["Solution", "Why not"], body.skipped, words=2),
+        skipped=TextTable("Solutions that do not apply", ["Solution", "Why not"], body.skipped, words=2),
     )
     return page.encode(errors="replace")
 
@@ -107,7 +109,7 @@ def _failure(result: RunValues) -> tuple[str, list[str]]:
     return (own or [stated])[0], [text for text in result.warnings if text not in own]
 
 
-def _key_table(result: RunValues, reports: dict[int, StageReport]) -> Table:
+def _key_table(result: RunValues, reports: dict[int, StageReport]) -> TextTable:
     labels = list(dict.fromkeys(label for report in reports.values() for label in report.key_results))
     rows = []
     for number, planned in enumerate(result.model.schedule, 1):
@@ -117,7 +119,7 @@ def _key_table(result: RunValues, reports: dict[int, StageReport]) -> Table:
             state = f"collapsed at {100 * stage.share:.4g} % of its load"
         values = reports[number].key_results if number in reports else {}
         rows.append([f"{number}. {planned.name}", state, *(values.get(label, "–") for label in labels)])
-    return Table("", ["Stage", "State", *labels], rows, words=2)
+    return TextTable("", ["Stage", "State", *labels], rows, words=2)
 
 
 @cache

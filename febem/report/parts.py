@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class Table:
+class TextTable:
     """All of it is plain text. The first `words` columns are set to the left, and numbers to the right."""
 
     title: str
@@ -33,7 +33,7 @@ class Part:
     alarm: str = ""
     paragraphs: list[str] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[TextTable] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 

@@ -14,7 +14,7 @@ from febem.plots.figures import Chart
 from febem.plots.numbers import cleaned, place, shown
 from febem.plots.scene import Scene
 from febem.report.drawing import drawn
-from febem.report.parts import Part, Table, optional
+from febem.report.parts import Part, TextTable, optional
 from febem.results.lines.bolts import BoltProfile
 from febem.results.lines.faults import FaultProfile
 from febem.results.lines.liners import LinerProfile
@@ -109,7 +109,7 @@ def _progress(scene: Scene) -> str:
     return f"{text}Datum: {'the boundaries that are held' if held else 'the distant ground'}."
 
 
-def _extremes(scene: Scene, wall: WallProfile, key_results: dict[str, str]) -> Table:
+def _extremes(scene: Scene, wall: WallProfile, key_results: dict[str, str]) -> TextTable:
     nodal, rows = scene.nodal, []
     major, minor, _ = principal(nodal.stress)
     # Under gravity the largest of all is merely that of the deepest node.
@@ -134,10 +134,10 @@ def _extremes(scene: Scene, wall: WallProfile, key_results: dict[str, str]) -> T
         add("Least strength factor", nodal.strength_factor, nodal.points, scene.stage.model.solver.elastic)
     if nodal.strength_factor is not None and not scene.stage.model.solver.elastic:
         key_results["Yielded area"] = shown(scene.snapshot.yielded_area)
-    return Table("Extremes in the mesh", ["Quantity", "Value", "At"], rows)
+    return TextTable("Extremes in the mesh", ["Quantity", "Value", "At"], rows)
 
 
-def _fault_table(faults: dict[str, FaultProfile]) -> Table:
+def _fault_table(faults: dict[str, FaultProfile]) -> TextTable:
     rows = []
     for name, fault in faults.items():
         yielded = np.max(fault.yield_state, axis=0) > 0
@@ -147,15 +147,15 @@ def _fault_table(faults: dict[str, FaultProfile]) -> Table:
         values = np.abs(fault.slip).max(), max(fault.opening.max(), 0), fault.normal_stress.min(), length
         rows.append([name, *map(shown, values)])
     header = ["Fault", "Largest slip", "Largest opening", "Least normal stress", "Yielded length"]
-    return Table("Faults", header, rows)
+    return TextTable("Faults", header, rows)
 
 
 def _supports(stage: StageValues, report: StageReport) -> list[Chart]:
-    liners = Table(
+    liners = TextTable(
         "Liners", ["Liner", "Largest thrust", "Least thrust", "Largest moment", "Largest shear"], []
     )
     liners.header.append("Least factor of safety")
-    bolts = Table("Bolts", ["Set", "Bolts", "Yielded", "Largest tension", "Yield load"], [])
+    bolts = TextTable("Bolts", ["Set", "Bolts", "Yielded", "Largest tension", "Yield load"], [])
     report.part.tables += [liners, bolts]
     facts, figures = stage.summary()["supports"], []
     for name, profile in stage.supports.items():
@@ -183,7 +183,7 @@ def _supports(stage: StageValues, report: StageReport) -> list[Chart]:
     return figures
 
 
-def _probe_table(stage: StageValues) -> Table:
+def _probe_table(stage: StageValues) -> TextTable:
     rows = []
     for name, found in stage.probes.items():
         given = np.array(list(found.values())) if found else np.full(6, np.nan)
@@ -191,4 +191,4 @@ def _probe_table(stage: StageValues) -> Table:
         where = "({}, {})".format(*(shown(value, 10) for value in stage.model.probes[name]))
         rows.append([name, where, *map(shown, values)])
     note = "A dash: there is no ground at that place." * (None in stage.probes.values())
-    return Table("Probes", ["Probe", "At", "ux", "uy", "σxx", "σyy", "σzz", "σxy"], rows, 2, note)
+    return TextTable("Probes", ["Probe", "At", "ux", "uy", "σxx", "σyy", "σzz", "σxy"], rows, 2, note)

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats
-from febem.plots.figures import Box, Line
+from febem.plots.figures import Box, Polyline
 
 LETTER = 6.4  # the width of a digit
 _FINE = 10  # path coordinates are whole numbers of this many to a unit
 _STROKE = 1.15  # units to a point
 
 
-class Frame(NamedTuple):
+class PlotArea(NamedTuple):
     """The rectangle of the picture in which `box` is shown."""
 
     box: Box
@@ -58,7 +58,7 @@ class Frame(NamedTuple):
         labels += [text(self.x - 5, self.down(y) + 3.8, label, "end") for label, y in ys.items()]
         return f'<path class="frame" d="{"".join(marks)}"/>{"".join(labels)}'
 
-    def path(self, line: Line) -> str:
+    def path(self, line: Polyline) -> str:
         """What of a line can be seen, in no more points than can be told apart; "" if nothing."""
         points = self.inside(line.points)
         drawn = _stroked(_outline(self._visible(points)), line) if line.width and len(points) > 1 else ""
@@ -88,7 +88,7 @@ def text(x: float, y: float, words: str, anchor: str = "middle", kind: str = "")
     return f'<text {place} class="{anchor} {kind}">{escape(words)}</text>'
 
 
-def swatch(line: Line) -> str:
+def swatch(line: Polyline) -> str:
     """A line's sample, for a legend."""
     sample = _stroked("M20 50h160", line._replace(cased=False)) if line.width else ""
     if line.dots:
@@ -115,7 +115,7 @@ def _outline(points: Floats) -> str:
     return "".join(parts).replace(" -", "-")
 
 
-def _stroked(outline: str, line: Line) -> str:
+def _stroked(outline: str, line: Polyline) -> str:
     if not outline:
         return ""
     width = line.width * _STROKE * _FINE

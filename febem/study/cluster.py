@@ -11,7 +11,7 @@ from typing import Any
 
 from febem.errors import ModelError, warn
 from febem.mesh import Grid
-from febem.study.jobs import FAILED, Job, Outcome, perform
+from febem.study.jobs import FAILED, Job, RunRecord, perform
 from febem.version import __version__
 
 _CONNECTION_SECONDS = 15
@@ -38,7 +38,7 @@ def connected(client: Any) -> Iterator[Any]:
         yield own
 
 
-def run_on_cluster(jobs: Iterator[Job], client: Any) -> Generator[tuple[int, Outcome]]:
+def run_on_cluster(jobs: Iterator[Job], client: Any) -> Generator[tuple[int, RunRecord]]:
     """Each job's number and outcome, as they finish. Dask gives a dead worker's jobs to the others."""
     from distributed import KilledWorker, as_completed
 
@@ -64,7 +64,7 @@ def run_on_cluster(jobs: Iterator[Job], client: Any) -> Generator[tuple[int, Out
             try:
                 outcome = future.result()
             except KilledWorker:
-                outcome = Outcome(FAILED, {}, "Each worker that took it died. Is memory short?")
+                outcome = RunRecord(FAILED, {}, "Each worker that took it died. Is memory short?")
             except (CancelledError, OSError):
                 raise ConnectionError("the cluster was lost, or cancelled the runs") from None
             except (ImportError, RuntimeError) as error:
@@ -92,7 +92,7 @@ def _shipped(client: Any, grid: Grid | None) -> Any:
         return grid and client.submit(pickle.loads, pickle.dumps(grid), pure=False)
 
 
-def _febem_run(version: str, content: bytes, grid: Grid | None) -> Outcome:
+def _febem_run(version: str, content: bytes, grid: Grid | None) -> RunRecord:
     if version != __version__:
         raise RuntimeError(f"a worker has febem {__version__}")
     return perform(pickle.loads(content)._replace(grid=grid))

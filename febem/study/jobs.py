@@ -22,7 +22,7 @@ SOLVED, COLLAPSED, INVALID, FAILED, PENDING = "solved", "collapsed", "invalid", 
 _generated = GridCache()
 
 
-class Outcome(NamedTuple):
+class RunRecord(NamedTuple):
     """How a run ended, and its outputs by column."""
 
     status: str
@@ -53,7 +53,7 @@ def packed(number: int, model: Description, grids: GridCache) -> Job:
     return Job(number, model, grid, drawings)
 
 
-def perform(job: Job) -> Outcome:
+def perform(job: Job) -> RunRecord:
     """Solve it, on one thread unless the model asks for more: so the digits are the same on any pool."""
     with tempfile.TemporaryDirectory(prefix="febem-") as folder, using_threads(1):
         copies = {}
@@ -67,17 +67,17 @@ def perform(job: Job) -> Outcome:
     return outcome._replace(message=message)
 
 
-def _attempt(model: Description, grid: Grid | None) -> Outcome:
+def _attempt(model: Description, grid: Grid | None) -> RunRecord:
     try:
         result = solve(model, mesher=(lambda *_: grid) if grid else _generated)
-        return Outcome(SOLVED, _outputs(result) | _safety(result), " ".join(result.warnings))
+        return RunRecord(SOLVED, _outputs(result) | _safety(result), " ".join(result.warnings))
     except ConvergenceError as error:
         # The last equilibrium before a collapse is not the answer, so its values are left out.
-        return Outcome(COLLAPSED, _safety(error.result), str(error))
+        return RunRecord(COLLAPSED, _safety(error.result), str(error))
     except ModelError as error:
-        return Outcome(INVALID, {}, str(error))
+        return RunRecord(INVALID, {}, str(error))
     except Exception as error:
-        return Outcome(FAILED, {}, f"{type(error).__name__}: {error}")
+        return RunRecord(FAILED, {}, f"{type(error).__name__}: {error}")
 
 
 def _outputs(result: Result) -> dict[str, float]:

@@ -15,7 +15,7 @@ from febem.errors import ModelError
 from febem.model import Description
 from febem.model.reading.model_file import as_json
 from febem.storage.fingerprint import fingerprint
-from febem.study.jobs import Outcome
+from febem.study.jobs import RunRecord
 from febem.version import __version__
 
 JOURNAL, TABLE, SUMMARY = "study-journal.jsonl", "study.csv", "study.json"
@@ -34,7 +34,7 @@ class Journal:
 
     def __init__(self, folder: Path, file: BinaryIO, model: Description, restart: bool) -> None:
         self._folder, self._file = folder, file
-        self.finished: dict[str, Outcome] = {}
+        self.finished: dict[str, RunRecord] = {}
         self._ours: set[str] = set()
         tables = as_json(model)
         digests = fingerprint(model) | {key: digest(tables.get(key)) for key in ("probes", "safety")}
@@ -55,7 +55,7 @@ class Journal:
             self.finished.clear()
             self._append({"model": digests})
 
-    def record(self, key: str, outcome: Outcome) -> None:
+    def record(self, key: str, outcome: RunRecord) -> None:
         """Keep a finished run."""
         self._append({"run": key, "outcome": outcome})
 
@@ -89,7 +89,7 @@ class Journal:
                 elif "file" in entry:
                     self._ours |= {entry["file"]} & set(_FILES)
                 else:
-                    self.finished[entry["run"]] = Outcome(*entry["outcome"])
+                    self.finished[entry["run"]] = RunRecord(*entry["outcome"])
         return stored
 
     def _append(self, entry: dict[str, Any]) -> None:

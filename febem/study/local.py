@@ -18,7 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from febem.mesh import Grid
-from febem.study.jobs import FAILED, Job, Outcome
+from febem.study.jobs import FAILED, Job, RunRecord
 
 _ATTEMPTS = 3
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -40,13 +40,15 @@ class _Worker:
         self._grid: Grid | None = None
         self._closed = False
 
-    def perform(self, job: Job) -> Outcome:
+    def perform(self, job: Job) -> RunRecord:
         for _ in range(_ATTEMPTS):
             try:
                 return self._compiling_in_turn(job)
             except (EOFError, OSError, pickle.UnpicklingError):
                 code = self.discard()
-        return Outcome(FAILED, {}, f"Its process died {_ATTEMPTS} times (exit code {code}). Is memory short?")
+        return RunRecord(
+            FAILED, {}, f"Its process died {_ATTEMPTS} times (exit code {code}). Is memory short?"
+        )
 
     def close(self) -> None:
         with self._changing:
@@ -54,7 +56,7 @@ class _Worker:
             if self._process:
                 self._process.kill()
 
-    def _compiling_in_turn(self, job: Job) -> Outcome:
+    def _compiling_in_turn(self, job: Job) -> RunRecord:
         """One worker compiles what is missing, and the others then read it from the cache."""
         while (outcome := self._ask(job, may_compile=False)) is None:
             if self._compiling.acquire(blocking=False):
@@ -68,7 +70,7 @@ class _Worker:
                 pass
         return outcome
 
-    def _ask(self, job: Job, may_compile: bool) -> Outcome | None:
+    def _ask(self, job: Job, may_compile: bool) -> RunRecord | None:
         with self._changing:
             if self._closed:
                 raise EOFError
@@ -96,7 +98,7 @@ def _started() -> subprocess.Popen[bytes]:
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
 
-def run_locally(jobs: Iterator[Job], count: int) -> Generator[tuple[int, Outcome]]:
+def run_locally(jobs: Iterator[Job], count: int) -> Generator[tuple[int, RunRecord]]:
     """Each job's number and outcome, as they finish on up to `count` processes."""
     compiling = threading.Lock()
     workers = [_Worker(compiling) for _ in range(count)]
@@ -104,7 +106,7 @@ def run_locally(jobs: Iterator[Job], count: int) -> Generator[tuple[int, Outcome
     for worker in workers:
         idle.put(worker)
 
-    def perform(job: Job) -> tuple[int, Outcome]:
+    def perform(job: Job) -> tuple[int, RunRecord]:
         worker = idle.get()
         try:
             return job.number, worker.perform(job)
@@ -112,7 +114,7 @@ def run_locally(jobs: Iterator[Job], count: int) -> Generator[tuple[int, Outcome
             idle.put(worker)
 
     threads = ThreadPoolExecutor(count, thread_name_prefix="febem-study")
-    running: set[Future[tuple[int, Outcome]]] = set()
+    running: set[Future[tuple[int, RunRecord]]] = set()
     try:
         while True:
             while len(running) < 2 * count and (job := next(jobs, None)):

@@ -13,7 +13,7 @@ from febem.errors import ModelError
 from febem.model.table import Name, Number, Point, Positive, Table
 
 
-class _Reading(Table):
+class _Measurement(Table):
     """It is read at the end of `stage` (the last), and was zeroed at the end of `since` (in situ)."""
 
     error: Positive | None = None
@@ -32,7 +32,7 @@ class _Reading(Table):
         return moved
 
 
-class Movement(_Reading):
+class Movement(_Measurement):
     """The displacement `at` a point along `x`, `y` or both. `error` is its standard deviation."""
 
     at: Point
@@ -55,7 +55,7 @@ class Movement(_Reading):
         return self._moved(result, [self.at])[0, [self.x is not None, self.y is not None]]
 
 
-class Convergence(_Reading):
+class Convergence(_Measurement):
     """How much the distance `between` two points has shortened. `error` is its standard deviation."""
 
     between: tuple[Point, Point]

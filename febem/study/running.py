@@ -23,7 +23,7 @@ from febem.study.cluster import connected, run_on_cluster
 from febem.study.columns import output_columns, require_columns
 from febem.study.design import check_paths, design, with_files_in
 from febem.study.grids import GridCache
-from febem.study.jobs import FAILED, INVALID, PENDING, Job, Outcome, packed
+from febem.study.jobs import FAILED, INVALID, PENDING, Job, RunRecord, packed
 from febem.study.local import run_locally
 from febem.study.study_result import StudyResult
 from febem.study.study_settings import Settings
@@ -100,7 +100,7 @@ class _Study:
         require_columns(settings.limits, self._columns, "study.limits")
         require_columns(settings.plot, self._columns, "study.plot")
         self._values = design(settings)
-        self._outcomes: dict[int, Outcome] = {}
+        self._outcomes: dict[int, RunRecord] = {}
         self._keys: dict[int, str] = {}
         self._resumed = 0
 
@@ -113,7 +113,7 @@ class _Study:
         return self._remaining()
 
     def gather(
-        self, outcomes: Iterator[tuple[int, Outcome]], journal: files.Journal | None, shown: bool
+        self, outcomes: Iterator[tuple[int, RunRecord]], journal: files.Journal | None, shown: bool
     ) -> None:
         """Take outcomes as they come. The table is written now and then, and however this ends."""
         from tqdm.auto import tqdm
@@ -143,7 +143,7 @@ class _Study:
 
     def result(self) -> StudyResult:
         """The table as it stands."""
-        outcomes = [self._outcomes.get(number, Outcome(PENDING, {})) for number in range(len(self._values))]
+        outcomes = [self._outcomes.get(number, RunRecord(PENDING, {})) for number in range(len(self._values))]
         return StudyResult(self._settings, self._values, outcomes, self._columns, self._resumed)
 
     def _sample(self, values: dict[str, Any]) -> Description:
@@ -166,6 +166,6 @@ class _Study:
                 with without_warnings():
                     job = packed(number, self._sample(values), grids)
             except ModelError as error:
-                self._outcomes[number] = Outcome(INVALID, {}, str(error).removeprefix("Description: "))
+                self._outcomes[number] = RunRecord(INVALID, {}, str(error).removeprefix("Description: "))
             else:
                 yield job

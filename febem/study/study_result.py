@@ -18,7 +18,7 @@ from febem.arrays import Bools
 from febem.errors import ModelError
 from febem.study import statistics
 from febem.study.columns import require_columns
-from febem.study.jobs import COLLAPSED, FAILED, INVALID, SOLVED, Outcome
+from febem.study.jobs import COLLAPSED, FAILED, INVALID, SOLVED, RunRecord
 from febem.study.statistics import Probability, Sensitivity
 from febem.study.study_settings import Limit, Settings
 from febem.version import __version__
@@ -34,7 +34,7 @@ class StudyResult:
         self,
         settings: Settings,
         values: Sequence[dict[str, Any]],
-        outcomes: Sequence[Outcome],
+        outcomes: Sequence[RunRecord],
         outputs: Sequence[str],
         resumed: int = 0,
     ) -> None:

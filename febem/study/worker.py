@@ -19,7 +19,7 @@ class _NotCompiled(BaseException):
 
 
 def serve() -> None:
-    """Answer each (job, may_compile) with an Outcome, or with None if it needed to compile and might not."""
+    """Answer each (job, may_compile) with a RunRecord, or None if it needed to compile and might not."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not enter the replies
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()

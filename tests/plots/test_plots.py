@@ -12,7 +12,7 @@ from matplotlib import pyplot
 import febem
 from febem.plots import requests
 from febem.plots.capacity import capacity, capacity_charts
-from febem.plots.figures import Box, Window
+from febem.plots.figures import Box, Viewport
 from febem.plots.numbers import round_levels, shown, tick_labels
 from febem.plots.scene import Scene
 from febem.plots.section import Section
@@ -44,7 +44,7 @@ def test_pixels_hold_kirschs_stress_in_the_mesh_and_beyond_it(center):
     stage = tunnel(center).solve().stages[-1]
     section = Section(stage.model, stage.grid)
     scene = Scene(stage, section, section.close_up())
-    window = Window.of(scene.view, 200_000)
+    window = Viewport.of(scene.view, 200_000)
     image = scene.sampler(lambda at: at.stress[:, 0], scene.nodal.stress[:, 0])(window)
     x, y = np.moveaxis(window.centers() - center, -1, 0)
     radius = np.hypot(x, y)
@@ -56,7 +56,7 @@ def test_pixels_hold_kirschs_stress_in_the_mesh_and_beyond_it(center):
 def test_each_pixel_has_the_colour_of_its_band():
     stage = solved(tunnel).stages[-1]
     picture = requests.requested_map(stage, "sxx")
-    window = Window.of(picture.view, 3000)
+    window = Viewport.of(picture.view, 3000)
     band, (x, y) = picture.paint(window).astype(int), np.moveaxis(window.centers(), -1, 0)
     levels, rock = np.array([-np.inf, *picture.scale.levels, np.inf]), np.hypot(x, y) > 1.02
     exact = kirsch_xx(x, y)[rock]
@@ -66,7 +66,7 @@ def test_each_pixel_has_the_colour_of_its_band():
 def test_yield_is_drawn_where_the_stage_says_it_is():
     stage = solved(supported).stages[-1]
     picture = requests.requested_map(stage, "yield")
-    window = Window.of(picture.view, 40_000)
+    window = Viewport.of(picture.view, 40_000)
     drawn = picture.paint(window).ravel() > 2
     told = np.max(stage.yield_state(window.centers().reshape(-1, 2)), axis=0) > 0
     assert told.sum() > 1000 and (drawn != told).sum() < 0.02 * told.sum()
@@ -77,7 +77,7 @@ def test_yield_is_drawn_where_the_stage_says_it_is():
 
 def test_rock_within_its_strength_is_never_painted_as_beyond_it():
     picture = requests.requested_map(solved(slope).safety.stage, "strength_factor")
-    assert 1 not in picture.paint(Window.of(picture.view, 100_000))
+    assert 1 not in picture.paint(Viewport.of(picture.view, 100_000))
 
 
 def test_a_sharp_corner_does_not_set_the_colours_and_a_large_mesh_does_not_set_the_view():
@@ -92,7 +92,7 @@ def test_a_sharp_corner_does_not_set_the_colours_and_a_large_mesh_does_not_set_t
 def test_the_deformed_wall_has_moved_by_the_magnified_displacement():
     stage = solved(tunnel).stages[-1]
     picture = requests.requested_map(stage, "ux", deformed=10)
-    row = picture.paint(Window(Box(0, 1.5, -1e-3, 1e-3), 1500, 1))[0]
+    row = picture.paint(Viewport(Box(0, 1.5, -1e-3, 1e-3), 1500, 1))[0]
     assert np.argmax(row > 0) / 1000 == pytest.approx(1 + 10 * stage.displacement((1, 0))[0, 0], abs=0.003)
 
 

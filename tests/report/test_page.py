@@ -13,11 +13,11 @@ from PIL import Image
 
 import febem
 from febem.plots import requests
-from febem.plots.figures import Box, Line
+from febem.plots.figures import Box, Polyline
 from febem.plots.numbers import shown
 from febem.report import drawing, page
 from febem.report.png import png_address
-from febem.report.svg import Frame
+from febem.report.svg import PlotArea
 from febem.storage import stage_cache as stored
 
 
@@ -166,7 +166,9 @@ def test_images_decode_to_their_colours():
 
 def test_a_thinned_line_keeps_its_ends_and_its_spike():
     x = np.linspace(0, 1, 50_001)
-    path = Frame(Box(0, 1, 0, 1), 0, 0, 100, 100).path(Line(np.column_stack([x, x == x[20_000]]), "#000000"))
+    path = PlotArea(Box(0, 1, 0, 1), 0, 0, 100, 100).path(
+        Polyline(np.column_stack([x, x == x[20_000]]), "#000000")
+    )
     points = np.array(re.findall(r"-?\d+", path.partition(' d="')[2]), int).reshape(-1, 2).cumsum(axis=0)
     assert len(points) < 200
     assert points[[0, points[:, 1].argmin(), -1]].tolist() == [[0, 1000], [400, 0], [1000, 1000]]

@@ -9,7 +9,7 @@ from scipy import stats
 import febem
 from febem import study
 from febem.study.design import design
-from febem.study.jobs import Outcome
+from febem.study.jobs import RunRecord
 from febem.study.study_settings import Settings
 
 
@@ -101,8 +101,8 @@ def test_bad_settings_are_refused_before_anything_is_written(settings, words, tm
 def test_probabilities_count_collapse_and_leave_out_invalid_runs():
     def run(x, grid):
         if x < 0.1:
-            return Outcome("invalid", {}, "no model")
-        return Outcome("collapsed", {}) if x > 0.9 and grid else Outcome("solved", {"y": x})
+            return RunRecord("invalid", {}, "no model")
+        return RunRecord("collapsed", {}) if x > 0.9 and grid else RunRecord("solved", {"y": x})
 
     result = made_up(
         run, vary={"grid": [0, 1], "x": study.Uniform(low=0, high=1)}, limits={"y": {"above": 0.7}}
@@ -122,7 +122,7 @@ def test_probabilities_count_collapse_and_leave_out_invalid_runs():
 def test_sensitivity_is_the_share_of_variance_even_without_a_trend():
     unit = study.Uniform(low=-1, high=1)
     result = made_up(
-        lambda a, b, c, d: Outcome("solved", {"y": 3 * a**2 - b + 0.5 * (d == "up")}),
+        lambda a, b, c, d: RunRecord("solved", {"y": 3 * a**2 - b + 0.5 * (d == "up")}),
         vary={"a": unit, "b": unit, "c": unit, "d": ["up", "$down^"]},
         samples=2000,
     )
