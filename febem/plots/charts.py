@@ -5,13 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Floats
-from febem.model import Bolts
-from febem.plots.colors import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from febem.plots.colors import BLUE, GREY, INK, ORANGE, PURPLE, RED
 from febem.plots.figures import Chart, Polyline, broken
 from febem.plots.numbers import place, shown
-from febem.results.lines.bolts import BoltProfile
 from febem.results.lines.faults import FaultProfile
-from febem.results.lines.liners import LinerProfile
 from febem.results.profiles import Profile, WallProfile
 from febem.staging.snapshot import SafetySearch
 
@@ -22,17 +19,17 @@ def wall_charts(wall: WallProfile, title: str = "Wall") -> list[Chart]:
     """Stress and movement."""
     along = "Distance along the wall"
     stresses = [
-        _curve(wall, wall.hoop_stress, BLUE, "hoop"),
-        _curve(wall, wall.normal_stress, ORANGE, "normal"),
+        curve(wall, wall.hoop_stress, BLUE, "hoop"),
+        curve(wall, wall.normal_stress, ORANGE, "normal"),
     ]
     movements = [
-        _curve(wall, wall.normal_displacement, INK, "towards the opening"),
-        _curve(wall, wall.displacement[:, 0], BLUE, "ux")._replace(width=0.7),
-        _curve(wall, wall.displacement[:, 1], ORANGE, "uy")._replace(width=0.7, dashed=True),
+        curve(wall, wall.normal_displacement, INK, "towards the opening"),
+        curve(wall, wall.displacement[:, 0], BLUE, "ux")._replace(width=0.7),
+        curve(wall, wall.displacement[:, 1], ORANGE, "uy")._replace(width=0.7, dashed=True),
     ]
-    marks = _bearings(wall)
+    marks = bearings(wall)
     return [
-        Chart(f"{title}: stress", along, "Stress", stresses, marks, note=_route(wall)),
+        Chart(f"{title}: stress", along, "Stress", stresses, marks, note=route(wall)),
         Chart(f"{title}: displacement", along, "Displacement", movements, marks),
     ]
 
@@ -41,44 +38,16 @@ def fault_charts(name: str, fault: FaultProfile) -> list[Chart]:
     """Tractions, and slip and opening."""
     along, yielded = "Distance along the fault", np.max(fault.yield_state, axis=0) > 0
     tractions = [
-        _curve(fault, fault.normal_stress, BLUE, "normal"),
-        _curve(fault, fault.shear_stress, ORANGE, "shear"),
+        curve(fault, fault.normal_stress, BLUE, "normal"),
+        curve(fault, fault.shear_stress, ORANGE, "shear"),
         Polyline(
             np.column_stack([fault.distance, fault.shear_stress])[yielded], PURPLE, 0, "yielded", dots=2.5
         ),
     ]
-    movements = [_curve(fault, fault.slip, ORANGE, "slip"), _curve(fault, fault.opening, BLUE, "opening")]
+    movements = [curve(fault, fault.slip, ORANGE, "slip"), curve(fault, fault.opening, BLUE, "opening")]
     return [
-        Chart(f"Fault {name}: stress", along, "Stress", tractions, note=_route(fault)),
+        Chart(f"Fault {name}: stress", along, "Stress", tractions, note=route(fault)),
         Chart(f"Fault {name}: movement", along, "Relative displacement", movements),
-    ]
-
-
-def liner_charts(name: str, liner: LinerProfile) -> list[Chart]:
-    """Thrust and shear, and moment."""
-    along, marks = "Distance along the liner", _bearings(liner)
-    forces = [_curve(liner, liner.thrust, BLUE, "thrust"), _curve(liner, liner.shear, ORANGE, "shear")]
-    moment = [_curve(liner, liner.moment, GREEN, "")]
-    sign = "A positive moment stretches the face towards the opening."
-    return [
-        Chart(f"Liner {name}: forces", along, "Force per unit length", forces, marks, note=_route(liner)),
-        Chart(f"Liner {name}: moment", along, "Moment per unit length", moment, marks, note=sign),
-    ]
-
-
-def bolt_charts(name: str, bolts: Bolts, profile: BoltProfile) -> list[Chart]:
-    """The tension along every bolt of a set."""
-    points = np.column_stack([profile.distance, profile.tension])
-    yielded = np.isin(profile.piece, profile.piece[profile.yielded])
-    lines = [
-        Polyline(broken(points[~yielded], profile.piece[~yielded]), BLUE, 0.8, "elastic bolts"),
-        Polyline(broken(points[yielded], profile.piece[yielded]), RED, 0.8, "yielded bolts"),
-    ]
-    if bolts.yield_load:
-        lines.append(_level(0, profile.distance.max(initial=0), bolts.yield_load, "yield load"))
-    note = f"{len(set(profile.piece[yielded]))} of {len(set(profile.piece))} bolts have yielded."
-    return [
-        Chart(f"Bolts {name}: tension", "Distance from the head", "Tension in one bolt", lines, note=note)
     ]
 
 
@@ -93,11 +62,11 @@ def convergence_charts(history: Floats, tolerance: float) -> list[Chart]:
     lines = [
         Polyline(errors, BLUE, 0.8, "residual", dots=dots or float(len(history) == 1)),
         Polyline(errors[viscosity > 0], ORANGE, 0, "with viscosity", dots=2.5),
-        _level(0, len(history) + 1, tolerance, "tolerance"),
+        level(0, len(history) + 1, tolerance, "tolerance"),
     ]
     load = [
         Polyline(np.column_stack([np.append(0, count), np.append(0, 100 * share)]), BLUE, 1.2, "tried"),
-        _level(0, len(history) + 1, 100, "whole load"),
+        level(0, len(history) + 1, 100, "whole load"),
     ]
     return [
         Chart("Convergence", along, "Relative residual", lines, logarithmic=True, counted=True),
@@ -116,15 +85,18 @@ def safety_chart(search: SafetySearch) -> Chart:
     return Chart("Strength reduction", "Strength divided by", "Largest displacement", lines, note=note + ".")
 
 
-def _curve(profile: Profile, values: Floats, color: str, label: str) -> Polyline:
+def curve(profile: Profile, values: Floats, color: str, label: str) -> Polyline:
+    """Values against the distance along a profile."""
     return Polyline(broken(np.column_stack([profile.distance, values]), profile.piece), color, 1.2, label)
 
 
-def _level(start: float, end: float, value: float, label: str) -> Polyline:
-    return Polyline(np.array([[start, value], [end, value]]), GREY, 0.8, label, dashed=True)
+def level(start: float, end: float, value: float, label: str, color: str = GREY) -> Polyline:
+    """A dashed line at a constant value."""
+    return Polyline(np.array([[start, value], [end, value]]), color, 0.8, label, dashed=True)
 
 
-def _route(profile: Profile) -> str:
+def route(profile: Profile) -> str:
+    """Where a profile starts and which way it runs, in a sentence."""
     if not len(profile.points):
         return "Nothing of it remains."
     size, pieces = float(np.ptp(profile.points, axis=0).max()), int(profile.piece[-1]) + 1
@@ -137,7 +109,7 @@ def _route(profile: Profile) -> str:
     return f"{'Anticlockwise' if x[:-1] @ y[1:] > y[:-1] @ x[1:] else 'Clockwise'} from {start}."
 
 
-def _bearings(profile: Profile) -> list[tuple[float, str]]:
+def bearings(profile: Profile) -> list[tuple[float, str]]:
     """Where along a wall its top, sides and bottom are: the middles of the stretches that face each way."""
     marks: list[tuple[float, str]] = []
     if not len(profile.points) or profile.piece[-1] > 2:

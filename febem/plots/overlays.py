@@ -5,19 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Bools, Floats
-from febem.plots.colors import INK, PURPLE, RED
+from febem.plots.colors import PURPLE
 from febem.plots.figures import Polyline, Viewport, strokes
 from febem.plots.scene import Quantity, Scene
 from febem.plots.section import curves
+from febem.plots.supports import VIEWS
 from febem.results.tensors import principal
 
-FAULT, LINER = "#5c3a12", "#3d4652"
+FAULT = "#5c3a12"
 _MARKS = 300  # crosses or arrows in a view
 _THIRDS = np.array([0, 2, 2, 2, 2, 1])  # the node that stands for each sixth of a side
 
 
 def structures(scene: Scene, magnification: float = 0.0) -> list[Polyline]:
-    """The stage's outlines, faults, liners and bolts, with what has yielded marked."""
+    """The stage's outlines, faults and supports, with what has yielded marked."""
     section, snapshot = scene.section, scene.snapshot
     lines = list(scene.outlines)
     for fault in snapshot.faults.values():
@@ -28,12 +29,8 @@ def structures(scene: Scene, magnification: float = 0.0) -> list[Polyline]:
             Polyline(_parts(points, ever & ~now), "#e58fd8", 2.2, "fault slipped or opened earlier"),
             Polyline(_parts(points, now), PURPLE, 2.2, "fault slipping or open"),
         ]
-    for liner in snapshot.liners.values():
-        lines.append(Polyline(section.along(liner.sides), LINER, 2.8, "liner", cased=True))
-    for bolts in snapshot.bolts.values():
-        ends = bolts.ends + magnification * bolts.displacement
-        lines.append(Polyline(strokes(ends), INK, 0.9, "bolt", cased=True))
-        lines.append(Polyline(strokes(ends[bolts.yielded]), RED, 1.8, "bolt yielded"))
+    for view in VIEWS.values():
+        lines += view.lines(snapshot, section.along, magnification)
     return lines
 
 

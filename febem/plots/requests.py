@@ -9,16 +9,13 @@ from typing import Any
 import numpy as np
 
 from febem.errors import ModelError, suggestion
-from febem.model import Bolts, Liner
 from febem.plots import charts, maps, overlays
-from febem.plots.capacity import capacity_charts
 from febem.plots.colors import GREY, INK, SEQUENTIAL
 from febem.plots.figures import Box, Chart, Map, Polyline
 from febem.plots.numbers import round_step, shown
 from febem.plots.scene import Scene
 from febem.plots.section import Section
-from febem.results.lines.bolts import BoltProfile
-from febem.results.lines.liners import LinerProfile
+from febem.plots.supports import support_views
 from febem.results.stage_values import StageValues
 
 MAPS = (*maps.FIELDS, "yield", "materials", "mesh")
@@ -117,18 +114,11 @@ def requested_charts(stage: StageValues, kind: str, name: str | None = None) -> 
     if kind == "fault":
         name = _one_of(stage.faults, name, "fault", stage)
         return charts.fault_charts(name, stage.faults[name])
-    supports = stage.supports
+    views = support_views(stage)
     if kind == "capacity":
-        rated = [each for each in supports if getattr(model.supports[each], "compressive_strength", None)]
-        name = _one_of(rated, name, "liner with a compressive_strength", stage)
-    name = _one_of(supports, name, "support", stage)
-    support, profile = model.supports[name], supports[name]
-    if isinstance(support, Bolts) and isinstance(profile, BoltProfile):
-        return charts.bolt_charts(name, support, profile)
-    assert isinstance(support, Liner) and isinstance(profile, LinerProfile)
-    return (
-        capacity_charts(name, support, profile) if kind == "capacity" else charts.liner_charts(name, profile)
-    )
+        rated = {each: found for each, view in views.items() if (found := view.capacity_charts())}
+        return rated[_one_of(rated, name, "liner with a compressive_strength", stage)]
+    return views[_one_of(views, name, "support", stage)].charts()
 
 
 def _one_of(names: Collection[str], name: str | None, what: str, stage: StageValues) -> str:

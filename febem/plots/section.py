@@ -13,6 +13,7 @@ from febem.model import Description
 from febem.plots.colors import GREY, INK
 from febem.plots.figures import Box, Polyline, Viewport, strokes
 from febem.plots.raster import Raster, enclosed
+from febem.plots.supports import VIEWS
 from febem.reference.cells import line_shapes
 from febem.staging.far_field import far_field_sides
 from febem.staging.snapshot import Snapshot
@@ -131,7 +132,7 @@ class Section:
         return _proportioned(box.grown(margin, margin))
 
     def close_up(self, snapshot: Snapshot | None = None) -> Box:
-        """The excavations and what is round them, with a stage's bolts and yield; else the whole mesh."""
+        """The excavations and what is round them, with a stage's supports and yield; else the mesh."""
         works, whole = self._works(), self.whole()
         if not works:
             return whole
@@ -141,7 +142,7 @@ class Section:
         wanted = [np.reshape(box.grown(0.9 * size, 0.7 * size), (2, 2)).T]
         if snapshot is not None:
             yielded = self.grid.centers[np.ascontiguousarray(snapshot.yielded).any(axis=1)]
-            for points in (yielded, *(bolts.ends.reshape(-1, 2) for bolts in snapshot.bolts.values())):
+            for points in (yielded, *(each for view in VIEWS.values() for each in view.reach(snapshot))):
                 if len(points):
                     wanted.append(np.reshape(Box.around(points).grown(0.2 * size, 0.2 * size), (2, 2)).T)
         left, right, bottom, top = Box.around(np.concatenate(wanted))

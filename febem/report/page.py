@@ -61,7 +61,7 @@ def report_html(result: RunValues, problems: list[str]) -> bytes:
     key_tables = [_key_table(result, body.stages)] + [
         replace(table, title=f"{table.title} in the last {'state that stood' if failure else 'stage'}")
         for table in last_tables
-        if table.title in ("Faults", "Liners", "Bolts")
+        if table.is_key
     ]
     page = _template().render(
         title=result.model.title.strip() or "Excavation analysis",

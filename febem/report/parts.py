@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from febem.errors import ModelError
-
-if TYPE_CHECKING:
-    from febem.report.drawing import Figure
+from febem.report.drawing import Figure
 
 
 @dataclass
@@ -19,10 +16,11 @@ class TextTable:
     """All of it is plain text. The first `words` columns are set to the left, and numbers to the right."""
 
     title: str
-    header: list[str]
+    header: Sequence[str]
     rows: list[list[str]]
     words: int = 1
     note: str = ""
+    is_key: bool = False  # the last stage's is repeated among the key results
 
 
 @dataclass

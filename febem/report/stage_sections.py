@@ -7,17 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats
-from febem.model import Bolts, Liner
 from febem.plots import charts, requests
-from febem.plots.capacity import capacity, capacity_charts
 from febem.plots.figures import Chart
 from febem.plots.numbers import cleaned, place, shown
 from febem.plots.scene import Scene
+from febem.plots.supports import VIEWS, support_views
 from febem.report.drawing import drawn
 from febem.report.parts import Part, TextTable, optional
-from febem.results.lines.bolts import BoltProfile
 from febem.results.lines.faults import FaultProfile
-from febem.results.lines.liners import LinerProfile
 from febem.results.profiles import WallProfile
 from febem.results.stage_values import StageValues
 from febem.results.tensors import principal
@@ -147,39 +144,18 @@ def _fault_table(faults: dict[str, FaultProfile]) -> TextTable:
         values = np.abs(fault.slip).max(), max(fault.opening.max(), 0), fault.normal_stress.min(), length
         rows.append([name, *map(shown, values)])
     header = ["Fault", "Largest slip", "Largest opening", "Least normal stress", "Yielded length"]
-    return TextTable("Faults", header, rows)
+    return TextTable("Faults", header, rows, is_key=True)
 
 
 def _supports(stage: StageValues, report: StageReport) -> list[Chart]:
-    liners = TextTable(
-        "Liners", ["Liner", "Largest thrust", "Least thrust", "Largest moment", "Largest shear"], []
-    )
-    liners.header.append("Least factor of safety")
-    bolts = TextTable("Bolts", ["Set", "Bolts", "Yielded", "Largest tension", "Yield load"], [])
-    report.part.tables += [liners, bolts]
-    facts, figures = stage.summary()["supports"], []
-    for name, profile in stage.supports.items():
-        support, own = stage.model.supports[name], facts[name]
-        if not len(profile.points):
-            continue
-        if isinstance(support, Liner) and isinstance(profile, LinerProfile):
-            figures += charts.liner_charts(name, profile)
-            least = None
-            if support.compressive_strength:
-                figures += capacity_charts(name, support, profile)
-                found = capacity(support, profile)
-                least = float(found.least.min())
-                if least < 1:
-                    report.cautions.append(
-                        f'Liner "{name}" is loaded beyond its strength in stage "{stage.name}". '
-                        f"{found.verdict()} It is modelled as elastic, so it has shed none of that load."
-                    )
-            forces = [own[key] for key in ("max_thrust", "min_thrust", "max_moment", "max_shear")]
-            liners.rows.append([name, *map(shown, forces), shown(least, 3)])
-        elif isinstance(support, Bolts) and isinstance(profile, BoltProfile):
-            figures += charts.bolt_charts(name, support, profile)
-            counts = [str(own["bolts"]), str(own["yielded"])]
-            bolts.rows.append([name, *counts, shown(own["max_tension"]), shown(support.yield_load)])
+    tables = {kind: TextTable(view.title, view.header, [], is_key=True) for kind, view in VIEWS.items()}
+    report.part.tables += tables.values()
+    summaries, figures = stage.summary()["supports"], []
+    for name, view in support_views(stage).items():
+        if len(view.profile.points):
+            figures += view.charts() + view.capacity_charts()
+            report.cautions.extend(view.cautions(stage.name))
+            tables[view.support.kind].rows.append([name, *view.row(summaries[name])])
     return figures
 
 

@@ -1,0 +1,164 @@
+"""How each kind of support is shown, in plots and in the report. A new kind is one class in `VIEWS`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from febem.arrays import Floats, Ints
+from febem.model import Bolts, Liner
+from febem.plots.capacity import capacity, capacity_charts
+from febem.plots.charts import bearings, curve, level, route
+from febem.plots.colors import BLUE, GREEN, INK, ORANGE, RED
+from febem.plots.figures import Chart, Polyline, broken, strokes
+from febem.plots.numbers import shown
+from febem.results.lines.bolts import BoltProfile
+from febem.results.lines.liners import LinerProfile
+from febem.results.stage_values import StageValues
+from febem.staging.snapshot import Snapshot
+
+
+@dataclass
+class SupportView(ABC):
+    """One support in one stage. `title` and `header` are those of its kind's table in the report."""
+
+    title: ClassVar[str]
+    header: ClassVar[tuple[str, ...]]
+    name: str
+    support: Any
+    profile: Any
+
+    @staticmethod
+    @abstractmethod
+    def lines(snapshot: Snapshot, along: Callable[[Ints], Floats], magnification: float) -> list[Polyline]:
+        """All of this kind, over a map. `along` traces sides of cells."""
+
+    @staticmethod
+    def reach(snapshot: Snapshot) -> list[Floats]:
+        """Points in the rock that the default view must take in."""
+        return []
+
+    @abstractmethod
+    def charts(self) -> list[Chart]:
+        """The forces along it."""
+
+    @abstractmethod
+    def row(self, summary: dict[str, Any]) -> list[str]:
+        """The cells after its name, given its entry in the stage's summary."""
+
+    def capacity_charts(self) -> list[Chart]:
+        """Its forces against its strength, if it has one."""
+        return []
+
+    def cautions(self, stage: str) -> list[str]:
+        """What the top of the report must say of it."""
+        return []
+
+
+class _LinerView(SupportView):
+    title = "Liners"
+    header = (
+        "Liner",
+        "Largest thrust",
+        "Least thrust",
+        "Largest moment",
+        "Largest shear",
+        "Least factor of safety",
+    )
+    support: Liner
+    profile: LinerProfile
+
+    @staticmethod
+    def lines(snapshot: Snapshot, along: Callable[[Ints], Floats], magnification: float) -> list[Polyline]:
+        return [
+            Polyline(along(each.sides), "#3d4652", 2.8, "liner", cased=True)
+            for each in snapshot.liners.values()
+        ]
+
+    def charts(self) -> list[Chart]:
+        liner, title = self.profile, f"Liner {self.name}"
+        along, marks = "Distance along the liner", bearings(liner)
+        forces = [curve(liner, liner.thrust, BLUE, "thrust"), curve(liner, liner.shear, ORANGE, "shear")]
+        moment = [curve(liner, liner.moment, GREEN, "")]
+        sign = "A positive moment stretches the face towards the opening."
+        return [
+            Chart(f"{title}: forces", along, "Force per unit length", forces, marks, note=route(liner)),
+            Chart(f"{title}: moment", along, "Moment per unit length", moment, marks, note=sign),
+        ]
+
+    def row(self, summary: dict[str, Any]) -> list[str]:
+        forces = [summary[key] for key in ("max_thrust", "min_thrust", "max_moment", "max_shear")]
+        least = (
+            capacity(self.support, self.profile).least.min() if self.support.compressive_strength else None
+        )
+        return [*map(shown, forces), shown(least, 3)]
+
+    def capacity_charts(self) -> list[Chart]:
+        return (
+            capacity_charts(self.name, self.support, self.profile)
+            if self.support.compressive_strength
+            else []
+        )
+
+    def cautions(self, stage: str) -> list[str]:
+        if (
+            self.support.compressive_strength
+            and (found := capacity(self.support, self.profile)).least.min() < 1
+        ):
+            return [
+                f'Liner "{self.name}" is loaded beyond its strength in stage "{stage}". '
+                f"{found.verdict()} It is modelled as elastic, so it has shed none of that load."
+            ]
+        return []
+
+
+class _BoltsView(SupportView):
+    title = "Bolts"
+    header = ("Set", "Bolts", "Yielded", "Largest tension", "Yield load")
+    support: Bolts
+    profile: BoltProfile
+
+    @staticmethod
+    def lines(snapshot: Snapshot, along: Callable[[Ints], Floats], magnification: float) -> list[Polyline]:
+        lines = []
+        for bolts in snapshot.bolts.values():
+            ends = bolts.ends + magnification * bolts.displacement
+            lines.append(Polyline(strokes(ends), INK, 0.9, "bolt", cased=True))
+            lines.append(Polyline(strokes(ends[bolts.yielded]), RED, 1.8, "bolt yielded"))
+        return lines
+
+    @staticmethod
+    def reach(snapshot: Snapshot) -> list[Floats]:
+        return [bolts.ends.reshape(-1, 2) for bolts in snapshot.bolts.values()]
+
+    def charts(self) -> list[Chart]:
+        bolts, title = self.profile, f"Bolts {self.name}: tension"
+        points = np.column_stack([bolts.distance, bolts.tension])
+        yielded = np.isin(bolts.piece, bolts.piece[bolts.yielded])
+        lines = [
+            Polyline(broken(points[~yielded], bolts.piece[~yielded]), BLUE, 0.8, "elastic bolts"),
+            Polyline(broken(points[yielded], bolts.piece[yielded]), RED, 0.8, "yielded bolts"),
+        ]
+        if self.support.yield_load:
+            lines.append(level(0, bolts.distance.max(initial=0), self.support.yield_load, "yield load"))
+        note = f"{len(set(bolts.piece[yielded]))} of {len(set(bolts.piece))} bolts have yielded."
+        return [Chart(title, "Distance from the head", "Tension in one bolt", lines, note=note)]
+
+    def row(self, summary: dict[str, Any]) -> list[str]:
+        counts = str(summary["bolts"]), str(summary["yielded"])
+        return [*counts, shown(summary["max_tension"]), shown(self.support.yield_load)]
+
+
+VIEWS: dict[str, type[SupportView]] = {"liner": _LinerView, "bolts": _BoltsView}  # by the support's `kind`
+
+
+def support_views(stage: StageValues) -> dict[str, SupportView]:
+    """Those of the supports that are in place, by name."""
+    supports = stage.model.supports
+    return {
+        name: VIEWS[supports[name].kind](name, supports[name], own) for name, own in stage.supports.items()
+    }
