@@ -3,58 +3,54 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import cycle
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from febem.checks.findings import Check, Curve, Graph
+from febem.checks.findings import Check
 from febem.errors import ModelError
+from febem.plots.colors import BLUE, GREEN, INK, ORANGE
+from febem.plots.figures import Box, Chart, Map, Panels, Polyline
+from febem.plots.requests import stage_map
+from febem.plots.scene import Scene
+from febem.plots.section import Section
+from febem.results import StageValues
 
-if TYPE_CHECKING:
-    from febem.results import StageValues
 
-_STYLES = (("#000000", "-"), ("#00a651", "--"), ("#7b3294", ":"))
+def comparison_figures(checks: Sequence[Check], last: Scene) -> list[Map | Chart]:
+    """All curves over the `last` stage's yielded rock, and a chart for each graph."""
+    figures: list[Map | Chart] = []
+    if curves := [curve for check in checks for curve in check.curves]:
+        reach = Box.around(np.concatenate([curve.points for curve in curves]))
+        reach = reach.grown(0.1 * reach.width, 0.1 * reach.height)
+        view = Box.around(np.concatenate([np.reshape(box, (2, 2)).T for box in (reach, last.view)]))
+        picture = stage_map(Scene(last.stage, last.section, view), "yield")
+        picture.title, picture.note = "The analytical outline over the computed yield", ""
+        picture.lines += [
+            Polyline(curve.points, color, 1.3, curve.label, dashed=color != INK, cased=True)
+            for curve, color in zip(curves, cycle([INK, BLUE, GREEN]))
+        ]
+        figures.append(picture)
+    for graph in (graph for check in checks for graph in check.graphs):
+        lines = [
+            Polyline(np.column_stack([graph.bearing, graph.numerical]), ORANGE, 0, "numerical", dots=3),
+            Polyline(np.column_stack([graph.bearing, graph.analytical]), INK, 0.8, "analytical"),
+        ]
+        label = graph.quantity[0].upper() + graph.quantity[1:]
+        figures.append(Chart(label, "Bearing from the centre, degrees from +x", label, lines))
+    return figures
 
 
 def draw_checks(checks: Sequence[Check], stage: StageValues, path: Path) -> None:
-    """Save one figure: all curves over the stage's yielded rock, and a panel for each graph."""
-    from matplotlib.figure import Figure
+    """Save them side by side in one file."""
+    from febem.plots.canvas import draw_panels
 
-    curves = [curve for check in checks for curve in check.curves]
-    graphs = [(check.title, graph) for check in checks for graph in check.graphs]
-    count = bool(curves) + len(graphs)
-    figure = Figure(figsize=(max(6 * count, 7.5), 6 if curves else 4.5), layout="constrained")
+    section = Section(stage.model, stage.grid)
+    figures = comparison_figures(checks, Scene(stage, section, section.close_up(stage.snapshot)))
+    title = "; ".join(check.title for check in checks if check.curves or check.graphs)
+    figure = draw_panels(Panels(title, figures, len(figures), (7, 5.6)))
     if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise ModelError(f"{path}: give a file that ends in .png, .svg or .pdf.")
-    panels = list(figure.subplots(1, count, squeeze=False)[0])
-    if curves:
-        _draw_curves(panels.pop(0), stage, curves)
-    for panel, (title, graph) in zip(panels, graphs, strict=True):
-        _draw_graph(panel, title, graph)
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=130)
-
-
-def _draw_curves(ax: Any, stage: StageValues, curves: list[Curve]) -> None:
-    from febem.plots import plot_stage
-
-    yielded = stage.grid.centers[stage.snapshot.yielded.any(axis=1)]
-    points = np.vstack([yielded, *(curve.points for curve in curves)])
-    margin = 0.15 * np.ptp(points, axis=0).max()
-    (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
-    plot_stage(stage, "yield" if stage.yielded_area else "displacement", ax, view=(left, right, bottom, top))
-    lines = [
-        ax.plot(*curve.points.T, color=color, linestyle=style, linewidth=1.6, label=curve.label, zorder=9)[0]
-        for curve, (color, style) in zip(curves, _STYLES, strict=False)
-    ]
-    ax.figure.legend(handles=lines, loc="outside lower center", ncols=2)
-
-
-def _draw_graph(ax: Any, title: str, graph: Graph) -> None:
-    ax.plot(graph.bearing, graph.analytical, color="black", label="analytical")
-    ax.plot(graph.bearing, graph.numerical, "o", color="#d55e00", markersize=2.5, label="numerical")
-    ax.set(title=title, xlabel="bearing from the centre (degrees)", ylabel=graph.quantity)
-    ax.set(xlim=(0, 360), xticks=range(0, 361, 45))
-    ax.grid(alpha=0.3)
-    ax.legend()

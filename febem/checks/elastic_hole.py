@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from febem import analytical
+from febem.analytical.criteria import criterion
 from febem.arrays import Floats
 from febem.checks.case import Case, WallLoad
 from febem.checks.findings import Check, Graph, NotApplicable, Row, compared
@@ -25,8 +27,6 @@ class ExactHole:
     """The closed form when the wall is released in part: the rest of the in-situ stress is not disturbed."""
 
     def __init__(self, case: Case, opening: Circle | Ellipse, load: WallLoad) -> None:
-        from febem import analytical
-
         in_situ = np.array(case.deep_stress.components)
         xx, yy, zz, xy = load.release * in_situ
         arguments = (case.rock, UniformStress(xx=xx, yy=yy, zz=zz, xy=xy), load.pressure)
@@ -129,8 +129,6 @@ def _probe_rows(
 
 def _require_no_yield(case: Case, opening: Circle | Ellipse, points: Floats) -> None:
     """Judge by the closed form whether the wall stays elastic in every stage."""
-    from febem.analytical.criteria import criterion
-
     strength = case.rock.strength
     if not isinstance(strength, MohrCoulomb | HoekBrown) or any(j.strength for j in case.rock.joint_sets):
         raise NotApplicable("It is for elastic rock, and only a result can tell whether this rock yields.")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from febem import analytical
 from febem.checks.case import Case
 from febem.checks.findings import Check, Graph, NotApplicable, Row, compared
 from febem.checks.measures import far_field_notes, mean_along
@@ -51,8 +52,6 @@ def check(case: Case) -> Check:
 
 
 def _bonded(case: Case, opening: Circle, liner: Liner, share: float, forces: LinerProfile | None) -> Check:
-    from febem import analytical
-
     exact = analytical.bonded_liner(opening, case.rock, case.deep_stress, liner, release=1 - share)
     thrust = max(abs(exact.max_thrust), abs(exact.min_thrust))
     rows = (
@@ -82,8 +81,6 @@ def _bonded(case: Case, opening: Circle, liner: Liner, share: float, forces: Lin
 def _confined(
     case: Case, opening: Circle, liner: Liner, release: float, forces: LinerProfile | None
 ) -> Check:
-    from febem import analytical
-
     exact = analytical.convergence_confinement(opening, case.rock, case.deep_stress, liner, release=release)
     radius = exact.ring.plastic_radius
     rows = (

@@ -6,6 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from febem import analytical
+from febem.analytical.criteria import Linear, criterion, flow_factor
+from febem.analytical.curves import distances
 from febem.arrays import Floats
 from febem.checks.case import Case
 from febem.checks.findings import Check, Curve, NotApplicable, Row, compared
@@ -26,9 +29,6 @@ def check(case: Case) -> Check:
         raise NotApplicable("It is for Mohr-Coulomb, Drucker-Prager or Hoek-Brown rock.")
     opening, pressure = case.opening, _wall_pressure(case)
     ratio, brittleness = _softening(case.rock, stress)
-    from febem import analytical
-    from febem.analytical.curves import distances
-
     zone = analytical.plastic_zone(opening, strength, stress, ratio, brittleness, pressure=pressure)
     if not zone.covered:
         raise NotApplicable(" ".join(zone.notes))
@@ -56,12 +56,7 @@ def check(case: Case) -> Check:
     curves = [Curve("edge of yield, mapped", _closed(zone.boundary))]
     if brittleness and zone.flow_area > 0:
         curves.append(Curve("edge of residual strength, mapped", _closed(zone.flow_boundary)))
-    return Check(
-        TITLE,
-        rows=tuple(rows),
-        notes=(*notes, *far_field_notes(case.stage)),
-        curves=tuple(curves),
-    )
+    return Check(TITLE, rows=tuple(rows), notes=(*notes, *far_field_notes(case.stage)), curves=tuple(curves))
 
 
 def _closed(points: Floats) -> Floats:
@@ -87,8 +82,6 @@ def _softening(rock: Material, stress: UniformStress) -> tuple[float, float]:
 
     In its ring the plastic shear strain is (1 + h) times the hoop strain beyond that at yield.
     """
-    from febem.analytical.criteria import Linear, criterion, flow_factor
-
     peak, residual = rock.strength, rock.residual_strength
     if residual is None or residual == peak:
         return 1.0, 0.0
@@ -105,6 +98,5 @@ def _softening(rock: Material, stress: UniformStress) -> tuple[float, float]:
     if relief <= 0:
         raise NotApplicable("It is for rock in compression.")
     at_yield = (1 + rock.poisson) / rock.young * relief
-    return residual.cohesion / peak.cohesion, rock.residual.strain / (
-        1 + flow_factor(peak.dilation)
-    ) / at_yield
+    plastic = rock.residual.strain / (1 + flow_factor(peak.dilation))
+    return residual.cohesion / peak.cohesion, plastic / at_yield

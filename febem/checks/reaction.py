@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from febem import analytical
 from febem.arrays import Floats
 from febem.checks.case import Case, WallLoad
 from febem.checks.elastic_hole import ExactHole
@@ -29,8 +30,6 @@ class ClosedForm(NamedTuple):
 
 def closed_form_reaction(model: Description, solved: Sequence[StageValues]) -> ClosedForm | None:
     """For a model whose last stage digs the opening and releases nothing."""
-    from febem import analytical
-
     case = Case(model, solved)
     try:
         case.require_unsupported()

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from febem import analytical
 from febem.checks.case import Case
 from febem.checks.findings import Check, Curve, NotApplicable, Row, compared
 from febem.checks.measures import far_field_notes, mean_along, mean_closure
@@ -51,8 +52,6 @@ def check(case: Case) -> Check:
     """The size of the ring, closure and the wall's hoop stress."""
     case.require_unsupported()
     opening = ring_opening(case)
-    from febem import analytical
-
     ring = analytical.plastic_ring(opening, case.rock, case.deep_stress, case.falling_pressures()[-1])
     if ring.plastic_radius <= opening.radius:
         raise NotApplicable("The rock stays elastic at this wall pressure.")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from febem import analytical
 from febem.checks.case import Case
 from febem.checks.findings import Check, Curve, NotApplicable, Row
 from febem.errors import ModelError
@@ -37,8 +38,6 @@ def check(case: Case) -> Check:
     k = model.in_situ.k + model.in_situ.locked_in / (rock.unit_weight * (cover + height / 2))
     if k < 0:
         raise NotApplicable("The horizontal stress is tensile.")
-    from febem import analytical
-
     site: dict[str, Any] = {"cover": cover, "width": width, "unit_weight": rock.unit_weight, "k": k}
     site["strength"] = rock.residual_strength or rock.strength
     arching = Row("roof pressure, Terzaghi", analytical.terzaghi_pressure(**site))

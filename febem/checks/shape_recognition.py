@@ -47,9 +47,8 @@ def _fitted(points: Floats) -> Circle | Ellipse | None:
     """The conic xᵀ A x + b·x = 1 of least squares, if it is an ellipse."""
     origin, size = points.mean(axis=0), np.ptp(points, axis=0).max()
     x, y = ((points - origin) / size).T
-    xx, xy, yy, *linear = np.linalg.lstsq(np.column_stack([x * x, 2 * x * y, y * y, x, y]), np.ones(len(x)))[
-        0
-    ]
+    terms = np.column_stack([x * x, 2 * x * y, y * y, x, y])
+    xx, xy, yy, *linear = np.linalg.lstsq(terms, np.ones(len(x)))[0]
     form = np.array([[xx, xy], [xy, yy]])
     values, axes = np.linalg.eigh(form)
     if values[0] <= 1e-9:

@@ -75,7 +75,7 @@ def _read(model: Description, folder: str) -> Result:
 
 def _print_check(check: Check) -> None:
     print(f"\n{check.title}")
-    rows = [[*row[:3], None if row.difference is None else _Percent(row.difference)] for row in check.rows]
+    rows = [[*row, None if share is None else f"{100 * share:+.2f} %"] for *row, share in check.rows]
     columns = 4 if any(row.numerical is not None for row in check.rows) else 2
     print_table(["quantity", "analytical", "numerical", "difference"][:columns], [r[:columns] for r in rows])
     if check.notes:
@@ -86,13 +86,3 @@ def _print_check(check: Check) -> None:
 
 def _print_item(text: str) -> None:
     print(textwrap.fill(text, 100, initial_indent="- ", subsequent_indent="  "))
-
-
-class _Percent:
-    """Not text, so that it goes to the right of its column."""
-
-    def __init__(self, share: float) -> None:
-        self._share = share
-
-    def __str__(self) -> str:
-        return f"{100 * self._share:+.2f} %"

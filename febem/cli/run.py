@@ -43,19 +43,11 @@ def execute(options: argparse.Namespace) -> None:
 def _print_result(result: Result, folder: Path) -> None:
     stages = result.summary()["stages"]
     print(f"{result.model.title or 'Model'}: {result.dofs:,} unknowns")
-    print_table(
-        ["stage", "load", "iterations", "seconds", "yielded area"],
-        [
-            [
-                stage.name,
-                f"{100 * stage.share:.4g} %",
-                stage.iterations,
-                round(stage.seconds, 2),
-                stage.yielded_area,
-            ]
-            for stage in result.stages
-        ],
-    )
+    rows = [
+        [each.name, f"{100 * each.share:.4g} %", each.iterations, round(each.seconds, 2), each.yielded_area]
+        for each in result.stages
+    ]
+    print_table(["stage", "load", "iterations", "seconds", "yielded area"], rows, words=2)
     keys = ["ux", "uy", "sxx", "syy", "szz", "sxy"]
     print_table(
         ["probe", *keys],

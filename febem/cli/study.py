@@ -36,18 +36,16 @@ def execute(options: argparse.Namespace) -> None:
     counts = ", ".join(f"{count} {status}" for status, count in result.counts.items())
     kept = f" {result.resumed} were already finished." if result.resumed else ""
     print(f"{len(result.rows)} runs: {counts}.{kept}")
-    print_table(
-        ["event", "runs", "probability", "95 % from", "to"],
+    rows = [
         [
-            [
-                "".join(f"{path} {value}: " for path, value in group["where"].items()) + found["event"],
-                f"{found['events']} of {found['runs']}",
-                *(round(found[key], 4) for key in ("estimate", "low", "high")),
-            ]
-            for group in result.summary()["samples"]
-            for found in group["probabilities"]
-        ],
-    )
+            "".join(f"{path} {value}: " for path, value in group["where"].items()) + found["event"],
+            f"{found['events']} of {found['runs']}",
+            *(round(found[key], 4) for key in ("estimate", "low", "high")),
+        ]
+        for group in result.summary()["samples"]
+        for found in group["probabilities"]
+    ]
+    print_table(["event", "runs", "probability", "95 % from", "to"], rows, words=2)
     print(f"\nThe table is {folder / 'study.csv'}.")
     if set(result.counts) == {"invalid"}:
         raise ModelError(f"no run is a valid model. {result.rows[0]['message']}")

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from febem.errors import ModelError, suggestion
-from febem.plots import charts, maps, overlays, requests
+from febem.plots import charts, maps, requests
 from febem.plots.scene import Scene
 from febem.plots.section import Section
+from febem.results.run_values import SafetyValues
 from febem.results.stage_values import StageValues
-
-if TYPE_CHECKING:
-    from febem.results.run_values import SafetyValues
 
 __all__ = ["plot_safety", "plot_stage"]
 
@@ -68,9 +66,7 @@ def plot_safety(safety: SafetyValues, field: str = "mechanism", ax: Any = None, 
     _check_options(field, options, ["view"])
     section = Section(stage.model, stage.grid)
     scene = Scene(stage, section, requests.requested_view(section, stage, options.get("view")))
-    picture = maps.mechanism_map(scene, safety.mechanism)
-    picture.lines += overlays.structures(scene)
-    return canvas.draw_map(picture, heading, ax)
+    return canvas.draw_map(maps.mechanism_map(scene, safety.mechanism), heading, ax)
 
 
 def _check_options(field: str, given: Collection[str], known: Collection[str]) -> None:

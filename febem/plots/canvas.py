@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import math
 import textwrap
 import threading
 from collections.abc import Sequence
@@ -17,7 +19,7 @@ from matplotlib.patches import Patch
 
 from febem.errors import ModelError, suggestion
 from febem.plots.colors import GREY, INK
-from febem.plots.figures import Box, Chart, Map, Polyline, Scale, Viewport
+from febem.plots.figures import Box, Chart, Map, Panels, Polyline, Scale, Viewport
 from febem.plots.lettering import lettered
 from febem.plots.numbers import tick_labels
 
@@ -25,13 +27,31 @@ _LEAST_PIXELS, _MOST_PIXELS = 1_000_000, 9_000_000
 _STROKE = 20_000  # points; Agg is slow on longer paths, and refuses very long ones
 
 
-def new_axes(size: tuple[float, float]) -> Any:
-    """Axes that pyplot shows or, off the main thread, where it must not open windows, does not know."""
-    if threading.current_thread() is threading.main_thread():
+def _new_figure(size: tuple[float, float], shown: bool = True) -> Figure:
+    """One that pyplot shows or, off the main thread, where it must not open windows, does not know."""
+    if shown and threading.current_thread() is threading.main_thread():
         from matplotlib import pyplot
 
-        return pyplot.figure(figsize=size, layout="constrained").add_subplot()
-    return Figure(figsize=size, layout="constrained").add_subplot()
+        return pyplot.figure(figsize=size, layout="constrained")
+    return Figure(figsize=size, layout="constrained")
+
+
+def draw_panels(panels: Panels, shown: bool = False) -> Figure:
+    """On a new figure, which is left to pyplot only if it is to be `shown`."""
+    rows = math.ceil(len(panels.figures) / panels.columns)
+    figure = _new_figure((panels.columns * panels.size[0], rows * panels.size[1] + 0.4), shown)
+    for number, each in enumerate(panels.figures, 1):
+        ax = figure.add_subplot(rows, panels.columns, number)
+        draw_map(each, "", ax) if isinstance(each, Map) else draw_charts([each], "", ax)
+    lettered(figure.suptitle(""), textwrap.fill(panels.title, int(9 * figure.get_figwidth()), max_lines=3))
+    return figure
+
+
+def png_bytes(panels: Panels, dpi: float, **metadata: str) -> bytes:
+    """As the content of a PNG file."""
+    file = io.BytesIO()
+    draw_panels(panels).savefig(file, format="png", dpi=dpi, metadata=metadata)
+    return file.getvalue()
 
 
 class _MapImage(AxesImage):
@@ -73,7 +93,7 @@ def draw_map(picture: Map, heading: str, ax: Any = None) -> Any:
     """Returns the axes."""
     view = picture.view
     if ax is None:
-        ax = new_axes((8.0, float(np.clip(6.2 * view.height / view.width + 1.5, 3.4, 8.5))))
+        ax = _new_figure((8.0, np.clip(6.2 * view.height / view.width + 1.5, 3.4, 8.5))).add_subplot()
     ax.set(xlim=view[:2], ylim=view[2:], aspect="equal", xlabel="x", ylabel="y")
     ax.add_image(_MapImage(ax, picture))
     ax.ticklabel_format(useOffset=False, style="plain")
@@ -102,15 +122,18 @@ def draw_map(picture: Map, heading: str, ax: Any = None) -> Any:
 
 def draw_charts(charts: Sequence[Chart], heading: str, ax: Any = None) -> Any:
     """One below the other in the place of `ax`, or one on each of several axes. Returns the first."""
-    axes = [new_axes((7.0, 1.2 + 3.0 * len(charts)))] if ax is None else list(np.ravel(ax))
+    axes = [_new_figure((7.0, 1.2 + 3.0 * len(charts))).add_subplot()] if ax is None else list(np.ravel(ax))
     if len(axes) == 1 and len(charts) > 1 and axes[0].get_subplotspec() is not None:
         slots = axes[0].get_subplotspec().subgridspec(len(charts), 1)
         axes[0].set_subplotspec(slots[0])
         axes += [axes[0].figure.add_subplot(slots[row]) for row in range(1, len(charts))]
     for chart, own in zip(charts, axes, strict=False):
         drawn = [(line, _draw_line(own, line)) for line in chart.lines if len(line.points)]
-        own.set(xlabel=chart.x_label, ylabel=chart.y_label)
-        if not chart.logarithmic:
+        lettered(own.xaxis.label, chart.x_label)
+        lettered(own.yaxis.label, chart.y_label)
+        _name_ticks(own.xaxis, chart.x_names, rotation=30, ha="right")
+        _name_ticks(own.yaxis, chart.y_names)
+        if chart.from_zero and not chart.logarithmic:
             own.axhline(0, color=GREY, linewidth=0.5, zorder=1.9)
         own.grid(color="#e3e6ea", linewidth=0.6)
         if chart.logarithmic:
@@ -128,9 +151,12 @@ def draw_charts(charts: Sequence[Chart], heading: str, ax: Any = None) -> Any:
 
 
 def _draw_line(ax: Any, line: Polyline) -> Any:
+    if line.filled:
+        return ax.fill(*line.points.T, color=line.color, linewidth=0, zorder=2)[0]
     casing = [patheffects.withStroke(linewidth=1.3 * line.width + 0.9, foreground="white", alpha=0.75)]
     return ax.plot(
         *line.points.T,
+        label=line.label,
         color=line.color,
         linewidth=1.3 * line.width,
         linestyle="none" if not line.width else "--" if line.dashed else "-",
@@ -140,6 +166,13 @@ def _draw_line(ax: Any, line: Polyline) -> Any:
         solid_capstyle="round",
         path_effects=casing if line.cased else [],
     )[0]
+
+
+def _name_ticks(axis: Any, names: Sequence[str], **placing: Any) -> None:
+    if names:
+        axis.set_ticks(range(len(names)))
+        texts = [lettered(*pair).get_text() for pair in zip(axis.get_ticklabels(), names, strict=True)]
+        axis.set_ticklabels(texts, **placing)
 
 
 def _draw_scale(ax: Any, scale: Scale) -> None:

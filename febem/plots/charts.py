@@ -37,12 +37,11 @@ def wall_charts(wall: WallProfile, title: str = "Wall") -> list[Chart]:
 def fault_charts(name: str, fault: FaultProfile) -> list[Chart]:
     """Tractions, and slip and opening."""
     along, yielded = "Distance along the fault", np.max(fault.yield_state, axis=0) > 0
+    slipping = np.column_stack([fault.distance, fault.shear_stress])[yielded]
     tractions = [
         curve(fault, fault.normal_stress, BLUE, "normal"),
         curve(fault, fault.shear_stress, ORANGE, "shear"),
-        Polyline(
-            np.column_stack([fault.distance, fault.shear_stress])[yielded], PURPLE, 0, "yielded", dots=2.5
-        ),
+        Polyline(slipping, PURPLE, 0, "yielded", dots=2.5),
     ]
     movements = [curve(fault, fault.slip, ORANGE, "slip"), curve(fault, fault.opening, BLUE, "opening")]
     return [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -81,6 +81,7 @@ class Polyline(NamedTuple):
     dashed: bool = False
     cased: bool = False  # edged in white, to show on any colour
     dots: float = 0.0  # the diameter of a mark at each point
+    filled: bool = False  # as a polygon, which must be unbroken
 
 
 class Scale(NamedTuple):
@@ -119,7 +120,19 @@ class Chart:
     marks: list[tuple[float, str]] = field(default_factory=list)  # named places along x
     logarithmic: bool = False  # in y
     counted: bool = False  # x is a whole number
+    from_zero: bool = True  # the range of y takes in zero
+    x_names: Sequence[str] = ()  # categories at 0, 1, 2 and so on, in place of numbers
+    y_names: Sequence[str] = ()
     note: str = ""
+
+
+class Panels(NamedTuple):
+    """Figures in rows under one title. `size` is that of each, in inches."""
+
+    title: str
+    figures: Sequence[Map | Chart]
+    columns: int
+    size: tuple[float, float]
 
 
 def broken(points: Floats, piece: Ints) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,7 +81,7 @@ def mechanism_map(scene: Scene, mechanism: Floats) -> Map:
     field = Field("Relative movement", lambda at: np.hypot(*vectors(at).T))
     picture = _contours(scene, field, (0, 1))
     picture.title, picture.note = "Mechanism", ""
-    picture.lines += overlays.arrows(scene, vectors)
+    picture.lines += overlays.arrows(scene, vectors) + overlays.structures(scene)
     return picture
 
 
@@ -108,14 +109,8 @@ def _contours(scene: Scene, field: Field, limits: tuple[float, float] | None, na
         scale = colors.make_scale(field.label, levels, field.colors, least, most)
         if name == "plastic_strain" and not levels[0]:
             steps, scale.colors[0] = np.array([0.02 * levels[1], *levels[1:]]), colors.ROCK
-    return Map(
-        field.label,
-        scene.view,
-        lambda viewport: colors.banded(sample(viewport), steps),
-        scale.colors,
-        scale,
-        note=note,
-    )
+    picture = Map(field.label, scene.view, lambda at: colors.banded(sample(at), steps), scale.colors, scale)
+    return replace(picture, note=note)
 
 
 def yield_map(scene: Scene) -> Map:

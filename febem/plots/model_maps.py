@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from febem.arrays import Ints
@@ -29,8 +31,8 @@ def cell_map(title: str, section: Section, view: Box, kind: Ints, kinds: list[tu
     return Map(title, view, paint, palette, patches=[kinds[i] for i in np.unique(kind[kind >= 0])])
 
 
-def mesh_map(section: Section, view: Box, title: str = "Mesh") -> Map:
-    """The cells and their materials, what will be dug, the faults and the probes."""
+def mesh_maps(section: Section) -> list[Map]:
+    """The cells, materials, excavations, faults and probes: whole, and close up if that shows much more."""
     model, grid = section.model, section.grid
     kind = cell_materials(model, grid)
     kinds = [(name, colors.MATERIALS[i % len(colors.MATERIALS)]) for i, name in enumerate(model.materials)]
@@ -42,7 +44,7 @@ def mesh_map(section: Section, view: Box, title: str = "Mesh") -> Map:
         kind[cells] = len(kinds) + number
     shades = colors.EXCAVATIONS
     kinds += [(f"{name} (to be dug)", shades[i % len(shades)]) for i, (name, _) in enumerate(dug)]
-    picture = cell_map(title, section, view, kind, kinds)
+    picture = cell_map("The whole mesh", section, section.whole(), kind, kinds)
     picture.edges, picture.lines = section.edges(kind >= 0), section.outlines(kind)
     for sides in fault_sides(model, grid).values():
         picture.lines.append(Polyline(section.along(sides), FAULT, 1.3, "fault", cased=True))
@@ -50,4 +52,5 @@ def mesh_map(section: Section, view: Box, title: str = "Mesh") -> Map:
     picture.lines.append(Polyline(probes, colors.RED, 0, "probe", dots=3.5))
     if len(probes) <= _MOST_NAMED:
         picture.labels = [(point, name) for name, point in model.probes.items()]
-    return picture
+    near = replace(picture, title="Close-up", view=section.close_up())
+    return [picture, near] if near.view.width < 0.7 * picture.view.width else [picture]

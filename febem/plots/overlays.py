@@ -45,10 +45,8 @@ def crosses(scene: Scene) -> list[Polyline]:
     sizes, angles = np.concatenate([major, minor]), np.concatenate([angle, angle + np.pi / 2])
     largest = (np.quantile(np.abs(sizes), 0.98) if len(sizes) else 0) or np.inf
     length = 0.42 * spacing * np.minimum(np.abs(sizes) / largest, 1.3)
-    arms, centers = (
-        length[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]),
-        np.tile(points, (2, 1)),
-    )
+    arms = length[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    centers = np.tile(points, (2, 1))
     bars, tensile = np.stack([centers - arms, centers + arms], axis=1), sizes < -1e-3 * largest
     return [
         Polyline(strokes(bars[~tensile]), "#ffffff", 0.5),
@@ -63,11 +61,8 @@ def arrows(scene: Scene, vectors: Quantity) -> list[Polyline]:
     shafts *= 0.9 * spacing / (np.abs(shafts).max(initial=0) or 1)
     seen = np.abs(shafts) > 0.08 * spacing
     outline = np.array([-0.5, 0.5, 0.2 + 0.14j, 0.5, 0.2 - 0.14j]) * shafts[seen, None]
-    return [
-        Polyline(
-            strokes(points[seen, None] + np.stack([outline.real, outline.imag], axis=-1)), "#ffffff", 0.6
-        )
-    ]
+    corners = points[seen, None] + np.stack([outline.real, outline.imag], axis=-1)
+    return [Polyline(strokes(corners), "#ffffff", 0.6)]
 
 
 def _on_net(scene: Scene, components: list[Quantity]) -> tuple[Floats, Floats, float]:

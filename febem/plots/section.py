@@ -74,11 +74,8 @@ class Section:
                 far[:, 1:] |= far[:, :-1]
                 far[:, :-1] |= far[:, 1:]
                 far &= self.raster(viewport).cell < 0
-                if self.model.ground.surface is not None:
-                    far[
-                        Viewport(viewport.box, 1, viewport.rows).centers()[:, 0, 1]
-                        > self.model.ground.surface
-                    ] = 0
+                if (surface := self.model.ground.surface) is not None:
+                    far[viewport._replace(columns=1).centers()[:, 0, 1] > surface] = 0
             self._far = dict([*self._far.items(), (viewport, far)][-_KEPT:])
         return self._far[viewport]
 
@@ -89,10 +86,7 @@ class Section:
 
     def walls(self, remains: Bools) -> Ints:
         """The sides on which the cells that remain meet the air."""
-        twins = self.grid.twins
-        is_wall = np.repeat(remains, SIDES) & (
-            (twins == FREE) | ((twins >= 0) & ~remains[self.grid.cell_of(twins)])
-        )
+        is_wall = np.repeat(remains, SIDES) & self._faces_air(remains)
         is_wall[self.interface] = False
         return np.flatnonzero(is_wall)
 
@@ -118,9 +112,7 @@ class Section:
     def edges(self, remains: Bools) -> Polyline:
         """Every side of the cells that remain, once."""
         twins = self.grid.twins
-        first = (twins == FREE) | (twins >= 0) & (
-            (twins > np.arange(len(twins))) | ~remains[self.grid.cell_of(twins)]
-        )
+        first = self._faces_air(remains) | (twins > np.arange(len(twins)))
         sides = np.flatnonzero(np.repeat(remains, SIDES) & first)
         nodes = self.points[self.grid.side_nodes(sides)]
         return Polyline(strokes(curves(nodes, 4 if len(sides) < 2000 else 2)), "#59616b", 0.25)
@@ -155,10 +147,9 @@ class Section:
         spare = max(1.2 * (top - bottom) - (right - left), 0) / 2
         return _proportioned(Box(left - spare, right + spare, bottom, top))
 
-    def mesh_views(self) -> dict[str, Box]:
-        """By title: the whole, and a close-up if that shows much more."""
-        whole, near = self.whole(), self.close_up()
-        return {"The whole mesh": whole} | ({"Close-up": near} if near.width < 0.7 * whole.width else {})
+    def _faces_air(self, remains: Bools) -> Bools:
+        twins = self.grid.twins
+        return (twins == FREE) | (twins >= 0) & ~remains[self.grid.cell_of(twins)]
 
     def _works(self) -> list[Floats]:
         """Points on each region that is dug, or else on holes and walls that were never meshed."""

@@ -67,20 +67,18 @@ def _map(picture: Map, wide: bool) -> Figure:
 
 
 def _with_edges(
-    image: Indices, colors: list[str], edges: Polyline, viewport: Viewport
+    image: Indices, colors: list[str], edges: Polyline, pixels: Viewport
 ) -> tuple[Indices, list[str]]:
     """Darken the pixels that the edges pass through."""
-    points = viewport.in_pixels(edges.points)
+    points = pixels.in_pixels(edges.points)
     start, step = points[:-1], np.diff(points, axis=0)
     length = np.abs(step).max(axis=1)
-    near = (np.abs(start - (viewport.columns / 2, viewport.rows / 2)).max(axis=1) - length) < max(
-        image.shape
-    ) / 2
+    near = (np.abs(start - (pixels.columns / 2, pixels.rows / 2)).max(axis=1) - length) < max(image.shape) / 2
     counts = np.ceil(length[near].clip(1, 2 * max(image.shape))).astype(int)
     which = np.repeat(np.flatnonzero(near), counts)
     share = (np.arange(len(which)) - np.repeat(counts.cumsum() - counts, counts)) / np.repeat(counts, counts)
     column, row = np.rint(start[which] + share[:, None] * step[which]).astype(int).T
-    seen = (column >= 0) & (column < viewport.columns) & (row >= 0) & (row < viewport.rows)
+    seen = (column >= 0) & (column < pixels.columns) & (row >= 0) & (row < pixels.rows)
     image[row[seen], column[seen]] += np.uint8(len(colors) + 1)
     darker = ["#" + bytes(2 * part // 3 for part in bytes.fromhex(color[1:])).hex() for color in colors]
     return image, [*colors, "#aaaaaa", *darker]
@@ -122,15 +120,19 @@ def _chart(chart: Chart) -> Figure:
         step = math.ceil((top - bottom + 1) / 7)
         powers = range(step * math.floor(bottom / step), step * math.ceil(top / step) + 1, step)
         ys = {f"1e{power}".replace("-", "−") if power else "1": float(power) for power in powers}
+    elif chart.y_names:
+        ys = {name: place for place, name in enumerate(chart.y_names)}
     else:
-        ys = _labelled(round_levels(min(bottom, 0), max(top, 0), 7))
+        low, high = (min(bottom, 0), max(top, 0)) if chart.from_zero else (bottom, top)
+        ys = _labelled(round_levels(low, high, 7))
     if right - left <= 1e-9 * abs(right):
         left, right = round_levels(left, right, 2)[[0, -1]]
     box = Box(left, right, min(ys.values()), max(ys.values()))
-    box = box.grown(0.025 * box.width, 0.03 * box.height or 1)
+    box = box.grown(0.025 * box.width, 0.5 if chart.y_names else 0.03 * box.height or 1)
     x = 24 + LETTER * max(map(len, ys))
     frame = PlotArea(box, x, 18 if chart.marks else 6, _HALF - x - 16, 178 if chart.marks else 190)
     xs = _spaced(box.left, box.right, min(frame.width, 30 * box.width) if chart.counted else frame.width)
+    xs = {name: place for place, name in enumerate(chart.x_names)} or xs
     rules = [f"M{frame.across(x):.1f} {frame.y}v{frame.height}" for x in xs.values()]
     rules += [f"M{frame.x:.1f} {frame.down(y):.1f}h{frame.width:.1f}" for y in ys.values()]
     parts = [f'<path class="rule" d="{"".join(rules)}"/>']

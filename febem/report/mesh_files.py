@@ -11,7 +11,8 @@ from febem.errors import ModelError, warn
 from febem.mesh import Grid
 from febem.mesh.formats.msh_writing import msh_bytes
 from febem.model import Description
-from febem.plots.model_maps import mesh_map
+from febem.plots.figures import Panels
+from febem.plots.model_maps import mesh_maps
 from febem.plots.section import Section
 from febem.report.parts import optional
 from febem.results.nodal import region_numbers
@@ -42,10 +43,8 @@ def check_folder(model: Description, folder: Path) -> None:
 
 def write_mesh_files(model: Description, grid: Grid, folder: Path) -> list[str]:
     """Returns the names of those written. Each appears whole or not at all."""
-    contents, problems = (
-        {"mesh.vtu": _vtu_bytes(model, grid), "mesh.msh": msh_bytes(grid, _MARK)},
-        list[str](),
-    )
+    contents = {"mesh.vtu": _vtu_bytes(model, grid), "mesh.msh": msh_bytes(grid, _MARK)}
+    problems: list[str] = []
     with optional("mesh.png", problems):
         contents["mesh.png"] = _png_bytes(model, grid)
     with Drafts(folder) as drafts:
@@ -68,17 +67,10 @@ def _vtu_bytes(model: Description, grid: Grid) -> bytes:
 
 
 def _png_bytes(model: Description, grid: Grid) -> bytes:
-    from matplotlib.figure import Figure
+    from febem.plots.canvas import png_bytes
 
-    from febem.plots.canvas import draw_map
-
-    section, file = Section(model, grid), io.BytesIO()
-    views = section.mesh_views()
-    height = 6.5 * max(view.height / view.width for view in views.values()) + 2
-    figure = Figure(figsize=(7.5 * len(views), min(height, 10)), layout="constrained")
-    for ax, (title, view) in zip(
-        figure.subplots(1, len(views), squeeze=False)[0], views.items(), strict=True
-    ):
-        draw_map(mesh_map(section, view, title), model.title, ax)
-    figure.savefig(file, format="png", dpi=260 / len(views) ** 0.75, metadata={"Software": _MARK})
-    return file.getvalue()
+    maps = mesh_maps(Section(model, grid))
+    height = min(6.5 * max(each.view.height / each.view.width for each in maps) + 2, 10)
+    return png_bytes(
+        Panels(model.title, maps, len(maps), (7.5, height)), 260 / len(maps) ** 0.75, Software=_MARK
+    )

@@ -31,22 +31,17 @@ def input_tables(model: Description) -> list[TextTable]:
         for name, material in model.materials.items()
         for number, joint in enumerate(material.joint_sets, 1)
     ]
-    shapes: list[tuple[str, str, Table]] = [
-        (name, "opening", shape) for name, shape in model.openings.items()
-    ]
-    shapes += [(name, "zone", shape) for name, shape in model.zones.items()]
+    shapes = [[name, "opening", _text(shape)] for name, shape in model.openings.items()]
+    shapes += [[name, "zone", _text(shape)] for name, shape in model.zones.items()]
+    supports = [[name, _text(support)] for name, support in model.supports.items()]
     tables = [
         TextTable("Ground", [], _ground(model), words=2),
         _columns("Materials", list(model.materials.items()), "joint_sets"),
         _columns("Joint sets", joints),
         TextTable("Regions", ["Region", "Material"], [list(pair) for pair in model.regions.items()], words=2),
-        TextTable(
-            "Shapes", ["Name", "Kind", "Shape"], [[name, kind, _text(each)] for name, kind, each in shapes], 3
-        ),
+        TextTable("Shapes", ["Name", "Kind", "Shape"], shapes, 3),
         _columns("Faults", list(model.faults.items())),
-        TextTable(
-            "Supports", ["Name", "Properties"], [[n, _text(each)] for n, each in model.supports.items()], 2
-        ),
+        TextTable("Supports", ["Name", "Properties"], supports, 2),
         _columns("Construction", [(stage.name or "", stage) for stage in model.schedule], "name"),
     ]
     return [table for table in tables if table.rows and len(table.rows[0]) > 1]

@@ -11,7 +11,7 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined, Template
 
 from febem.checks import run_checks
-from febem.plots.model_maps import mesh_map
+from febem.plots.model_maps import mesh_maps
 from febem.plots.scene import Scene
 from febem.plots.section import Section
 from febem.report.comparisons import check_part, safety_part, safety_verdict
@@ -44,13 +44,9 @@ def report_html(result: RunValues, problems: list[str]) -> bytes:
     with optional("the report's stages", problems):
         _add_stages(body, result, section, problems)
     with optional("the report's pictures of the mesh", problems):
-        body.mesh.tables = [
-            TextTable("", [], [list(row) for row in mesh_facts(result.grid).items()], words=2)
-        ]
-        views = section.mesh_views()
-        body.mesh.figures = [
-            drawn(mesh_map(section, view, name), len(views) == 1) for name, view in views.items()
-        ]
+        body.mesh.tables = [TextTable("", [], [*map(list, mesh_facts(result.grid).items())], words=2)]
+        maps = mesh_maps(section)
+        body.mesh.figures = [drawn(each, wide=len(maps) == 1) for each in maps]
     if result.safety:
         with optional("the report's part on the factor of safety", problems):
             body.safety = safety_part(result.safety, section)

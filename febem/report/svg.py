@@ -118,6 +118,8 @@ def _outline(points: Floats) -> str:
 def _stroked(outline: str, line: Polyline) -> str:
     if not outline:
         return ""
+    if line.filled:
+        return f'<path style="fill:{line.color}" d="{outline}"/>'
     width = line.width * _STROKE * _FINE
     dashes = ' stroke-dasharray="40 35"' if line.dashed else ""
     casing = f'<path class="casing" stroke-width="{width + 9:.0f}" d="{outline}"/>' if line.cased else ""

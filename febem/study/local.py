@@ -46,9 +46,8 @@ class _Worker:
                 return self._compiling_in_turn(job)
             except (EOFError, OSError, pickle.UnpicklingError):
                 code = self.discard()
-        return RunRecord(
-            FAILED, {}, f"Its process died {_ATTEMPTS} times (exit code {code}). Is memory short?"
-        )
+        message = f"Its process died {_ATTEMPTS} times (exit code {code}). Is memory short?"
+        return RunRecord(FAILED, {}, message)
 
     def close(self) -> None:
         with self._changing:

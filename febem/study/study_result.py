@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import io
 import itertools
-import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -16,11 +15,12 @@ from numpy.typing import NDArray
 
 from febem.arrays import Bools
 from febem.errors import ModelError
-from febem.study import statistics
+from febem.study import plots, statistics
 from febem.study.columns import require_columns
 from febem.study.jobs import COLLAPSED, FAILED, INVALID, SOLVED, RunRecord
+from febem.study.journal import PLOTS
 from febem.study.statistics import Probability, Sensitivity
-from febem.study.study_settings import Limit, Settings
+from febem.study.study_settings import Limit, Settings, label
 from febem.version import __version__
 
 
@@ -126,11 +126,10 @@ class StudyResult:
 
     def plot(self, kind: str = "response", outputs: Sequence[str] | str | None = None) -> Any:
         """A Matplotlib figure of the "response", "distribution" or "sensitivity" of the outputs."""
-        import matplotlib.pyplot as plt
+        from febem.plots.canvas import draw_panels
 
-        from febem.study.plots import draw
-
-        return draw(self, kind, [outputs] if isinstance(outputs, str) else outputs, plt.figure)
+        chosen = [outputs] if isinstance(outputs, str) else outputs
+        return draw_panels(plots.panels(self._runs(), kind, chosen), shown=True)
 
     def summary(self) -> dict[str, Any]:
         """The content of study.json."""
@@ -208,14 +207,17 @@ class StudyResult:
         return text.getvalue().encode(errors="replace")
 
     def _pictures(self) -> dict[str, bytes]:
-        from febem.study.plots import pictures
+        """Each kind of plot as a PNG file; none if no run gave a value."""
+        from febem.plots.canvas import png_bytes
 
-        return pictures(self)
+        runs = self._runs()
+        kinds = PLOTS if plots.chosen_outputs(runs) else ()
+        return {kind: png_bytes(plots.panels(runs, kind), dpi=110) for kind in kinds}
 
-
-def label(value: Any) -> str:
-    """A varied value as text."""
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    def _runs(self) -> plots.Runs:
+        varied, outputs = ({key: self[key] for key in keys} for keys in (self._settings.vary, self.outputs))
+        title, collapsed = repr(self).strip("<>"), self["status"] == COLLAPSED
+        return plots.Runs(title, self._settings, varied, self._levels, outputs, collapsed, self.sensitivity)
 
 
 def _event(output: str | None, limit: Limit | None) -> str:

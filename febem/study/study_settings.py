@@ -109,3 +109,8 @@ class Settings(Table):
     def sampled(self) -> dict[str, Distribution]:
         """The paths that follow a distribution."""
         return {path: values for path, values in self.vary.items() if not isinstance(values, list)}
+
+
+def label(value: Any) -> str:
+    """A varied value as text."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,6 +1,7 @@
 import io
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -10,12 +11,14 @@ from hypothesis import strategies as st
 from matplotlib import pyplot
 
 import febem
+from febem.model.supports import Support
 from febem.plots import requests
 from febem.plots.capacity import capacity, capacity_charts
 from febem.plots.figures import Box, Viewport
 from febem.plots.numbers import round_levels, shown, tick_labels
 from febem.plots.scene import Scene
 from febem.plots.section import Section
+from febem.plots.supports import VIEWS
 from febem.results.lines.liners import LinerProfile
 
 
@@ -196,3 +199,8 @@ def test_numbers_read_as_an_engineer_writes_them():
     values = [0.0123456, -0.0, 25_000_000, -3.2e-7, np.inf, None]
     assert list(map(shown, values)) == ["0.01235", "0", "2.5e7", "−3.2e−7", "∞", "–"]
     assert tick_labels([6_500_000, 6_500_002.5], plain=True) == ["6500000.0", "6500002.5"]
+
+
+def test_every_kind_of_support_has_a_view():
+    kinds = [get_args(tagged)[0].model_fields["kind"].default for tagged in get_args(get_args(Support)[0])]
+    assert list(VIEWS) == kinds

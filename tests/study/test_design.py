@@ -8,8 +8,10 @@ from scipy import stats
 
 import febem
 from febem import study
+from febem.report.drawing import drawn
 from febem.study.design import design
 from febem.study.jobs import RunRecord
+from febem.study.plots import panels
 from febem.study.study_settings import Settings
 
 
@@ -132,3 +134,22 @@ def test_sensitivity_is_the_share_of_variance_even_without_a_trend():
     assert abs(found["a"].correlation) < 0.1 and found["b"].correlation < -0.4
     assert found["d"].correlation is None
     assert all(picture.startswith(b"\x89PNG") for picture in result._pictures().values())
+
+
+@pytest.mark.filterwarnings("error")
+def test_plots_show_the_runs_in_either_back_end():
+    result = made_up(
+        lambda x, name: RunRecord("collapsed", {}) if x == 3 else RunRecord("solved", {"y": x + len(name)}),
+        vary={"x": [2, 1, 3], "name": ["$a^", "隧"]},
+        plot=["y"],
+    )
+    by_x, by_name = panels(result._runs(), "response").figures
+    assert by_x.lines[0].points[:2].tolist() == [[1, 4], [2, 5]]
+    assert by_x.lines[-1].points[:, 0].tolist() == [3, 3]
+    assert "$a^" in drawn(by_name).svg
+    (histogram,) = panels(result._runs(), "distribution").figures
+    assert histogram.lines[0].points[1::4, 1].sum() == 4
+    (shares,) = panels(result._runs(), "sensitivity").figures
+    assert shares.lines[0].points[1::4, 0] == pytest.approx([0.2, 0.8])
+    assert "fill:" in drawn(shares).svg and ">name<" in drawn(shares).svg
+    assert len(result._pictures()) == 3
