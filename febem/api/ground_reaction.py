@@ -15,6 +15,9 @@ from febem.api.runner import solve
 from febem.arrays import Floats
 from febem.errors import ConvergenceError, ModelError
 from febem.model import Description, Stage
+from febem.plots.charts import level
+from febem.plots.colors import BLUE, INK, ORANGE, RED
+from febem.plots.figures import Chart, Polyline
 
 if TYPE_CHECKING:
     from febem.checks.reaction import ClosedForm
@@ -43,24 +46,22 @@ class GroundReaction:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw pressure against movement with Matplotlib, and return the axes."""
-        if ax is None:
-            import matplotlib.pyplot as plt
+        from febem.plots.canvas import draw_charts
 
-            ax = plt.subplots(config="constrained")[1]
+        largest = np.column_stack([self.max_movement, self.pressure])
+        lines = [
+            Polyline(np.column_stack([self.closure, self.pressure]), BLUE, 1.2, "mean closure", dots=3),
+            Polyline(largest, ORANGE, 1.2, "largest wall movement", dashed=True),
+        ]
         if self.closed_form:
             # A ring without cohesion closes without limit, which would hide the rest.
             shown = self.closed_form.closure <= 2 * self.max_movement.max()
-            pressure, closure = (values[shown] for values in self.closed_form)
-            ax.plot(closure, pressure, color="black", linewidth=1, zorder=3, label="closed form")
-        ax.plot(self.closure, self.pressure, "o-", color="#0072b2", markersize=4, label="mean closure")
-        ax.plot(self.max_movement, self.pressure, "--", color="#d55e00", label="largest wall movement")
+            lines.append(Polyline(np.column_stack(self.closed_form[::-1])[shown], INK, 0.8, "closed form"))
         if self.collapsed:
-            ax.axhline(self.pressure[-1], color="#b00020", linestyle=":", label="collapse")
-        ax.set(xlabel="wall movement", ylabel="support pressure", title="Ground reaction curve")
-        ax.axhline(0, color="grey", linewidth=0.6)
-        ax.grid(alpha=0.3)
-        ax.legend()
-        return ax
+            lines.append(level(0, self.max_movement.max(), self.pressure[-1], "collapse", RED))
+        return draw_charts(
+            [Chart("Ground reaction curve", "wall movement", "support pressure", lines)], "", ax
+        )
 
 
 def ground_reaction(

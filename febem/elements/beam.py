@@ -15,9 +15,9 @@ from febem.fem.fields import DofMap, Field, displacement_field
 from febem.fem.sides import frames
 from febem.mesh.grid import Grid
 from febem.model import Liner
-from febem.reference.cells import LINE_NODES, line_shapes
+from febem.reference.cells import LINE_GAUSS_2, LINE_NODES, line_shapes
 
-_GAUSS = np.array([-1.0, 1.0]) / np.sqrt(3)
+_GAUSS, _ = LINE_GAUSS_2
 _SHEAR_FACTOR = 5 / 6
 
 

@@ -15,9 +15,7 @@ from febem.elements.lines import LineOperator
 from febem.fem.fields import displacement_field
 from febem.fem.sides import frames, traction
 from febem.mesh.grid import Grid
-from febem.reference.cells import LINE_NODES
-
-_SIMPSON = np.array([1, 1, 4]) / 3
+from febem.reference.cells import LINE_NODES, LINE_SIMPSON
 
 
 class FaultState(NamedTuple):
@@ -45,7 +43,7 @@ def fault_operator(grid: Grid, sides: Ints, stiffness: Floats) -> LineOperator:
     return LineOperator(
         displacement_field(grid).unknowns(np.hstack(facing_nodes(grid, sides))),
         np.concatenate([-on_right, on_right], axis=-1),
-        frame.jacobian * _SIMPSON,
+        frame.jacobian * LINE_SIMPSON[1],
         stiffness,
     )
 

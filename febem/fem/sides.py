@@ -10,9 +10,9 @@ from febem.arrays import Floats, Ints
 from febem.fem.family import scatter
 from febem.fem.fields import displacement_field
 from febem.mesh.grid import Grid
-from febem.reference.cells import line_shapes
+from febem.reference.cells import LINE_GAUSS_3, line_shapes
 
-LOAD_POINTS, _LOAD_WEIGHTS = np.sqrt(0.6) * np.array([-1.0, 0.0, 1.0]), np.array([5, 8, 5]) / 9
+LOAD_POINTS, _LOAD_WEIGHTS = LINE_GAUSS_3
 
 
 class Frames(NamedTuple):

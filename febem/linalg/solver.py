@@ -55,7 +55,7 @@ class SparseSolver:
         self._patch: Patch | None = None
         self._rounds, self._affordable_rounds = _FIRST_ROUNDS, 0
         self._superlu: Callable[[Floats], Floats] | None = None
-        self.window: Subdomain | None = None
+        self.subdomain: Subdomain | None = None
         """While one is set, `solve` takes loads and gives answers only there."""
         self.last_operations = 0.0
         """Additions and multiplications in the last call of `factor`."""
@@ -88,7 +88,7 @@ class SparseSolver:
         core = grown(self._elements, self._join(marks) | self._outdated | self._expected, _CORE_LAYERS)
         return core, grown(self._elements, core, REACH + 1)
 
-    def window_on(self, members: Bools) -> Subdomain:
+    def subdomain_of(self, members: Bools) -> Subdomain:
         """To serve, it must hold every element that changes."""
         return Subdomain(self._whole, self._free, members)
 
@@ -143,9 +143,11 @@ class SparseSolver:
 
     def _scope(self) -> tuple[Slots, Bools, Bools | None]:
         """The elements, unknowns and fronts that a solve is about."""
-        window = self.window
+        subdomain = self.subdomain
         return (
-            (window.slots, window.free, window.fronts) if window else (self._elements.slots, self._free, None)
+            (subdomain.slots, subdomain.free, subdomain.fronts)
+            if subdomain
+            else (self._elements.slots, self._free, None)
         )
 
     def _factor_whole(self) -> None:

@@ -12,7 +12,7 @@ from febem.arrays import Floats, Ints
 from febem.elements.solid import Solids
 from febem.fem.family import ElementFamily
 from febem.fem.stress_points import StressPoints
-from febem.linalg import Block, Solver, multiply
+from febem.linalg import Block, SparseSolver, multiply
 from febem.nonlinear.active_subdomain import ActiveSubdomain
 
 _FEWEST_TO_RESTRICT = 3000  # cells
@@ -50,12 +50,12 @@ class System:
         return [Block(each.unknowns, each.matrices, each.symmetric) for each in self.families]
 
     @cached_property
-    def _solver(self) -> Solver:
+    def _solver(self) -> SparseSolver:
         hints = [
             np.asarray(family.history.yielded.any(axis=1)) if family.can_yield else None
             for family in self.families
         ]
-        solver = Solver(self.size, self.blocks, ~self.free, hints if self.can_yield else None)
+        solver = SparseSolver(self.size, self.blocks, ~self.free, hints if self.can_yield else None)
         solver.factor()
         return solver
 
@@ -100,9 +100,9 @@ class System:
         if members[:count].mean() > _MOST_ACTIVE:
             return False
         members[count:] = True
-        self._solver.window = window = self._solver.window_on(members)
+        self._solver.subdomain = subdomain = self._solver.subdomain_of(members)
         self._subdomain = ActiveSubdomain(solids, members[:count], core[:count])
-        self._followed, self.free = [self._subdomain, *others], window.free
+        self._followed, self.free = [self._subdomain, *others], subdomain.free
         return True
 
     @property
@@ -112,14 +112,14 @@ class System:
 
     def extended(self, increment: Floats) -> Floats:
         """An increment since `restrict`, made to hold everywhere."""
-        assert self._solver.window
-        return self._solver.window.extend(increment)
+        assert self._solver.subdomain
+        return self._solver.subdomain.extend(increment)
 
     def unrestrict(self, movement: Floats) -> None:
         """Follow all the rock again. `movement` is all that was committed since `restrict`, `extended`."""
         assert self._subdomain
         self._subdomain.commit_to_whole(movement)
-        self._subdomain = self._solver.window = None
+        self._subdomain = self._solver.subdomain = None
         self._followed, self.free = self.families, self._all_free
 
     def commit(self) -> None:

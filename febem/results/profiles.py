@@ -10,12 +10,12 @@ import numpy as np
 from febem.arrays import Floats, Ints
 from febem.mesh import FREE, chains, free_sides, outer_sides
 from febem.mesh.boundaries import boundary_sides, facing
-from febem.reference.cells import LINE_NODES
+from febem.reference.cells import LINE_GAUSS_2, LINE_NODES
 from febem.results.recovery.stage_fields import StageFields
 from febem.results.recovery.wall_stress import side_slopes
 from febem.results.tensors import turned, unit
 
-_HALVES = (np.array([[-1.0], [1.0]]) + np.array([-1, 1]) / np.sqrt(3)).ravel() / 2
+_HALVES = (np.array([[-1.0], [1.0]]) + LINE_GAUSS_2[0]).ravel() / 2
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from febem.mesh import chains
 from febem.mesh.boundaries import facing
 from febem.mesh.places import place, side_place
 from febem.model import DruckerPrager, MohrCoulomb
+from febem.reference.cells import LINE_SIMPSON
 from febem.staging.datum import has_resultant
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.snapshot import Snapshot
@@ -135,7 +136,7 @@ def _loads_far_field(discrete: DiscreteModel, snapshot: Snapshot) -> bool:
     far = snapshot.boundary_regions[-1]
     ends = discrete.grid.points[far.nodes[far.elements[:, :2]]]
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True)
-    traction = far.tractions.transpose(0, 2, 1) @ np.array([1, 1, 4]) / 6
+    traction = far.tractions.transpose(0, 2, 1) @ LINE_SIMPSON[1] / 2
     is_loaded = np.abs(traction).max() > 1e-9 * np.abs(snapshot.stress[discrete.far_field_cells]).max()
     return bool(is_loaded) and has_resultant(lengths * traction)
 

@@ -107,14 +107,14 @@ def test_answers_in_a_window_extend_to_the_whole(skew, each_way):
     solver = SparseSolver(size, [block], fixed, [None])
     solver.factor()
     changed = np.hypot(ROW - 5, COLUMN - 20) < 4
-    solver.window = window = solver.window_on(solver.around_changes([changed])[1])
+    solver.subdomain = subdomain = solver.subdomain_of(solver.around_changes([changed])[1])
     block.matrices[changed] = random_matrices(rng, changed.sum(), 16, skew)
     block.symmetric[changed] = skew == 0.0
     solver.factor([changed])
     loads = rng.standard_normal((2, size)) * np.isin(np.arange(size), unknowns[changed])
     x = sum(solver.solve(load, 1e-12, fallback=False) for load in loads)
-    assert window.fronts.mean() < 0.4
-    assert window.extend(x) == pytest.approx(reference(size, [block], fixed, loads.sum(axis=0)), abs=1e-9)
+    assert subdomain.fronts.mean() < 0.4
+    assert subdomain.extend(x) == pytest.approx(reference(size, [block], fixed, loads.sum(axis=0)), abs=1e-9)
 
 
 def test_no_change_costs_nothing():
