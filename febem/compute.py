@@ -7,14 +7,12 @@ loops this compiles several times faster, and it is safe from any thread and aft
 from __future__ import annotations
 
 import os
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -25,58 +23,31 @@ from numba.extending import register_jitable
 from febem.arrays import Ints
 from febem.blas import blas_threads
 from febem.errors import ModelError
+from febem.numba_internals import compile_cached, without_reference_counts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Value = TypeVar("Value")
 
 # Fused multiply-add only: the other fast-math flags would hide NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+_KERNEL_OPTIONS = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS}
 BLOCK = 128  # the points that `in_lanes` deals out at a time
-_compiled_modules: set[str] = set()
 _requested_threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    _compiled_modules.add(function.__module__)
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:  # neither the install nor the home folder can be written
-        return cast(Function, compiled)
-    # Numba watches the kernel's own file only, and would keep stale copies of what it calls elsewhere.
-    index = getattr(compiled._cache, "_cache_file", None)
-    if index is not None:
-        index._source_stamp = tuple(map(_stamp, sorted(_modules_used(function.__module__, set()))))
-    return cast(Function, compiled)
+    return compile_cached(function, _KERNEL_OPTIONS, inner)
 
 
 def lean_kernel(function: Function) -> Function:
     """A kernel that cannot allocate, and so need not count references to the arrays that it passes on."""
-    compiled: Any = kernel(function)
-    compiled.targetoptions["_nrt"] = False
-    return compiled
+    return compile_cached(function, _KERNEL_OPTIONS | without_reference_counts(), inner)
 
 
 def inner(function: Function) -> Function:
     """Mark a function that kernels call. From Python it runs uncompiled."""
-    _compiled_modules.add(function.__module__)
     return cast(Function, register_jitable(**_OPTIONS)(function))
-
-
-def _modules_used(module: str, found: set[str]) -> set[str]:
-    found.add(module)
-    for value in list(vars(sys.modules[module]).values()):
-        source = getattr(value, "__module__", None) if callable(value) else None
-        if source in _compiled_modules and source not in found:
-            _modules_used(source, found)
-    return found
-
-
-@cache
-def _stamp(module: str) -> tuple[float, int]:
-    status = Path(str(sys.modules[module].__file__)).stat()
-    return status.st_mtime, status.st_size
 
 
 @contextmanager

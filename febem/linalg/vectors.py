@@ -10,15 +10,16 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, codegen
+from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from febem.compute import inner
 from febem.linalg.pointers import READ_AHEAD, Pointer, prefetch, shift
+from febem.numba_internals import has_wide_vectors
 
 LANES = 8
 # A tile's sums must stay in registers.
-TALL_TILE, TILE_COLUMNS = (24, 8) if "+avx512f" in codegen.get_host_cpu_features() else (8, 4)
+TALL_TILE, TILE_COLUMNS = (24, 8) if has_wide_vectors() else (8, 4)
 
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _INDICES = ir.VectorType(ir.IntType(32), LANES)
