@@ -28,12 +28,12 @@ class FaultLaws:
 
     state_size = 3
 
-    def __init__(self, planes: Sequence[Plane], reduction: float = 1.0) -> None:
+    def __init__(self, planes: Sequence[Plane], reduction: float | Sequence[float] = 1.0) -> None:
         laws = [
-            make_law(p.strength, p.residual_strength, p.residual_slip, reduction, True, p.shear_stiffness)
+            make_law(p.strength, p.residual_strength, p.residual_slip, factor, True, p.shear_stiffness)
             if p.strength
             else None
-            for p in planes
+            for p, factor in zip(planes, np.broadcast_to(reduction, len(planes)).tolist(), strict=True)
         ]
         self.stiffness = np.array([plane[:2] for plane in planes], float).reshape(-1, 2)
         self.yields = np.array([law is not None for law in laws], bool)

@@ -25,10 +25,10 @@ from febem.model import Material
 class RockLaws:
     """Stress is (xx, yy, zz, xy). A virgin state is zeros, and its first column is the plastic shear strain.
 
-    `reduction` divides every strength.
+    `reduction` divides every strength; it is one number, or one for each material.
     """
 
-    def __init__(self, materials: Sequence[Material], reduction: float = 1.0) -> None:
+    def __init__(self, materials: Sequence[Material], reduction: float | Sequence[float] = 1.0) -> None:
         self._tables, laws = material_tables(materials, reduction)
         self.stiffness = np.array([stiffness(material) for material in materials]).reshape(-1, 4, 4)
         self.yields = np.array([bool(own) for own in laws], bool)

@@ -28,7 +28,7 @@ class MaterialTables(NamedTuple):
 
 
 def material_tables(
-    materials: Sequence[Material], reduction: float
+    materials: Sequence[Material], reductions: float | Sequence[float]
 ) -> tuple[MaterialTables, list[list[StrengthLaw]]]:
     """The arrays, and each material's laws."""
     count = len(materials)
@@ -36,7 +36,8 @@ def material_tables(
     rocks: list[StrengthLaw | None] = []
     joints: list[list[StrengthLaw]] = []
     planes = [np.zeros((3, 3))] * count
-    for material, rows in zip(materials, elastic, strict=True):
+    factors = np.broadcast_to(reductions, count).tolist()
+    for material, rows, reduction in zip(materials, elastic, factors, strict=True):
         shear = material.young / (2 + 2 * material.poisson)
         lame = 2 * shear * material.poisson / (1 - 2 * material.poisson)
         whole, springs = stiffness(material)[IN_PLANE], joint_compliance(material)

@@ -112,7 +112,8 @@ def tangent_lines(strength, reduction=1.0):
 def tensile_limit(strength, reduction=1.0):
     cohesion, friction = tangent_lines(strength)
     own = cohesion[0] / friction[0] if friction[0] else np.inf
-    return own if strength.tensile_strength is None else min(own, strength.tensile_strength / reduction)
+    stated = np.inf if strength.tensile_strength is None else strength.tensile_strength
+    return min(own, min(own, stated) / reduction)
 
 
 def plane_excess(strength, normal, shear, reduction=1.0):

@@ -137,6 +137,12 @@ def test_reduction_divides_the_envelope(strength, sets, reduction):
         assert not mode or excess > -1e-5 * size
 
 
+@pytest.mark.parametrize("stated", [None, 2 * 3**0.5, 50])
+def test_reduction_divides_the_tensile_strength_in_force(stated):
+    laws = RockLaws([rock(MohrCoulomb(cohesion=2, friction=30, tensile_strength=stated))], 4)
+    assert np.allclose(update(laws, np.array([[-9.0, -9, -9, 0]])).stress[0, :3], -2 * 3**0.5 / 4)
+
+
 def test_reduction_caps_dilation_at_friction():
     halved = float(np.degrees(np.arctan(np.tan(np.radians(40)) / 2)))
     reduced = RockLaws([rock(MohrCoulomb(cohesion=2, friction=40, dilation=35, tensile_strength=1))], 2)

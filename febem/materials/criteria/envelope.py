@@ -48,8 +48,10 @@ def describe(strength: MohrCoulomb | DruckerPrager | HoekBrown | Baker, reductio
     if kind > DRUCKER_PRAGER:
         _, _, run, rise = _trace(Envelope(kind, cohesion_term, shape, 1.0, 0.0, 0.0), 1.0, True)
         friction = max(rise / run, dilation)
-    cutoff = math.inf if strength.tensile_strength is None else strength.tensile_strength / reduction
-    return Envelope(kind, cohesion_term, shape, 1.0 / reduction, min(dilation, friction / reduction), cutoff)
+    cutoff = math.inf if strength.tensile_strength is None else strength.tensile_strength
+    reduced = Envelope(kind, cohesion_term, shape, 1 / reduction, min(dilation, friction / reduction), cutoff)
+    # Dividing τ leaves the apex where it was, so the apex needs a cutoff to be weakened too.
+    return reduced._replace(cutoff=(tensile_limit(reduced) if reduction > 1 else cutoff) / reduction)
 
 
 @inner
