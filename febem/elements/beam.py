@@ -14,6 +14,7 @@ from febem.elements.lines import LineOperator
 from febem.fem.fields import DofMap, Field, displacement_field
 from febem.fem.sides import frames
 from febem.mesh.grid import Grid
+from febem.mesh.symmetry import Symmetry
 from febem.model import Liner
 from febem.reference.cells import LINE_GAUSS_2, LINE_NODES, line_shapes
 
@@ -34,16 +35,21 @@ class BeamNodes(NamedTuple):
     """Liners that touch share their nodes, so they carry moment from one to the next."""
 
     rotation: Field  # on the nodes' origins
-    rock_nodes: Ints  # (j, 2): each moves with the mean of these, which differ where a fault meets the wall
+    rock_unknowns: Ints  # (j, 4): each moves with the mean of two nodes, which a fault in the wall parts
 
 
-def add_beam_nodes(grid: Grid, sides: Ints, dofs: DofMap) -> BeamNodes:
+def add_beam_nodes(grid: Grid, sides: Ints, dofs: DofMap, symmetry: Symmetry) -> BeamNodes:
     """The nodes of beams on all these sides, whose rotations join the `dofs`."""
     nodes = np.unique(grid.side_nodes(sides))
     nodes = nodes[np.argsort(grid.origins[nodes], kind="stable")]
     origins, first, count = np.unique(grid.origins[nodes], return_index=True, return_counts=True)
     rotation = dofs.add("rotation", origins, scale=grid.size / 100)
-    return BeamNodes(rotation, np.column_stack([nodes[first], nodes[first + count - 1]]))
+    dofs.hold(rotation.along(0, origins[symmetry.on_line[origins].any(axis=1)]))
+    pairs = np.column_stack([nodes[first], nodes[first + count - 1]])
+    unknowns = displacement_field(grid).unknowns(pairs)
+    # Rock may part from its mirror image, but the liner stays midway between the two.
+    unknowns[(symmetry.on_line & ~symmetry.held)[pairs].reshape(-1, 4)] = -1
+    return BeamNodes(rotation, unknowns)
 
 
 def beam_operator(grid: Grid, sides: Ints, liner: Liner, nodes: BeamNodes) -> LineOperator:
@@ -61,7 +67,7 @@ def beam_operator(grid: Grid, sides: Ints, liner: Liner, nodes: BeamNodes) -> Li
     operator[:, :, 2, 12:] = slopes / rotation.scale
     axial = liner.young / (1 - liner.poisson**2) * liner.thickness
     shear = _SHEAR_FACTOR * liner.young / (2 * (1 + liner.poisson)) * liner.thickness
-    moving = displacement_field(grid).unknowns(nodes.rock_nodes[turning - rotation.first].reshape(count, 6))
+    moving = nodes.rock_unknowns[turning - rotation.first].reshape(count, 12)
     return LineOperator(
         np.hstack([moving, turning]),
         operator,

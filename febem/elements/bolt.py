@@ -37,8 +37,8 @@ class BoltState(NamedTuple):
     yielded: Bools  # (k,)
 
 
-def bolt_operator(grid: Grid, segments: Segments, bolts: Bolts) -> LineOperator:
-    """The strain is the bar's stretch, and the stress is the tension in one bolt."""
+def bolt_operator(grid: Grid, segments: Segments, bolts: Bolts, shares: Floats) -> LineOperator:
+    """The strain is the bar's stretch, and the stress is the tension in one bolt, of which `shares` act."""
     count = len(segments.bolt)
     span = segments.ends[:, 1] - segments.ends[:, 0]
     length = np.linalg.norm(span, axis=1)
@@ -46,7 +46,7 @@ def bolt_operator(grid: Grid, segments: Segments, bolts: Bolts) -> LineOperator:
     return LineOperator(
         displacement_field(grid).unknowns(grid.cells[segments.hosts].reshape(count, 16)),
         operator.reshape(count, 1, 1, 32),
-        length[:, None] / bolts.out_of_plane_spacing,
+        (shares * length)[:, None] / bolts.out_of_plane_spacing,
         np.full((count, 1), axial_stiffness(bolts)),
     )
 

@@ -68,6 +68,11 @@ class DofMap:
         self.displacement = displacement_field(grid)
         self.fields = {"displacement": self.displacement}
         self.size: int = self.displacement.span.stop
+        self.held: Ints = np.empty(0, np.int32)
+
+    def hold(self, unknowns: Ints) -> None:
+        """Keep these unknowns of a further field at zero."""
+        self.held = np.concatenate([self.held, unknowns])
 
     def add(self, name: str, nodes: Ints, scale: float, components: int = 1) -> Field:
         """A further field, on the sorted `nodes`."""

@@ -60,12 +60,11 @@ def facing(grid: Grid, cells: Ints) -> Ints:
     return twins[twins >= 0]
 
 
-def within_arc(grid: Grid, wall: Ints, points: Floats, arc: tuple[float, float] | None) -> Bools:
+def within_arc(wall: Floats, points: Floats, arc: tuple[float, float] | None) -> Bools:
     """Which points lie between two bearings, anticlockwise, seen from the middle of the wall's box."""
     if arc is None:
         return np.ones(len(points), bool)
-    nodes = grid.points[grid.side_nodes(wall).ravel()]
-    x, y = (points - (nodes.min(axis=0) + nodes.max(axis=0)) / 2).T
+    x, y = (points - (wall.min(axis=0) + wall.max(axis=0)) / 2).T
     return (np.degrees(np.arctan2(y, x)) - arc[0]) % 360 <= ((arc[1] - arc[0]) % 360 or 360)
 
 

@@ -2,18 +2,43 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from febem.model.table import Count, Keyword, Name, Names, Number, Share, Table
+from febem.model.table import Count, Keyword, Name, Names, Number, Point, Share, Table
+
+_OneOrSeveral = Annotated[
+    Annotated[Name, Tag("<one>")] | Annotated[Names, Field(min_length=1), Tag("<several>")],
+    Discriminator(lambda value: "<one>" if isinstance(value, str | Integral) else "<several>"),
+]
 
 
 class Restraint(Table):
-    """A boundary that cannot move along x, y or either."""
+    """Boundaries (`on`) or a point (`at`) that cannot move along x, y or either; or a line of symmetry."""
 
-    on: Name
-    fix: Annotated[Literal["x", "y", "xy"], Keyword]
+    on: _OneOrSeveral | None = None
+    fix: Annotated[Literal["x", "y", "xy", "symmetry"], Keyword]
+    at: Point | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.on is None) == (self.at is None):
+            raise ValueError("give either `on` (one boundary or a list) or `at` (a point).")
+        if self.at is not None and self.fix == "symmetry":
+            raise ValueError('a point is no line of symmetry. Give `on`, or fix it in "x", "y" or "xy".')
+        return self
+
+    @property
+    def boundaries(self) -> tuple[str, ...]:
+        """The names in `on`."""
+        return (self.on,) if isinstance(self.on, str) else self.on or ()
+
+    @property
+    def label(self) -> str:
+        """What it holds, in words."""
+        return ", ".join(self.boundaries) if self.at is None else "({:.12g}, {:.12g})".format(*self.at)
 
 
 class Displacement(Table):

@@ -65,7 +65,9 @@ def _ground(model: Description) -> list[list[str]]:
         "Ground surface": ground.surface is not None and f"level, at y = {_text(ground.surface)}",
         "Far field": f"{far}, by boundary elements" if model.has_far_field else "none",
         "Boundary element regions": _text(ground.boundary_element_regions),
-        "Restraints": "; ".join(f"{each.on} in {' and '.join(each.fix)}" for each in model.restraints),
+        "Restraints": "; ".join(
+            f"{each.label} in {each.fix.replace('xy', 'x and y')}" for each in model.restraints
+        ),
         "Datum": _text(ground.datum),
         "Mesh": ": ".join(filter(None, [source, _text(settings)])),
         "Solver": f"tolerance {_text(model.solver.tolerance)}"

@@ -15,6 +15,7 @@ from febem.mesh.places import side_place
 from febem.model import Stage
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.regions import material_number, region_cells
+from febem.staging.restraints import Hold, restrained_nodes, restrained_sides
 from febem.staging.rigid_body import check_held
 from febem.staging.supports.installation import InstalledSupport, installed_supports
 
@@ -32,6 +33,7 @@ class Configuration:
     pressure: Floats = field(default_factory=lambda: np.empty(0))
     fixed: Ints = field(default_factory=lambda: np.empty(0, np.int32))  # unknowns that are not solved for
     target: Floats = field(default_factory=lambda: np.empty(0))  # their displacement; NaN: stay put
+    holds: tuple[Hold, ...] = ()  # what fixes them
     supports: dict[str, InstalledSupport] = field(default_factory=dict)
 
     @cached_property
@@ -147,8 +149,13 @@ class _Conditions:
                     self._movements.pop((name, axis), None)
                     self._movements[name, axis] = value
         pressed, pressures = self._pressed(active)
-        fixed, target = self._fixed(active)
-        return replace(config, pressed=pressed, pressure=pressures, fixed=fixed, target=target)
+        holds, field = self._holds(active), displacement_field(grid)
+        parts = [(field.along(hold.axis, hold.nodes), value) for hold, value in holds]
+        # A cell that touches a line of symmetry with one corner meets its image there.
+        on_lines = np.flatnonzero(self._discrete.symmetry.held).astype(np.int32)
+        fixed, target = _last_wins([(on_lines, np.nan), *parts])
+        config = replace(config, pressed=pressed, pressure=pressures, fixed=fixed, target=target)
+        return replace(config, holds=tuple(hold for hold, _ in holds))
 
     def _pressed(self, active: Bools) -> tuple[Ints, Floats]:
         grid, parts = self._discrete.grid, []
@@ -159,19 +166,30 @@ class _Conditions:
                 del self._pressures[name]
         return _last_wins(parts)
 
-    def _fixed(self, active: Bools) -> tuple[Ints, Floats]:
-        grid, parts = self._discrete.grid, []
-        field = displacement_field(grid)
+    def _holds(self, active: Bools) -> list[tuple[Hold, float]]:
+        """Each with its displacement; NaN: stay put."""
+        grid, holds = self._discrete.grid, []
         for number, restraint in enumerate(self._discrete.model.restraints):
-            path = f"restraints.{number}.on"
-            sides = boundary_sides(grid, restraint.on, active, path)
-            self._refuse_far_field(sides, path)
-            nodes = grid.side_nodes(sides).ravel()
-            parts += [(field.along(AXES.index(axis), nodes), np.nan) for axis in restraint.fix]
+            path = f"restraints.{number}"
+            for name in restraint.boundaries:
+                for axis, sides in enumerate(restrained_sides(grid, restraint, name, active, path)):
+                    self._refuse_far_field(sides, f"{path}.on")
+                    holds.append((self._hold(name, axis, sides), np.nan))
+            if restraint.at is not None:
+                nodes = restrained_nodes(grid, restraint, path)
+                holds += [
+                    (Hold(restraint.label, AXES.index(axis), nodes[:0], nodes), np.nan)
+                    for axis in restraint.fix
+                ]
         for (name, axis), value in self._movements.items():
-            nodes = grid.side_nodes(boundary_sides(grid, name, active, "displacements")).ravel()
-            parts.append((field.along(axis, nodes), value))
-        return _last_wins(parts)
+            holds.append((self._hold(name, axis, boundary_sides(grid, name, active, "displacements")), value))
+        return holds
+
+    def _hold(self, name: str, axis: int, sides: Ints) -> Hold:
+        grid, symmetry = self._discrete.grid, self._discrete.symmetry
+        nodes = grid.side_nodes(sides)
+        parted = np.isin(sides, symmetry.sides)[:, None] & (symmetry.on_line & ~symmetry.held)[nodes, axis]
+        return Hold(name, axis, sides, np.unique(nodes[~parted]))
 
     def _refuse_far_field(self, sides: Ints, path: str) -> None:
         joined = (

@@ -14,11 +14,13 @@ from febem.materials import FaultLaws, RockLaws
 from febem.mesh import Grid
 from febem.mesh.locate import Locator
 from febem.mesh.places import side_place
+from febem.mesh.symmetry import Symmetry
 from febem.model import DepthStress, Description, Material
 from febem.staging.far_field import LEVEL_TOLERANCE, check_far_field_sides, far_field_sides
 from febem.staging.in_situ import InSituStress
 from febem.staging.meshing import fault_sides
 from febem.staging.regions import cell_materials, material_number, region_cells
+from febem.staging.restraints import symmetry_sides
 
 
 class Laws:
@@ -48,6 +50,7 @@ class DiscreteModel:
         faults = list(fault_sides(model, grid).values())
         self.fault_sides: Ints = np.concatenate([np.empty(0, np.int32), *faults])
         self.fault_numbers: Ints = np.repeat(np.arange(len(faults)), [len(sides) for sides in faults])
+        self.symmetry = Symmetry(grid, symmetry_sides(model, grid), self.fault_sides)
         self.in_boundary_region: Bools = np.zeros(len(grid.cells), bool)
         self.boundary_regions = [self._finite_region(name) for name in model.ground.boundary_element_regions]
         if len(self.far_field_sides):

@@ -49,7 +49,8 @@ class StageProblem:
         self._rock = RockMass(discrete, config, state.ground, laws)
         self._supports = SupportSystem(config.supports, state.supports, self.dofs)
         families = [*self._rock.families, *self._supports.families.values()]
-        self.system = System(families, self.dofs.size, config.fixed, laws.softens, laws.brittle)
+        fixed = np.concatenate([config.fixed, self.dofs.held])
+        self.system = System(families, self.dofs.size, fixed, laws.softens, laws.brittle)
 
     def stepper(self, report: Callable[[float], None] = lambda load_factor: None) -> Stepper:
         """What carries the stage's load on."""

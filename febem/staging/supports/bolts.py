@@ -1,4 +1,4 @@
-"""Lays bolts out on a wall, and bonds them to the cells that they cross."""
+"""Bonds bolts to the cells that they cross."""
 
 from __future__ import annotations
 
@@ -14,17 +14,14 @@ from febem.elements.lines import Lines
 from febem.elements.solid import cell_areas
 from febem.errors import ModelError, warn
 from febem.fem.fields import DofMap
-from febem.fem.sides import frames
 from febem.fem.stress_points import History
-from febem.mesh import chains
-from febem.mesh.boundaries import wall_sides, within_arc
 from febem.mesh.locate import shape_values
 from febem.mesh.places import place
 from febem.model import Bolts
 from febem.staging.discrete_model import DiscreteModel
+from febem.staging.supports.bolt_pattern import bolt_pattern
 from febem.staging.supports.placement import Placement
 
-_SAMPLES_A_SIDE = 64
 _SAMPLES_A_BOLT = 200
 _SEGMENTS_A_CELL = 2
 
@@ -58,7 +55,8 @@ class BoltPlacement(Placement):
         bolts, segments = self.bolts, self.segments
         history = history or History.virgin(np.full((len(segments.bolt), 1, 1), bolts.pretension), 1)
         law = BoltLaw(bolts) if bolts.yield_load or bolts.anchorage == "end" else None
-        return Lines(bolt_operator(self.discrete.grid, segments, bolts), history, law)
+        shares = self.discrete.symmetry.shares(segments.ends)
+        return Lines(bolt_operator(self.discrete.grid, segments, bolts, shares), history, law)
 
     def state(self, history: History, displacement: Floats) -> BoltState:
         segments, yielded = self.segments, (history.yielded.ravel() & BoltLaw.YIELDED) > 0
@@ -68,7 +66,7 @@ class BoltPlacement(Placement):
 
 def _segments(discrete: DiscreteModel, bolts: Bolts, active: Bools, path: str) -> Segments:
     """Segments from head to toe; grouted ones that would lie in an opening are left out."""
-    lines = np.array(bolts.lines) if bolts.lines else _pattern(discrete, bolts, active, path)
+    lines = np.array(bolts.lines) if bolts.lines else bolt_pattern(discrete, bolts, active, path)
     pieces = [_divide(discrete, line, bolts.anchorage == "grouted", path) for line in lines]
     ends = np.concatenate(pieces)
     number = np.repeat(np.arange(len(lines)), [len(piece) for piece in pieces])
@@ -96,53 +94,6 @@ def _is_embedded(discrete: DiscreteModel, segments: Segments, solid: Bools) -> B
     inside = discrete.locator.find(samples.reshape(-1, 2), solid)[0].reshape(-1, len(shares)) >= 0
     hosted = (segments.hosts >= 0) & solid[segments.hosts]
     return np.all(np.hstack([inside, hosted]), axis=1)
-
-
-def _pattern(discrete: DiscreteModel, bolts: Bolts, active: Bools, path: str) -> Floats:
-    """(bolts, 2, 2): heads and toes, square to the wall."""
-    grid = discrete.grid
-    assert bolts.spacing and bolts.length
-    wall = np.unique(np.concatenate([wall_sides(grid, name, active, path) for name in bolts.on]))
-    lines = []
-    for chain, closed in chains(grid, wall):
-        position, normal, length = _sampled(discrete, chain)
-        chosen = within_arc(grid, wall, position, bolts.arc)
-        whole_ring = closed and bool(chosen.all())
-        start = _crown(position) if whole_ring else int(np.argmin(chosen)) if closed else 0
-        order = np.roll(np.arange(len(chosen)), -start)
-        for run in np.split(order, np.flatnonzero(np.diff(chosen[order])) + 1):
-            if chosen[run[0]]:
-                along = np.cumsum(length[run]) - length[run] / 2
-                stations = _stations(length[run].sum(), bolts.spacing, whole_ring)
-                heads = run[np.abs(along - stations[:, None]).argmin(axis=1)]
-                lines.append(np.stack([position[heads], position[heads] + bolts.length * normal[heads]], 1))
-    if not lines:
-        raise ModelError(f"{path}: no part of the wall lies in its arc. Bearings run anticlockwise from +x.")
-    return np.concatenate(lines)
-
-
-def _sampled(discrete: DiscreteModel, chain: Ints) -> tuple[Floats, Floats, Floats]:
-    """Close points along a wall, their normals into the rock, and the length that each stands for."""
-    frame = frames(discrete.grid, chain, (2 * np.arange(_SAMPLES_A_SIDE) + 1) / _SAMPLES_A_SIDE - 1)
-    return (
-        frame.position.reshape(-1, 2),
-        frame.normal.reshape(-1, 2),
-        frame.jacobian.ravel() * 2 / _SAMPLES_A_SIDE,
-    )
-
-
-def _crown(ring: Floats) -> int:
-    x, y = (ring - (ring.min(axis=0) + ring.max(axis=0)) / 2).T
-    return int(np.abs(np.arctan2(x, y)).argmin())
-
-
-def _stations(length: float, spacing: float, ring: bool) -> Floats:
-    """Each bolt serves one spacing of wall: a ring starts at its crown, and a stretch is centred."""
-    count = max(round(length / spacing), 1)
-    if ring:
-        return np.linspace(0, length, count, endpoint=False)
-    reach = (count - 1) * spacing / 2
-    return np.linspace(length / 2 - reach, length / 2 + reach, count)
 
 
 def _divide(discrete: DiscreteModel, line: Floats, grouted: bool, path: str) -> Floats:

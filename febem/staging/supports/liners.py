@@ -16,6 +16,7 @@ from febem.fem.fields import DofMap
 from febem.fem.stress_points import History
 from febem.mesh import Grid, chains
 from febem.mesh.boundaries import wall_sides, within_arc
+from febem.mesh.symmetry import Symmetry
 from febem.model import Liner
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.supports.placement import Placement
@@ -27,6 +28,7 @@ class LinerPlacement(Placement):
 
     output = "liners"
     grid: Grid
+    symmetry: Symmetry
     liner: Liner
     sides: Ints
 
@@ -34,12 +36,13 @@ class LinerPlacement(Placement):
     def installed(cls, discrete: DiscreteModel, support: Liner, active: Bools, path: str) -> Self:
         grid = discrete.grid
         wall = np.unique(np.concatenate([wall_sides(grid, name, active, path) for name in support.on]))
-        sides = wall[within_arc(grid, wall, grid.points[grid.side_nodes(wall)[:, 2]], support.arc)]
+        middles = grid.points[grid.side_nodes(wall)[:, 2]]
+        sides = wall[within_arc(discrete.symmetry.whole_wall(wall), middles, support.arc)]
         if len(sides) == 0:
             raise ModelError(
                 f"{path}: no part of the wall lies in its arc. Bearings run anticlockwise from +x."
             )
-        return cls(grid, support, _in_order(grid, sides))
+        return cls(grid, discrete.symmetry, support, _in_order(grid, sides))
 
     def remaining(self, intact: Bools) -> tuple[Self, Ints]:
         sides = _in_order(self.grid, self.sides[intact[self.grid.cell_of(self.sides)]])
@@ -48,8 +51,8 @@ class LinerPlacement(Placement):
 
     @classmethod
     def families(cls, placed: Sequence[tuple[Self, History | None]], dofs: DofMap) -> list[Lines]:
-        grid = placed[0][0].grid
-        nodes = add_beam_nodes(grid, np.concatenate([each.sides for each, _ in placed]), dofs)
+        grid, symmetry = placed[0][0].grid, placed[0][0].symmetry
+        nodes = add_beam_nodes(grid, np.concatenate([each.sides for each, _ in placed]), dofs, symmetry)
         return [
             Lines(
                 beam_operator(grid, each.sides, each.liner, nodes),
