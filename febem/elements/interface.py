@@ -1,7 +1,8 @@
 """Faults as the interface element of Li and Sun (1993), quadratic and of no thickness.
 
 It is integrated at its nodes, which uncouples the pairs of nodes: at Gauss points the tractions of a
-stiff fault would oscillate. Its strains are the closure and the slip.
+stiff fault would oscillate. Its strains are the closure and the slip. On a side with no twin, which is
+a line of symmetry, half of it joins the rock to its mirror image.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from febem.arrays import Floats, Ints
 from febem.elements.lines import LineOperator
 from febem.fem.fields import displacement_field
 from febem.fem.sides import frames, traction
-from febem.mesh.grid import Grid
+from febem.mesh.grid import FREE, Grid
 from febem.reference.cells import LINE_NODES, LINE_SIMPSON
 
 
@@ -31,8 +32,16 @@ class FaultState(NamedTuple):
 
 
 def facing_nodes(grid: Grid, sides: Ints) -> tuple[Ints, Ints]:
-    """The nodes (n, 3) on the fault's left, and those that face them."""
-    return grid.side_nodes(sides), grid.side_nodes(grid.twins[sides])[:, [1, 0, 2]]
+    """The nodes (n, 3) on the fault's left, and those that face them, or whose images do."""
+    left, twins = grid.side_nodes(sides), grid.twins[sides]
+    return left, np.where(twins[:, None] == FREE, left, grid.side_nodes(twins)[:, [1, 0, 2]])
+
+
+def fault_jump(grid: Grid, sides: Ints, displacement: Floats) -> Floats:
+    """(n, 3, 2): the movement of the right face from the left, across the fault and along it."""
+    left, right = (in_fault_axes(grid, sides, displacement[nodes]) for nodes in facing_nodes(grid, sides))
+    right[grid.twins[sides] == FREE, :, 0] *= -1
+    return right - left
 
 
 def fault_operator(grid: Grid, sides: Ints, stiffness: Floats) -> LineOperator:
@@ -40,10 +49,12 @@ def fault_operator(grid: Grid, sides: Ints, stiffness: Floats) -> LineOperator:
     frame = frames(grid, sides, LINE_NODES)
     axes = np.stack([frame.normal, frame.tangent], axis=2)
     on_right = np.einsum("npcx,pa->npcax", axes, np.eye(3)).reshape(len(sides), 3, 2, 6)
+    on_left, mirrored = -on_right, grid.twins[sides] == FREE
+    on_right[mirrored, :, 0] *= -1
     return LineOperator(
         displacement_field(grid).unknowns(np.hstack(facing_nodes(grid, sides))),
-        np.concatenate([-on_right, on_right], axis=-1),
-        frame.jacobian * LINE_SIMPSON[1],
+        np.concatenate([on_left, on_right], axis=-1),
+        frame.jacobian * LINE_SIMPSON[1] / (1 + mirrored[:, None]),
         stiffness,
     )
 

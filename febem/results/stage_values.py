@@ -105,6 +105,11 @@ class StageValues:
         return self._facts["yielded_area"]
 
     @property
+    def reactions(self) -> dict[str, list[float]]:
+        """[fx, fy] that each restrained or displaced boundary puts on the ground, in-situ stress included."""
+        return {name: list(force) for name, force in self._facts.get("reactions", {}).items()}
+
+    @property
     def history(self) -> Floats:
         """(iterations, 3): load share, viscosity and relative residual."""
         return self.snapshot.history

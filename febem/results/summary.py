@@ -31,6 +31,7 @@ def stage_facts(snapshot: Snapshot) -> dict[str, Any]:
         "datum": {"points": datum.points.tolist(), "shift": datum.shift.tolist()}
         if len(datum.points)
         else None,
+        "reactions": snapshot.reactions,
         "faults": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "faults")},
         "supports": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "supports")},
     }

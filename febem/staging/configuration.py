@@ -12,10 +12,11 @@ from febem.errors import ModelError, warn
 from febem.fem.fields import AXES, displacement_field
 from febem.mesh.boundaries import boundary_sides, exposed, wall_sides
 from febem.mesh.places import side_place
+from febem.mesh.symmetry import normal_axes
 from febem.model import Stage
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.regions import material_number, region_cells
-from febem.staging.restraints import Hold, restrained_nodes, restrained_sides
+from febem.staging.restraints import Hold, restrained_nodes, restrained_sides, warn_of_asymmetry
 from febem.staging.rigid_body import check_held
 from febem.staging.supports.installation import InstalledSupport, installed_supports
 
@@ -74,7 +75,22 @@ def configure_stages(discrete: DiscreteModel) -> list[Configuration]:
         supports = installed_supports(discrete, stage, before.supports, config.intact, config.active)
         check_held(discrete, config.active, config.fixed, f'stage "{stage.name}"')
         configs.append(replace(config, supports=supports))
+    if _is_cut_in_half(discrete, configs[-1]):
+        warn_of_asymmetry(discrete.model)
     return configs
+
+
+def _is_cut_in_half(discrete: DiscreteModel, last: Configuration) -> bool:
+    """Whether symmetry is stated, or rollers pass through an excavation or a loaded hole."""
+    grid, symmetry = discrete.grid, discrete.symmetry
+    if not symmetry.mirrors:
+        return False
+    holes = last.pressed[normal_axes(grid, last.pressed) < 0]
+    return bool(
+        any(restraint.fix == "symmetry" for restraint in discrete.model.restraints)
+        or not last.original[grid.cell_of(symmetry.sides)].all()
+        or symmetry.on_line[grid.side_nodes(holes)].any()
+    )
 
 
 def _dig_and_fill(discrete: DiscreteModel, before: Configuration, stage: Stage, path: str) -> Configuration:

@@ -76,8 +76,9 @@ class DiscreteModel:
 
     @cached_property
     def fault_cells(self) -> Ints:
-        """(fault elements, 2): the cells on the left and on the right."""
-        return np.column_stack([self.grid.cell_of(self.fault_sides), self.grid.across(self.fault_sides)])
+        """(fault elements, 2): the cells on the left and on the right. A cell stands for its own image."""
+        left, right = self.grid.cell_of(self.fault_sides), self.grid.across(self.fault_sides)
+        return np.column_stack([left, np.where(right < 0, left, right)])
 
     @cached_property
     def locator(self) -> Locator:

@@ -13,6 +13,7 @@ from febem.mesh import Grid, chains, oriented, read_grid, sides_along, split
 from febem.mesh.places import side_place
 from febem.model import Description, Opening
 from febem.staging.far_field import far_field_sides
+from febem.staging.restraints import symmetry_sides
 
 
 def make_grid(model: Description, enlargement: float = 1.0) -> Grid:
@@ -32,6 +33,7 @@ def make_grid(model: Description, enlargement: float = 1.0) -> Grid:
 def fault_sides(model: Description, grid: Grid) -> dict[str, Ints]:
     """Each fault's sides, in order along it."""
     faults: dict[str, Ints] = {}
+    mirrored = symmetry_sides(model, grid) if model.faults else np.empty(0, np.int32)
     for name, fault in model.faults.items():
         line = fault.on or (f"faults.{name}" if model.mesh.is_given else name)
         if line not in grid.lines:
@@ -39,11 +41,12 @@ def fault_sides(model: Description, grid: Grid) -> dict[str, Ints]:
         sides = grid.lines[line]
         if len(sides) == 0:
             raise ModelError(f"faults.{name}: it lies wholly outside the mesh. Check where it is.")
-        outside = sides[grid.twins[sides] < 0]
-        if len(outside):
+        is_outside = (grid.twins[sides] < 0) & ~np.isin(sides, mirrored)
+        outside, sides = sides[is_outside], sides[~is_outside]
+        if len(outside) and (model.mesh.is_given or not len(sides)):
             raise ModelError(
                 f"faults.{name}: near {side_place(grid, outside[0])} it has rock on one side only. A fault "
-                "lies inside a mesh that is joined across it; febem splits the mesh itself."
+                "lies inside a mesh that is joined across it, which febem splits, or on a line of symmetry."
             )
         for other, taken in faults.items():
             shared = np.intersect1d(sides, np.concatenate([taken, grid.twins[taken]]))

@@ -13,7 +13,7 @@ from febem.mesh import Grid
 from febem.mesh.boundaries import boundary_sides
 from febem.mesh.places import place, side_place
 from febem.mesh.symmetry import normal_axes
-from febem.model import Description, Restraint
+from febem.model import Description, Restraint, UniformStress
 
 
 class Hold(NamedTuple):
@@ -76,3 +76,21 @@ def restrained_nodes(grid: Grid, restraint: Restraint, path: str) -> Ints:
             raise ModelError(f"{path}.at: the point is outside the mesh, whose nearest node is {nearest}.")
         warn(f"{path}.at: the mesh has no node there, so the nearest is held, at {nearest}.")
     return np.flatnonzero(grid.origins == grid.origins[node]).astype(np.int32)
+
+
+def warn_of_asymmetry(model: Description) -> None:
+    """For a model that is meant as a half or a quarter."""
+    causes = []
+    if isinstance(model.in_situ, UniformStress):
+        xx, yy, _, xy = model.in_situ.components
+        causes += ["the in-situ stress is inclined"] * (abs(xy) > 1e-9 * (abs(xx) + abs(yy)))
+    used = {model.ground.material, *model.regions.values()}
+    for name in sorted(used.union(*(stage.fill.values() for stage in model.stages))):
+        sets = [each.replace(angle=round(each.angle % 180, 6)) for each in model.materials[name].joint_sets]
+        if any(each.replace(angle=round(-each.angle % 180, 6)) not in sets for each in sets):
+            causes.append(f'the joints of "{name}" are inclined')
+    if causes:
+        warn(
+            f"restraints: the model is cut along a line of symmetry, but {' and '.join(causes)}. The other "
+            "half is taken to lean the opposite way. If it does not, mesh the whole model."
+        )

@@ -8,13 +8,14 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.elements.boundary_region import BoundaryElements
-from febem.elements.interface import FaultState, facing_nodes, fault_operator, in_fault_axes
+from febem.elements.interface import FaultState, facing_nodes, fault_jump, fault_operator
 from febem.elements.lines import Lines
 from febem.elements.solid import Solids
 from febem.fem.family import ElementFamily
 from febem.fem.fields import displacement_field
 from febem.fem.sides import frames
 from febem.fem.stress_points import History
+from febem.mesh import FREE
 from febem.staging.configuration import Configuration
 from febem.staging.discrete_model import DiscreteModel, Laws
 
@@ -92,6 +93,16 @@ class RockMass:
             traction = self._discrete.initial_traction[self._fault_elements] * self._unwelded[:, None, None]
             self.faults.add_forces_of(traction, forces)
 
+    def add_image_forces(self, forces: Floats) -> None:
+        """Add the push of the mirror image through faults on a line of symmetry, less the in-situ one."""
+        discrete, elements = self._discrete, self._fault_elements
+        mirrored = discrete.grid.twins[discrete.fault_sides[elements]] == FREE
+        if self.faults and mirrored.any():
+            initial = discrete.initial_traction[elements] * self._unwelded[:, None, None]
+            self.faults.add_forces_of(
+                (initial - self.faults.history.stress) * mirrored[:, None, None], forces
+            )
+
     def state(self, displacement: Floats) -> GroundState:
         """The committed state."""
         faults = self._state.faults
@@ -112,9 +123,10 @@ class RockMass:
         )
         sides, numbers = discrete.fault_sides[elements], discrete.fault_numbers[elements]
         left, right = facing_nodes(grid, sides)
-        jump = in_fault_axes(grid, sides, displacement[right] - displacement[left])
+        jump = fault_jump(grid, sides, displacement)
         # A tip's two faces share a node, which feels nothing: it shows its element's middle.
-        tips = np.where(left == right, 2, np.arange(3))
+        parts = (discrete.symmetry.on_line & ~discrete.symmetry.held)[left].any(axis=2)
+        tips = np.where((left == right) & ~(parts & (grid.twins[sides, None] == FREE)), 2, np.arange(3))
         history = history.only((np.arange(len(sides))[:, None], tips))
         factor = self._laws.faults.strength_factor(
             np.repeat(numbers, 3).astype(np.int32),

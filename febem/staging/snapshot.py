@@ -7,7 +7,7 @@ each element's start, end and middle.
 from __future__ import annotations
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,6 +57,7 @@ class Snapshot:
     boundary_regions: tuple[BoundaryState, ...]
     lines: dict[str, dict[str, Any]]  # the output of faults and supports, by kind and then by name
     restart: dict[str, np.ndarray[Any, Any]]  # what else the next stage needs
+    reactions: dict[str, list[float]] = field(default_factory=dict)  # [fx, fy] on the ground, by boundary
 
     @property
     def faults(self) -> dict[str, FaultState]:

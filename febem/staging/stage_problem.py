@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from febem.staging.configuration import Configuration
 from febem.staging.datum import find_datum
 from febem.staging.discrete_model import DiscreteModel, Laws
 from febem.staging.loads import balanced_forces, excavation, known_walls
+from febem.staging.reactions import reactions
 from febem.staging.rock_mass import RockMass
 from febem.staging.snapshot import Snapshot, Walls
 from febem.staging.state import State
@@ -52,14 +54,20 @@ class StageProblem:
         fixed = np.concatenate([config.fixed, self.dofs.held])
         self.system = System(families, self.dofs.size, fixed, laws.softens, laws.brittle)
 
+    @cached_property
+    def _loads(self) -> Floats:
+        """At the stage's end."""
+        config = self._config
+        loads = balanced_forces(self._discrete, config, self._rock, config.active, self.system.size)
+        for region, (forces, *_) in self._state.unreleased.items():
+            loads[: len(forces)] += (1 - config.stage.release[region]) * forces
+        return loads
+
     def stepper(self, report: Callable[[float], None] = lambda load_factor: None) -> Stepper:
         """What carries the stage's load on."""
         discrete, config, system = self._discrete, self._config, self.system
         start = system.committed_forces()
-        change = balanced_forces(discrete, config, self._rock, config.active, system.size) - start
-        for region, (forces, *_) in self._state.unreleased.items():
-            change[: len(forces)] += (1 - config.stage.release[region]) * forces
-        change *= system.free
+        change = (self._loads - start) * system.free
         prescribed = np.zeros(system.size)
         prescribed[config.fixed] = np.nan_to_num(config.target - self._displacement.ravel()[config.fixed])
         # Forces cancel between cells, so round-off follows a cell's force and not the nodal sum.
@@ -107,8 +115,26 @@ class StageProblem:
             boundary_regions=regions,
             lines={"faults": rock.fault_states(displacement)} | self._supports.states(shown),
             restart=state.restart_arrays(),
+            reactions=self._reactions(),
         )
         return state, snapshot
+
+    def _reactions(self) -> dict[str, list[float]]:
+        if not self._config.holds:
+            return {}
+        unbalanced, symmetry = self.system.committed_forces() - self._loads, self._discrete.symmetry
+        self._rock.add_image_forces(unbalanced)
+        unbalanced = self.dofs.displacement.values(unbalanced)
+        # Where rock parts from its image, a liner's thrust passes straight into the other half.
+        lined = np.unique(self._discrete.grid.side_nodes(self._supports.lined_sides))
+        ends, axes = (symmetry.on_line & ~symmetry.held)[lined].nonzero()
+        if len(ends):
+            forces = np.zeros(self.system.size)
+            for family in self._supports.families.values():
+                family.add_committed_forces(forces)
+            thrust = -self.dofs.displacement.values(forces).sum(axis=0)
+            unbalanced[lined[ends], axes] += thrust[axes] / np.bincount(axes)[axes]
+        return reactions(self._discrete, self._config, unbalanced)
 
     def _fill_region_interiors(self, states: tuple[BoundaryState, ...], displacement: Floats) -> None:
         grid = self._discrete.grid

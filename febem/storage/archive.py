@@ -48,6 +48,7 @@ def write_snapshot(snapshot: Snapshot, file: BinaryIO, **more: Any) -> None:
     """Store a snapshot, and `more` arrays with it."""
     header = {name: getattr(snapshot, name) for name in _SCALARS}
     header |= {"boundary_regions": len(snapshot.boundary_regions), "restart": list(snapshot.restart)}
+    header["reactions"] = snapshot.reactions
     parts: dict[str, Any] = {"datum": snapshot.datum, "walls": snapshot.walls}
     parts |= {f"boundary_regions.{number}": state for number, state in enumerate(snapshot.boundary_regions)}
     for kind in LINE_KINDS.values():
@@ -90,6 +91,7 @@ def read_snapshot(path: Path) -> Snapshot:
             walls=part(Walls, "walls"),
             boundary_regions=tuple(part(BoundaryState, f"boundary_regions.{number}") for number in regions),
             restart=_by_name(arrays, "restart", header["restart"]),
+            reactions=header.get("reactions", {}),
         )
 
 

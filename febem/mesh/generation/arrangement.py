@@ -69,7 +69,9 @@ def draw(brief: Brief, boundary: Outline, tolerance: float) -> Drawing:
     labels = [_visible(label, list(zones)) for label in _labels(edges, faces)]
     kept, sides = [], []
     for edge, (left, right) in zip(edges, faces, strict=True):
-        faults = _faults(edge.owners) if labels[left] and labels[right] else frozenset()
+        # The user's own outline may be a line of symmetry.
+        in_rock = (any if brief.ground else all)((labels[left], labels[right]))
+        faults = _faults(edge.owners) if in_rock else frozenset()
         if faults or labels[left] != labels[right]:
             kept.append(replace(edge, owners=faults))
             sides += [labels[left], labels[right]]
