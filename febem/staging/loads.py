@@ -31,6 +31,7 @@ class Excavation(NamedTuple):
     forces: Floats  # (2 × nodes,)
     sides: Ints  # (k,): its wall
     stress: Floats  # (k, 3, 4): its own stress there; NaN where that is not known
+    passed: Floats = np.empty(0)  # the part of `forces` that reached the wall through other dug rock
 
 
 def balanced_forces(
@@ -78,7 +79,11 @@ def excavation(
         family.add_committed_forces(carried)
     forces = balanced_forces(discrete, before, rock, dug, len(carried)) - carried
     wall = facing(discrete.grid, np.flatnonzero(dug & before.original))
-    _add_in_situ_traction(discrete, wall[config.original[discrete.grid.cell_of(wall)]], 1, forces)
+    wall = wall[(before.original & ~dug)[discrete.grid.cell_of(wall)]]
+    # Two regions that are dug at once take their traction on each other from the same side, so it cancels.
+    own = ~config.original[discrete.grid.cell_of(wall)] & (discrete.grid.twins[wall] < wall)
+    _add_in_situ_traction(discrete, wall[~own], 1, forces)
+    _add_in_situ_traction(discrete, discrete.grid.twins[wall[own]], -1, forces)
     wall = facing(discrete.grid, np.flatnonzero(dug))
     wall = wall[config.intact[discrete.grid.cell_of(wall)]]
     return Excavation(forces, wall, _stress_across(discrete, before, state, wall))
@@ -119,6 +124,10 @@ def known_walls(
         _, own, theirs = np.intersect1d(sides, held.sides, return_indices=True)
         stress[own] += (1 - config.stage.release[region]) * held.stress[theirs]
     known = np.isfinite(stress).all(axis=(1, 2))
+    if passing := {region: held for region, held in unreleased.items() if len(held.passed)}:
+        passed = sum((1 - config.stage.release[region]) * held.passed for region, held in passing.items())
+        noise = 1e-4 * max(np.abs(held.forces).max() for held in passing.values())
+        known &= (np.abs(passed).reshape(-1, 2)[grid.side_nodes(sides)[:, 2]] <= noise).all(axis=1)
     return Walls(sides[known], stress[known])
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -20,12 +21,13 @@ from febem.nonlinear.system import System
 from febem.staging.configuration import Configuration
 from febem.staging.datum import find_datum
 from febem.staging.discrete_model import DiscreteModel, Laws
-from febem.staging.loads import balanced_forces, excavation, known_walls
+from febem.staging.held_forces import held_forces
+from febem.staging.loads import balanced_forces, known_walls
 from febem.staging.reactions import reactions
-from febem.staging.rock_mass import RockMass
+from febem.staging.rock_mass import GroundState, RockMass
 from febem.staging.snapshot import Snapshot, Walls
 from febem.staging.state import State
-from febem.staging.supports.installation import SupportSystem
+from febem.staging.supports.installation import InstalledSupport, SupportSystem
 
 _ROUND_OFF = 1e-13
 
@@ -38,13 +40,8 @@ class StageProblem:
     ) -> None:
         self._started = time.perf_counter()
         self._discrete, self._config = discrete, config
-        unreleased = {
-            region: excavation(discrete, before, state.ground, config, region)
-            if region in config.dug
-            else state.unreleased[region]
-            for region, share in config.stage.release.items()
-            if share < 1
-        }
+        ground = _without_lost_supports(discrete, before, state, config, laws)
+        unreleased = held_forces(discrete, before, ground, state.unreleased, config)
         self._state = state._replace(unreleased=unreleased)
         self._displacement = _with_fill_in_place(discrete, config, state.ground.displacement)
         self.dofs = DofMap(discrete.grid)
@@ -142,6 +139,36 @@ class StageProblem:
             inside = np.setdiff1d(grid.cells[state.cells], np.append(state.nodes, -1))
             if len(inside):
                 displacement[inside] = family.region.displacement_at(state, grid.points[inside])
+
+
+def _without_lost_supports(
+    discrete: DiscreteModel, before: Configuration, state: State, config: Configuration, laws: Laws
+) -> GroundState:
+    """The ground as it would be if the supports that are dug away had gone first.
+
+    Rock that holds back its forces must not hold back its reaction to a support that is no longer there.
+    """
+    if all(config.stage.release.get(region, 1) == 1 for region in config.dug):
+        return state.ground
+    left = {
+        name: InstalledSupport(*each.remaining(config.intact)) for name, (each, _) in before.supports.items()
+    }
+    if all(
+        len(state.supports[name].only(kept).stress) == len(state.supports[name].stress)
+        for name, (_, kept) in left.items()
+    ):
+        return state.ground
+    undug = replace(before.repeated(), supports=left)
+    for may_yield in (True, False):  # if the rock cannot stand so, the stage itself will tell
+        problem = StageProblem(discrete, before, state, undug, laws)
+        if not may_yield:
+            problem.system.can_yield = False
+            for family in problem.system.families:
+                family.can_yield = False
+        stepper = problem.stepper()
+        if stepper.run(config.stage.steps):
+            break
+    return problem.outcome(stepper, np.empty((0, 2)))[0].ground
 
 
 def _with_fill_in_place(discrete: DiscreteModel, config: Configuration, displacement: Floats) -> Floats:
