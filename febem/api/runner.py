@@ -15,6 +15,7 @@ from febem.model.reading.plausibility import warn_of_unit_slips
 from febem.procedures.staged_run import Progress, StagedRun
 from febem.procedures.strength_reduction import check_has_strength, find_safety
 from febem.staging.diagnostics import yield_at_far_field
+from febem.staging.internal_length import with_lengths_of
 from febem.staging.meshing import make_grid
 from febem.staging.snapshot import SafetySearch
 from febem.staging.supports.bolts import BeyondMeshError
@@ -93,7 +94,7 @@ class _Run:
             for message in self._folder.warnings:
                 warn(message)
             try:
-                self.analysis = StagedRun(self._model, grid)
+                self.analysis = StagedRun(with_lengths_of(self._model, last), grid)
                 self.analysis.resume(len(self.stages), last)
                 return
             except BeyondMeshError:

@@ -35,7 +35,7 @@ class Solids(StressPoints):
         point_laws[grid.is_triangle[cells], 3] = -1
         super().__init__(history, laws, point_laws, laws.symmetric[material], len(kinematics.strains))
         self._grid, self._laws, self._kinematics, self.cells = grid, laws, kinematics, cells
-        self.unknowns = displacement_field(grid).unknowns(nodes)
+        self.unknowns = self._nodal_unknowns = displacement_field(grid).unknowns(nodes)
         mapping = _mapping(grid, nodes, kinematics)
         self._cells = Cells(nodes, mapping, material.astype(np.int32), laws.stiffness)
         self._forces = np.empty(self.unknowns.shape)
@@ -68,7 +68,7 @@ class Solids(StressPoints):
         in_parallel(
             self._kinematics.write_forces, len(stress), cells.nodes, cells.mapping, stress, self._forces
         )
-        scatter(self.unknowns, self._forces, forces)
+        scatter(self._nodal_unknowns, self._forces, forces)
 
     def _write_trial_stress(self, increment: Floats) -> None:
         old = self.history.stress

@@ -33,6 +33,14 @@ class ElementFamily(ABC):
     def commit(self) -> None:
         """Accept the last trial state."""
 
+    def checkpoint(self) -> Any:
+        """The committed state."""
+        return self.history
+
+    def restore(self, checkpoint: Any) -> None:
+        """Go back to a checkpoint."""
+        self.history = checkpoint
+
     def update_tangent(self) -> Bools | None:
         """Bring `matrices` up to the last trial state. Returns which changed; None if none did."""
         return None

@@ -73,6 +73,7 @@ class StressPoints(ElementFamily):
     """Elements whose stress points may each yield."""
 
     history: History
+    _breaking = slice(None)  # the columns of the state that leave zero when a point breaks
 
     def __init__(
         self, history: History, law: ReturnMapping | None, point_laws: Ints, associated: Bools, strains: int
@@ -156,7 +157,10 @@ class StressPoints(ElementFamily):
 
     def note_breakage(self) -> bool:
         history = self.history
-        broke = (history.state == 0) & (self._state > 0) if self.can_yield else np.False_
+        if not self.can_yield:
+            return False
+        broke = np.zeros(self._state.shape, bool)
+        broke[..., self._breaking] = ((history.state == 0) & (self._state > 0))[..., self._breaking]
         if not broke.any():
             return False
         state = np.where(broke, _TRACE * self._state, history.state)

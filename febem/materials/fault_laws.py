@@ -118,4 +118,4 @@ def _factors(table: Floats, law: Ints, traction: Floats, state: Floats, factor: 
         if row >= 0 and has_law(table, row):
             old = (state[p, SLIP], state[p, GAP], state[p, CONTACT])
             normal, shear = traction[p, 0], traction[p, 1]
-            factor[p] = plane_factor(read_law(table, row), old, normal, shear, 1e-13 * largest)
+            factor[p] = plane_factor(read_law(table, row), old, 0.0, normal, shear, 1e-13 * largest)

@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from febem.compute import BLOCK, lean_kernel
 from febem.materials.criteria.law import has_law, read_law, row_of, well_inside
-from febem.materials.points import PLASTIC_SHEAR, Points, blended, distance, extremes, round_off, store
+from febem.materials.points import (
+    PLASTIC_SHEAR,
+    Points,
+    blended,
+    distance,
+    extremes,
+    note_flow,
+    offset_of,
+    round_off,
+    store,
+)
 from febem.materials.returns.intact import Response, intact_return
 from febem.materials.tables import MODULI, OUT_OF_PLANE, STIFFNESS, MaterialTables, read_mat3
 
@@ -14,7 +24,7 @@ def update_isotropic(
     first: int, stride: int, tables: MaterialTables, points: Points, viscosity: float
 ) -> None:
     laws, _, elastic, _ = tables
-    material, stress, state, tangent, mode, _ = points
+    material, stress, state, tangent, mode, _, _, local_size = points
     with_zz = tangent.shape[1] == 4
     for start in range(first, len(material), stride):
         for p in range(start, min(start + BLOCK, len(material))):
@@ -23,13 +33,15 @@ def update_isotropic(
                 continue
             trial, zz = (stress[p, 0], stress[p, 1], stress[p, 3]), stress[p, 2]
             minor, diameter = extremes(trial, zz)
-            if well_inside(laws, m, state[p, PLASTIC_SHEAR], minor, diameter):
+            history, offset = state[p, PLASTIC_SHEAR], offset_of(state, p, local_size, 0)
+            if well_inside(laws, m, history + abs(offset), minor, diameter):
                 continue
             moduli = (elastic[m, MODULI, 0], elastic[m, MODULI, 1])
-            found = intact_return(read_law(laws, m), state[p, PLASTIC_SHEAR], moduli, trial, zz, with_zz)
+            found = intact_return(read_law(laws, m), history, offset, moduli, trial, zz, with_zz)
             if found.mode != 0 and distance(found, trial, zz) > round_off(trial, zz, moduli[1]):
                 in_plane, out_of_plane = read_mat3(elastic, m, STIFFNESS), read_mat3(elastic, m, OUT_OF_PLANE)
-                found = blended(found, Response(trial, zz, in_plane, out_of_plane, 0.0, 0), viscosity)
+                found = blended(found, Response(trial, zz, in_plane, out_of_plane, 0.0, 0.0, 0), viscosity)
                 store(stress, tangent, p, found)
                 state[p, PLASTIC_SHEAR] += found.flow
+                note_flow(points, p, 0, found.flow, found.excess)
                 mode[p] = found.mode

@@ -12,6 +12,9 @@ from febem.materials.small_algebra import Vec3, mix, mix_matrices
 
 # Where joints can yield, the state is the total plastic shear strain, the rock's own, and each set's three.
 PLASTIC_SHEAR, ROCK_SHEAR, FIRST_SET = range(3)
+# An internal length appends the rock's averaged compaction, then the offset 2 (κ̄ − κ) of each part.
+COMPACTION, FIRST_OFFSET = range(2)
+EXCESS, FLOW = range(2)  # each part's two sources
 
 
 class Points(NamedTuple):
@@ -20,13 +23,30 @@ class Points(NamedTuple):
     state: Floats  # the old state on entry
     tangent: Floats
     mode: Ints
+    sources: Floats
     scratch: Floats  # for each thread and joint set
+    local_size: int  # of the state, without what an internal length appends
 
 
 @inner
-def rock_column(state: Floats) -> int:
+def rock_column(local_size: int) -> int:
     """The column of the intact rock's plastic shear strain, which is the total where no joints can yield."""
-    return ROCK_SHEAR if state.shape[1] > ROCK_SHEAR else PLASTIC_SHEAR
+    return ROCK_SHEAR if local_size > ROCK_SHEAR else PLASTIC_SHEAR
+
+
+@inner
+def offset_of(state: Floats, p: int, local_size: int, part: int) -> float:
+    """That of the rock, which is part 0, or of a joint set."""
+    return state[p, local_size + FIRST_OFFSET + part] if state.shape[1] > local_size else 0.0
+
+
+@inner
+def note_flow(points: Points, p: int, part: int, flow: float, excess: float) -> None:
+    """With an internal length, hand a part's flow to the elements, which average it."""
+    _, _, state, _, _, sources, _, local_size = points
+    if state.shape[1] > local_size:
+        sources[p, 2 * part + EXCESS], sources[p, 2 * part + FLOW] = excess, flow
+        state[p, local_size + FIRST_OFFSET + part] -= 2.0 * flow
 
 
 @inner
@@ -58,7 +78,7 @@ def blended(found: Response, elastic: Response, viscosity: float) -> Response:
     stress, zz = mix(rest, found.stress, viscosity, elastic.stress), rest * found.zz + viscosity * elastic.zz
     tangent = mix_matrices(rest, found.tangent, viscosity, elastic.tangent)
     out_of_plane = mix_matrices(rest, found.out_of_plane, viscosity, elastic.out_of_plane)
-    return Response(stress, zz, tangent, out_of_plane, rest * found.flow, found.mode)
+    return Response(stress, zz, tangent, out_of_plane, rest * found.flow, rest * found.excess, found.mode)
 
 
 @inner

@@ -8,13 +8,21 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.compute import in_lanes, in_parallel, lean_kernel, thread_count
-from febem.materials.criteria.law import has_law, is_symmetric, read_law, row_of
+from febem.materials.criteria.law import has_law, is_regularised, is_symmetric, read_law, row_of
 from febem.materials.elasticity import stiffness
 from febem.materials.isotropic_update import update_isotropic
 from febem.materials.jointed_update import update_jointed
 from febem.materials.joints.plane import CONTACT, GAP, SLIP
 from febem.materials.joints.series import ROWS
-from febem.materials.points import FIRST_SET, Points, rock_column, round_off
+from febem.materials.points import (
+    FIRST_OFFSET,
+    FIRST_SET,
+    ROCK_SHEAR,
+    Points,
+    offset_of,
+    rock_column,
+    round_off,
+)
 from febem.materials.returns.intact import circle
 from febem.materials.small_algebra import times
 from febem.materials.strength_factor import CAP, plane_factor, rock_factor
@@ -29,20 +37,29 @@ class RockLaws:
     """
 
     def __init__(self, materials: Sequence[Material], reduction: float | Sequence[float] = 1.0) -> None:
-        self._tables, laws = material_tables(materials, reduction)
+        self.tables, self.parts = material_tables(materials, reduction)
+        laws = [list(filter(None, own)) for own in self.parts]
         self.stiffness = np.array([stiffness(material) for material in materials]).reshape(-1, 4, 4)
         self.yields = np.array([bool(own) for own in laws], bool)
         self.symmetric = np.array([all(map(is_symmetric, own)) for own in laws], bool)
-        sets = int(np.diff(self._tables.sets).max(initial=0))
-        self.state_size = FIRST_SET + 3 * sets if sets else 1
-        self._jointed = bool(sets or self._tables.elastic[self.yields, MODULI, 2].any())
+        lengths = np.array([material.internal_length or 0.0 for material in materials])
+        self.lengths = lengths * [any(map(is_regularised, own)) for own in laws]
+        sets = int(np.diff(self.tables.sets).max(initial=0))
+        self.local_size = FIRST_SET + 3 * sets if sets else 1
+        self.rock_column = rock_column(self.local_size)
+        self.state_size = self.local_size + (FIRST_OFFSET + 1 + sets if self.lengths.any() else 0)
+        self.source_size = 2 * (1 + sets) if self.lengths.any() else 0
+        self._jointed = bool(sets or self.tables.elastic[self.yields, MODULI, 2].any())
 
-    def fitted(self, state: Floats) -> Floats:
-        """A state (..., s) that was kept beside other materials, with more or fewer joint sets."""
-        missing = self.state_size - state.shape[-1]
-        if missing <= 0:
-            return np.ascontiguousarray(state[..., : self.state_size])
-        return np.concatenate([state, np.zeros((*state.shape[:-1], missing))], axis=-1)
+    def fitted(self, local: Floats, appended: Floats) -> Floats:
+        """A state from its two parts, kept beside other materials with more or fewer joint sets."""
+        state = np.zeros((*local.shape[:-1], self.state_size))
+        for target, part in zip(np.split(state, [self.local_size], axis=-1), (local, appended), strict=True):
+            if width := min(target.shape[-1], part.shape[-1]):
+                target[..., :width] = part[..., :width]
+        if self.local_size > 1 == local.shape[-1]:
+            state[..., ROCK_SHEAR] = local[..., 0]
+        return state
 
     def update(
         self,
@@ -53,6 +70,7 @@ class RockLaws:
         tangent: Floats,
         mode: Ints,
         viscosity: float = 0.0,
+        sources: Floats | None = None,
     ) -> None:
         """Return the trial `stress` (p, 4) in place, and write `state` (p, s) and `mode` (p,).
 
@@ -60,24 +78,30 @@ class RockLaws:
         (p, 3, 3) over (xx, yy, xy), or (p, 4, 4) over (xx, yy, zz, xy).
         With a Duvaut-Lions `viscosity` w, each is (1 − w) of the returned and w of the elastic value;
         in jointed rock that holds for the intact rock and for each joint set, rather than for the whole.
+        `sources` (p, source_size) takes what an internal length averages.
         """
         np.copyto(state, old_state)
         mode.fill(0)
+        sources = np.empty((len(material), self.source_size)) if sources is None else sources
+        sources.fill(0)
         if self.yields.any():
             update, grain = (update_jointed, 1024) if self._jointed else (update_isotropic, 8192)
             # A spare set keeps the threads off each other's cache lines.
-            scratch = np.zeros((thread_count(), self.state_size // 3 + 1, ROWS, 3))
-            points = Points(material, stress, state, tangent, mode, scratch)
-            in_lanes(update, len(material), grain, self._tables, points, float(viscosity))
+            scratch = np.zeros((thread_count(), self.local_size // 3 + 1, ROWS, 3))
+            points = Points(material, stress, state, tangent, mode, sources, scratch, self.local_size)
+            in_lanes(update, len(material), grain, self.tables, points, float(viscosity))
 
-    def strength_factor(self, material: Ints, stress: Floats, state: Floats | None = None) -> Floats:
+    def strength_factor(
+        self, material: Ints, stress: Floats, state: Floats | None = None, with_joints: bool = True
+    ) -> Floats:
         """(p,): the least over the rock and its joint sets; 1 on the limit, less outside, at most 100."""
         factor = np.full(len(material), CAP)
         if self.yields.any():
             state = np.zeros((len(material), self.state_size)) if state is None else state
             values = (np.ascontiguousarray(array, float) for array in (stress, state))
             material = np.ascontiguousarray(material, np.int32)
-            in_parallel(_factors, len(material), self._tables, material, *values, factor)
+            tables = self.tables if with_joints else self.tables._replace(sets=0 * self.tables.sets)
+            in_parallel(_factors, len(material), tables, self.local_size, material, *values, factor)
         return factor
 
 
@@ -86,13 +110,14 @@ def _factors(
     start: int,
     stop: int,
     tables: MaterialTables,
+    local_size: int,
     material: Ints,
     stress: Floats,
     state: Floats,
     factor: Floats,
 ) -> None:
     laws, planes, elastic, sets = tables
-    own = rock_column(state)
+    own = rock_column(local_size)
     for p in range(start, stop):
         m = row_of(material, p)
         if m < 0:
@@ -103,9 +128,12 @@ def _factors(
             centre, radius = circle(in_plane)
             a, b = centre + radius, centre - radius
             principal = (max(a, zz), min(max(zz, b), a), min(b, zz))
-            factor[p] = rock_factor(read_law(laws, m), state[p, own], principal, noise)
+            factor[p] = rock_factor(
+                read_law(laws, m), state[p, own], offset_of(state, p, local_size, 0), principal, noise
+            )
         for row in range(sets[m], sets[m + 1]):
             at = FIRST_SET + 3 * (row - sets[m])
             old = (state[p, at + SLIP], state[p, at + GAP], state[p, at + CONTACT])
             normal, shear, _ = times(read_mat3(planes, row, 0), in_plane)
-            factor[p] = min(factor[p], plane_factor(read_law(laws, row), old, normal, shear, noise))
+            offset = offset_of(state, p, local_size, 1 + row - sets[m])
+            factor[p] = min(factor[p], plane_factor(read_law(laws, row), old, offset, normal, shear, noise))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from febem.compute import inner
 from febem.materials.criteria.drucker_prager import cone_constants, invariants
-from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope, between, meet, tensile_limit
+from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope, meet, tensile_limit
 from febem.materials.criteria.law import StrengthLaw
 from febem.materials.joints.plane import CONTACT, SLIP, plane_law
-from febem.materials.returns.softening import progress
+from febem.materials.returns.softening import softened
 from febem.materials.small_algebra import Vec3
 
 CAP = 100.0
@@ -24,9 +24,9 @@ def _least(envelope: Envelope, strength: float, shear: float, tension: float, no
 
 
 @inner
-def rock_factor(law: StrengthLaw, history: float, principal: Vec3, noise: float) -> float:
+def rock_factor(law: StrengthLaw, history: float, offset: float, principal: Vec3, noise: float) -> float:
     """At the same (σ1 + σ3) / 2, or the same mean stress for the cone. Stresses below `noise` are zero."""
-    envelope = between(law.peak, law.residual, progress(law, history))
+    envelope = softened(law, history, offset)
     major, _, minor = principal
     if envelope.kind == DRUCKER_PRAGER:
         alpha, k, _ = cone_constants(envelope)
@@ -38,8 +38,10 @@ def rock_factor(law: StrengthLaw, history: float, principal: Vec3, noise: float)
 
 
 @inner
-def plane_factor(law: StrengthLaw, state: Vec3, normal: float, shear: float, noise: float) -> float:
+def plane_factor(
+    law: StrengthLaw, state: Vec3, offset: float, normal: float, shear: float, noise: float
+) -> float:
     """At the same normal stress."""
     law = plane_law(law, state[CONTACT])
-    envelope = between(law.peak, law.residual, progress(law, state[SLIP]))
+    envelope = softened(law, state[SLIP], offset)
     return _least(envelope, meet(envelope, True, 1.0, 0.0, normal + noise)[1], abs(shear), -normal, noise)

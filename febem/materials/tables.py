@@ -9,7 +9,7 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.compute import inner
-from febem.materials.criteria.law import StrengthLaw, make_law, pack
+from febem.materials.criteria.law import StrengthLaw, make_law, pack, regularised
 from febem.materials.elasticity import IN_PLANE, compliance, joint_compliance, resolution, stiffness
 from febem.materials.small_algebra import Mat3, Vec3
 from febem.model import JointSet, Material
@@ -29,8 +29,8 @@ class MaterialTables(NamedTuple):
 
 def material_tables(
     materials: Sequence[Material], reductions: float | Sequence[float]
-) -> tuple[MaterialTables, list[list[StrengthLaw]]]:
-    """The arrays, and each material's laws."""
+) -> tuple[MaterialTables, list[list[StrengthLaw | None]]]:
+    """The arrays, and each material's laws: the rock's, then those of the joint sets that have one."""
     count = len(materials)
     elastic = np.zeros((count, 13, 3))
     rocks: list[StrengthLaw | None] = []
@@ -46,27 +46,30 @@ def material_tables(
         rows[:] = np.vstack([whole, intact, springs, out_of_plane, [lame, shear, float(springs.any())]])
         deviators = np.array([[1.0, -1.0, 0.0], [0.0, 0.0, 1.0]])
         softest = 1 / np.linalg.eigvalsh(deviators @ compliance(material) @ deviators.T)[-1]
-        rocks.append(_law(material, reduction, False, float(softest), float(softest) / shear))
+        is_nonlocal = bool(material.internal_length)
+        rocks.append(_law(material, reduction, is_nonlocal, float(softest), float(softest) / shear))
         joints.append([])
         for joint_set in material.joint_sets:
             tractions = resolution(joint_set.angle)
             moduli = np.diag(tractions @ whole @ tractions.T)
-            if law := _law(joint_set, reduction, True, float(moduli[1]), 1.0):
+            if law := _law(joint_set, reduction, is_nonlocal, float(moduli[1]), 1.0):
                 joints[-1].append(law)
                 planes.append(np.vstack([tractions, [*moduli, 0.0]]))
     table = pack([(law, False) for law in rocks] + [(law, True) for laws in joints for law in laws])
     sets = count + np.cumsum([0, *map(len, joints)], dtype=np.int64)
-    laws = [[rock, *others] if rock else others for rock, others in zip(rocks, joints, strict=True)]
+    laws = [[rock, *others] for rock, others in zip(rocks, joints, strict=True)]
     return MaterialTables(table, np.array(planes).reshape(-1, 3, 3), elastic, sets), laws
 
 
 def _law(
-    part: Material | JointSet, reduction: float, on_plane: bool, modulus: float, softness: float
+    part: Material | JointSet, reduction: float, is_nonlocal: bool, modulus: float, softness: float
 ) -> StrengthLaw | None:
     if part.strength is None:
         return None
     span = part.residual.strain if part.residual else 0.0
-    return make_law(part.strength, part.residual_strength, span, reduction, on_plane, modulus, softness)
+    on_plane = isinstance(part, JointSet)
+    law = make_law(part.strength, part.residual_strength, span, reduction, on_plane, modulus, softness)
+    return regularised(law, on_plane) if is_nonlocal else law
 
 
 @inner

@@ -20,12 +20,17 @@ class JointSet(Yielding):
 
 
 class Material(Yielding):
-    """Isotropic intact rock with any number of joint sets. Without a strength it is elastic."""
+    """Isotropic intact rock with any number of joint sets. Without a strength it is elastic.
+
+    `internal_length` keeps yield from forming bands thinner than itself. By default it follows from the size
+    of the opening or slope; 0 gives the local law, whose results may depend on the mesh.
+    """
 
     young: Positive
     poisson: Poisson
     unit_weight: NotNegative = 0.0
     joint_sets: tuple[JointSet, ...] = ()
+    internal_length: NotNegative | None = None
 
 
 class Fault(Yielding):

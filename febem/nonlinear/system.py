@@ -93,7 +93,7 @@ class System:
         Meanwhile increments hold only there, and only those unknowns are `free`.
         """
         solids, *others = self.families
-        if not isinstance(solids, Solids) or len(solids.cells) < _FEWEST_TO_RESTRICT or not self.can_yield:
+        if type(solids) is not Solids or len(solids.cells) < _FEWEST_TO_RESTRICT or not self.can_yield:
             return False
         marks = [each.is_yielding if isinstance(each, StressPoints) else None for each in self.families]
         (core, members), count = self._solver.around_changes(marks), len(solids.cells)
@@ -138,9 +138,9 @@ class System:
 
     def save(self) -> list[Any]:
         """A checkpoint of the committed state."""
-        return [family.history for family in self.families]
+        return [family.checkpoint() for family in self.families]
 
     def restore(self, checkpoint: list[Any]) -> None:
         """Go back to a checkpoint."""
         for family, history in zip(self.families, checkpoint, strict=True):
-            family.history = history
+            family.restore(history)

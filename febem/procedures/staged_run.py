@@ -19,6 +19,7 @@ from febem.staging.configuration import Configuration, configure_stages
 from febem.staging.datum import datum_points
 from febem.staging.diagnostics import cautions, check_in_situ_strength, running_wall
 from febem.staging.discrete_model import DiscreteModel, Laws
+from febem.staging.internal_length import with_internal_lengths, with_lengths
 from febem.staging.rigid_body import check_held
 from febem.staging.snapshot import Snapshot
 from febem.staging.stage_problem import StageProblem
@@ -33,6 +34,7 @@ class StagedRun:
     """Checks the model against its grid when made. `reduction` divides all strength."""
 
     def __init__(self, model: Description, grid: Grid, reduction: float = 1.0) -> None:
+        model = with_internal_lengths(model, grid)
         self.discrete = DiscreteModel(model, grid)
         self.laws = self.discrete.laws if reduction == 1 else Laws(model, reduction)
         self.configs = configure_stages(self.discrete)
@@ -72,7 +74,8 @@ class StagedRun:
     def problem(self, number: int) -> StageProblem:
         """The elastic equations of a stage, counted from 0, with nothing yet solved."""
         config = self.configs[number + 1].as_if_first()
-        return StageProblem(self.discrete, config, State.in_situ(self.discrete), config, self.laws)
+        local = Laws(with_lengths(self.discrete.model, dict.fromkeys(self.discrete.model.materials, 0.0)))
+        return StageProblem(self.discrete, config, State.in_situ(self.discrete), config, local)
 
     def _solve(
         self, before: Configuration, config: Configuration, report: Callable[[float], None]

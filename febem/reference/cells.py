@@ -75,6 +75,11 @@ def tabulate(local: Floats) -> Floats:
 
 
 AT_GAUSS_POINTS = tabulate(GAUSS_POINTS)
+# (2, 4, 3, 4): the same for a field that is linear along each side, whose middles are the means of its ends.
+CORNERS_AT_GAUSS_POINTS = AT_GAUSS_POINTS[..., :4].copy()
+for _kind, _count in ((QUAD, 4), (TRIANGLE, 3)):
+    _middles = AT_GAUSS_POINTS[_kind, ..., 4 : 4 + _count]
+    CORNERS_AT_GAUSS_POINTS[_kind, ..., :_count] += (_middles + np.roll(_middles, 1, axis=-1)) / 2
 
 
 @inner

@@ -31,6 +31,7 @@ def stage_facts(snapshot: Snapshot) -> dict[str, Any]:
         "datum": {"points": datum.points.tolist(), "shift": datum.shift.tolist()}
         if len(datum.points)
         else None,
+        "internal_lengths": snapshot.internal_lengths,
         "reactions": snapshot.reactions,
         "faults": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "faults")},
         "supports": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "supports")},
@@ -69,6 +70,8 @@ def run_summary(
         "cells": len(grid.cells),
         "regions": list(grid.regions),
         "materials": list(description.materials),
+        "internal_lengths": dict.fromkeys(description.materials, 0.0)
+        | (stages[-1].get("internal_lengths", {}) if stages else {}),
         "faults": list(description.faults),
         "supports": list(description.supports),
         "warnings": list(warnings),

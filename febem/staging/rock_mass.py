@@ -10,9 +10,10 @@ from febem.arrays import Bools, Floats, Ints
 from febem.elements.boundary_region import BoundaryElements
 from febem.elements.interface import FaultState, facing_nodes, fault_jump, fault_operator
 from febem.elements.lines import Lines
+from febem.elements.nonlocal_solid import NonlocalSolids
 from febem.elements.solid import Solids
 from febem.fem.family import ElementFamily
-from febem.fem.fields import displacement_field
+from febem.fem.fields import DofMap, displacement_field
 from febem.fem.sides import frames
 from febem.fem.stress_points import History
 from febem.mesh import FREE
@@ -57,7 +58,9 @@ class RockMass:
         state: GroundState,
         laws: Laws,
         dug: Dug | None = None,
+        dofs: DofMap | None = None,
     ) -> None:
+        """Ground that is to be solved needs the `dofs`, for the fields of an internal length."""
         self._discrete, self._config, self._state, self._laws = discrete, config, state, laws
         present = config.active if dug is None else dug.cells
         placed = np.zeros(len(present), bool)
@@ -65,7 +68,9 @@ class RockMass:
 
         cells = np.flatnonzero(present & ~(discrete.in_boundary_region & config.original))
         history = _taken(state.cells, cells, placed[cells])
-        self.solids = Solids(discrete.grid, cells, config.material[cells], laws.rock, history)
+        solids = discrete.grid, cells, config.material[cells], laws.rock, history
+        is_nonlocal = laws.rock.lengths[config.material[cells]].any()
+        self.solids = NonlocalSolids(*solids, dofs) if dofs and is_nonlocal else Solids(*solids)
 
         beside = discrete.fault_cells
         self._fault_elements = np.flatnonzero(config.active[beside].all(axis=1) & (dug is None or dug.faults))

@@ -58,6 +58,8 @@ class Snapshot:
     lines: dict[str, dict[str, Any]]  # the output of faults and supports, by kind and then by name
     restart: dict[str, np.ndarray[Any, Any]]  # what else the next stage needs
     reactions: dict[str, list[float]] = field(default_factory=dict)  # [fx, fy] on the ground, by boundary
+    internal_lengths: dict[str, float] = field(default_factory=dict)  # by material; none in the first release
+    nonlocal_state: Floats = field(default_factory=lambda: np.empty(0))  # what they append to `rock_state`
 
     @property
     def faults(self) -> dict[str, FaultState]:

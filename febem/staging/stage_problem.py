@@ -45,7 +45,7 @@ class StageProblem:
         self._state = state._replace(unreleased=unreleased)
         self._displacement = _with_fill_in_place(discrete, config, state.ground.displacement)
         self.dofs = DofMap(discrete.grid)
-        self._rock = RockMass(discrete, config, state.ground, laws)
+        self._rock = RockMass(discrete, config, state.ground, laws, dofs=self.dofs)
         self._supports = SupportSystem(config.supports, state.supports, self.dofs)
         families = [*self._rock.families, *self._supports.families.values()]
         fixed = np.concatenate([config.fixed, self.dofs.held])
@@ -91,6 +91,7 @@ class StageProblem:
         )
         cells, shown = state.ground.cells, displacement + datum.shift
         walls = known_walls(discrete, config, self._supports.lined_sides, state.unreleased)
+        local_size = discrete.laws.rock.local_size
         snapshot = Snapshot(
             name=config.stage.name or "",
             converged=stepper.load_factor == 1,
@@ -104,7 +105,11 @@ class StageProblem:
             material=config.material,
             filled=config.active & ~config.original,
             stress=cells.stress,
-            rock_state=cells.state,
+            rock_state=cells.state[..., :local_size],
+            nonlocal_state=cells.state[..., local_size:],
+            internal_lengths={
+                name: each.internal_length or 0.0 for name, each in discrete.model.materials.items()
+            },
             yielding=cells.yielding,
             yielded=cells.yielded,
             yielded_area=float(rock.solids.areas[rock.solids.history.yielded > 0].sum()),

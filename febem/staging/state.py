@@ -56,7 +56,7 @@ class State(NamedTuple):
             own = {at.partition(".")[2]: part for at, part in parts.items() if at.startswith(f"{group}.")}
             return {bytes.fromhex(name).decode(): kind(**part) for name, part in own.items()}
 
-        rock_state = discrete.laws.rock.fitted(snapshot.rock_state)
+        rock_state = discrete.laws.rock.fitted(snapshot.rock_state, snapshot.nonlocal_state)
         cells = History(snapshot.stress, rock_state, snapshot.yielding, snapshot.yielded)
         ground = GroundState(snapshot.displacement - snapshot.datum.shift, cells, History(**parts["faults"]))
         supports, unreleased = by_name("supports", History), by_name("unreleased", Excavation)

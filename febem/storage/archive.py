@@ -23,8 +23,9 @@ from febem.results.lines import LINE_KINDS
 from febem.staging.snapshot import Datum, SafetySearch, Snapshot, Walls
 
 _GRID_ARRAYS = ("points", "cells", "twins", "origins")
+_FIGURES = ("dict[str, float]", "dict[str, list[float]]")
 # By their annotations. One that an older folder lacks takes its default.
-_SCALARS = [each.name for each in fields(Snapshot) if each.type in ("str", "bool", "int", "float")]
+_SCALARS = [each.name for each in fields(Snapshot) if each.type in ("str", "bool", "int", "float", *_FIGURES)]
 _ARRAYS = [each.name for each in fields(Snapshot) if each.type in ("Floats", "Ints", "Bools")]
 
 
@@ -48,7 +49,6 @@ def write_snapshot(snapshot: Snapshot, file: BinaryIO, **more: Any) -> None:
     """Store a snapshot, and `more` arrays with it."""
     header = {name: getattr(snapshot, name) for name in _SCALARS}
     header |= {"boundary_regions": len(snapshot.boundary_regions), "restart": list(snapshot.restart)}
-    header["reactions"] = snapshot.reactions
     parts: dict[str, Any] = {"datum": snapshot.datum, "walls": snapshot.walls}
     parts |= {f"boundary_regions.{number}": state for number, state in enumerate(snapshot.boundary_regions)}
     for kind in LINE_KINDS.values():
@@ -91,7 +91,6 @@ def read_snapshot(path: Path) -> Snapshot:
             walls=part(Walls, "walls"),
             boundary_regions=tuple(part(BoundaryState, f"boundary_regions.{number}") for number in regions),
             restart=_by_name(arrays, "restart", header["restart"]),
-            reactions=header.get("reactions", {}),
         )
 
 

@@ -31,7 +31,7 @@ TOLERANCE = 1e-10
 _STEEPEST = 0.8
 
 # A row holds the peak and residual envelopes, these columns, and a chord for each octave of confinement.
-_SPAN, _GAIN, _TENSION, _SHIFT, _SCALE, _CHORDS = range(16, 22)
+_SPAN, _GAIN, _DILATES, _COHESION, _SHAPE, _TENSION, _SHIFT, _SCALE, _CHORDS = range(16, 25)
 _OCTAVES = 32
 _WIDTH = _CHORDS + 2 * _OCTAVES
 
@@ -41,6 +41,10 @@ class StrengthLaw(NamedTuple):
     residual: Envelope
     span: float = math.inf  # the plastic strain or slip that reaches the residual
     gain: float = 1.0  # how many times softening may multiply a step's plastic flow; 1 is lagged
+    # With an internal length: whether excess dilation is averaged, and which constants weaken nonlocally.
+    dilates: bool = False
+    nonlocal_cohesion: bool = False
+    nonlocal_shape: bool = False
 
 
 def make_law(
@@ -73,10 +77,35 @@ def make_law(
     return StrengthLaw(peak, residual, span, 1 / (1 - _STEEPEST * softness))
 
 
+def regularised(law: StrengthLaw, on_plane: bool) -> StrengthLaw:
+    """The law with an internal length. What a step lags, such as brittle failure, stays local."""
+    peak, residual, gradual = law.peak, law.residual, law.gain > 1
+    cohesion = residual.cohesion_term < peak.cohesion_term or residual.cutoff < peak.cutoff
+    confinement = 1.0 if peak.kind <= DRUCKER_PRAGER else scales(peak)[0]
+    first, last = (
+        meet(each._replace(cohesion_term=0.0), on_plane, 1.0, 0.0, confinement)[1] for each in law[:2]
+    )
+    return StrengthLaw(*law[:4], not _is_associated(law), gradual and cohesion, gradual and last < first)
+
+
+@inner
+def weakens_nonlocally(law: StrengthLaw) -> bool:
+    return law.nonlocal_cohesion or law.nonlocal_shape
+
+
+@inner
+def is_regularised(law: StrengthLaw) -> bool:
+    return law.dilates or weakens_nonlocally(law)
+
+
 def is_symmetric(law: StrengthLaw) -> bool:
     """Whether the tangent always is: the flow is associated, and the strength fixed within a step."""
+    return law.gain == 1 and _is_associated(law)
+
+
+def _is_associated(law: StrengthLaw) -> bool:
     stages = [between(law.peak, law.residual, weight) for weight in (0.0, 0.5, 1.0)]
-    return law.gain == 1 and all(
+    return all(
         stage.kind <= DRUCKER_PRAGER and math.isclose(stage.dilation, stage.shape[0] * stage.shear_scale)
         for stage in stages
     )
@@ -88,7 +117,7 @@ def pack(laws: Sequence[tuple[StrengthLaw | None, bool]]) -> Floats:
     for row, (law, on_plane) in zip(table, laws, strict=True):
         if law is not None:
             ends = [(e.kind, e.cohesion_term, *e.shape, e.shear_scale, e.dilation, e.cutoff) for e in law[:2]]
-            row[:] = (*ends[0], *ends[1], law.span, law.gain, *_screen(law.peak, on_plane))
+            row[:] = (*ends[0], *ends[1], *law[2:], *_screen(law.peak, on_plane))
     return table
 
 
@@ -131,7 +160,8 @@ def _read_envelope(table: Floats, row: int, at: int) -> Envelope:
 @inner
 def read_law(table: Floats, row: int) -> StrengthLaw:
     peak, residual = _read_envelope(table, row, 0), _read_envelope(table, row, 8)
-    return StrengthLaw(peak, residual, table[row, _SPAN], table[row, _GAIN])
+    dilates, cohesion, shape = table[row, _DILATES] > 0, table[row, _COHESION] > 0, table[row, _SHAPE] > 0
+    return StrengthLaw(peak, residual, table[row, _SPAN], table[row, _GAIN], dilates, cohesion, shape)
 
 
 @inner

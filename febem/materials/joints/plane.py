@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 
 from febem.compute import inner
-from febem.materials.criteria.envelope import Envelope, meet, tensile_limit
-from febem.materials.criteria.law import StrengthLaw
+from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope, meet, tensile_limit
+from febem.materials.criteria.law import StrengthLaw, is_regularised
 from febem.materials.modes import SHEAR, TENSION
+from febem.materials.returns.regularised import Dilated, with_internal_length
 from febem.materials.returns.softening import Returned, with_softening
-from febem.materials.small_algebra import IDENTITY, ZERO, ZERO_MATRIX, Moduli, Vec3
+from febem.materials.small_algebra import IDENTITY, ZERO, ZERO_MATRIX, Moduli, Vec3, mix
 
 # A plane's state is three columns: slip, gap, and one of these.
 SLIP, GAP, CONTACT = range(3)
 BONDED, CLOSED, OPEN = 0.0, 1.0, 2.0
+_STEEPEST = 6.0  # tan φ: a curved envelope turns vertical at its apex
 
 
 @inner
@@ -44,7 +46,23 @@ def traction_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Returned
     )
 
 
+@inner
+def _dilating_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Dilated:
+    """The excess is (tan φ − tan ψ) times the slip, and opens the plane."""
+    found, push = traction_return(envelope, moduli, trial), (moduli[0], 0.0, 0.0)
+    normal, shear, _ = found.stress
+    slope, bend = min(meet(envelope, True, 1.0, 0.0, normal)[2], _STEEPEST), 0.0
+    if found.flow <= 0.0 or slope <= envelope.dilation:
+        return Dilated(found, 0.0, ZERO, push)
+    if envelope.kind > DRUCKER_PRAGER:
+        nudge = 1e-5 * abs(shear) + 1e-12 * moduli[1]
+        bend = (min(meet(envelope, True, 1.0, 0.0, normal + nudge)[2], _STEEPEST) - slope) / nudge
+    gradient = mix(slope - envelope.dilation, found.gradient, found.flow * bend, found.derivative[0])
+    return Dilated(found, (slope - envelope.dilation) * found.flow, gradient, push)
+
+
 _softening_return = with_softening(traction_return)
+_regularised_return = with_internal_length(_dilating_return)
 
 
 @inner
@@ -61,7 +79,10 @@ def plane_law(law: StrengthLaw, contact: float) -> StrengthLaw:
     if contact == BONDED:
         return law
     peak = law.residual if law.span == 0.0 else law.peak
-    return StrengthLaw(_cracked(peak, contact), _cracked(law.residual, contact), law.span, law.gain)
+    _, residual, span, gain, dilates, cohesion, shape = law
+    return StrengthLaw(
+        _cracked(peak, contact), _cracked(residual, contact), span, gain, dilates, cohesion, shape
+    )
 
 
 @inner
@@ -69,6 +90,17 @@ def plane_return(law: StrengthLaw, old: Vec3, moduli: Moduli, normal: float, she
     """`old` is the plane's state. The gap must close before the plane carries compression."""
     trial = (normal - moduli[0] * old[GAP], shear, 0.0)
     return _softening_return(plane_law(law, old[CONTACT]), old[SLIP], moduli, trial)
+
+
+@inner
+def joint_set_return(
+    law: StrengthLaw, old: Vec3, offset: float, moduli: Moduli, normal: float, shear: float
+) -> tuple[Returned, float]:
+    """The same for smeared joints, which may have an internal length, and their excess dilation."""
+    if not is_regularised(law):
+        return plane_return(law, old, moduli, normal, shear), 0.0
+    trial = (normal - moduli[0] * old[GAP], shear, 0.0)
+    return _regularised_return(plane_law(law, old[CONTACT]), old[SLIP], offset, moduli, trial)
 
 
 @inner

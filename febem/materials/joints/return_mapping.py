@@ -49,13 +49,14 @@ def series_return(
     tables: MaterialTables,
     m: int,
     history: float,
+    offset: float,
     trial: Vec3,
     zz: float,
     viscosity: float,
     with_zz: bool,
     work: Floats,
 ) -> Response:
-    """`work` brings each set's OLD state and TRIAL traction, and takes back its OUTCOME."""
+    """`work` brings each set's OLD state, OFFSET and TRIAL traction, and takes back its OUTCOME."""
     laws, planes, elastic, sets = tables
     count = sets[m + 1] - sets[m]
     moduli, intact = (elastic[m, MODULI, 0], elastic[m, MODULI, 1]), read_mat3(elastic, m, INTACT)
@@ -70,10 +71,10 @@ def series_return(
     for tries in range(_MOST_TRIES):
         stress, across = mix(1.0, trial, 1.0, times(intact, x)), zz + moduli[0] * (x[0] + x[1])
         minor, diameter = extremes(stress, across)
-        rock = Response(stress, across, intact, read_mat3(elastic, m, OUT_OF_PLANE), 0.0, 0)
-        may_yield = has_law(laws, m) and not well_inside(laws, m, history, minor, diameter)
+        rock = Response(stress, across, intact, read_mat3(elastic, m, OUT_OF_PLANE), 0.0, 0.0, 0)
+        may_yield = has_law(laws, m) and not well_inside(laws, m, history + abs(offset), minor, diameter)
         if may_yield and not rock_waits:
-            found = intact_return(read_law(laws, m), history, moduli, stress, across, with_zz)
+            found = intact_return(read_law(laws, m), history, offset, moduli, stress, across, with_zz)
             rock = blended(found, rock, viscosity)
         residual, size = residuals(tables, m, trial, x, rock, viscosity, work)
         if may_yield and rock_waits and (size <= 1e-9 * scale or tries >= _TRIES_WITHOUT_ROCK):
@@ -101,7 +102,7 @@ def series_return(
                 step, tangent, length = newton_step(tables, m, rock.tangent, residual, damping, work)
                 if done:
                     rest = out_of_plane_tangent(tables, m, rock, damping, work) if with_zz else ZERO_MATRIX
-                    return Response(rock.stress, rock.zz, tangent, rest, rock.flow, rock.mode)
+                    return Response(rock.stress, rock.zz, tangent, rest, rock.flow, rock.excess, rock.mode)
                 if 0.0 <= length <= reach or not damping < 100.0:
                     break
                 damping = max(3.0 * damping, min(max(1.5 * damping * length, 0.1 * size), size) / reach)
@@ -115,4 +116,4 @@ def series_return(
         x = mix(1.0, last_x, fraction, step)
         for j in range(count):
             put(work, j, TRIAL, mix(1.0, read_vec3(work, j, LAST_TRIAL), fraction, read_vec3(work, j, STEP)))
-    return Response(trial, zz, intact, ZERO_MATRIX, 0.0, FAILED)
+    return Response(trial, zz, intact, ZERO_MATRIX, 0.0, 0.0, FAILED)

@@ -16,7 +16,7 @@ import math
 from febem.arrays import Floats
 from febem.compute import inner
 from febem.materials.criteria.law import read_law, well_inside
-from febem.materials.joints.plane import BONDED, CONTACT, SLIP, plane_return
+from febem.materials.joints.plane import BONDED, CONTACT, SLIP, joint_set_return
 from febem.materials.returns.intact import Response
 from febem.materials.returns.softening import Returned
 from febem.materials.small_algebra import (
@@ -34,9 +34,10 @@ from febem.materials.small_algebra import (
 )
 from febem.materials.tables import INTACT, SPRINGS, STIFFNESS, MaterialTables, read_mat3, read_vec3
 
-# The rows of the scratch array (sets, ROWS, 3): the old state; slip and gap; then (normal, shear) pairs.
-OLD, OUTCOME, TRIAL, STEP, RESIDUAL, LAST_TRIAL, LAST_RESIDUAL = range(7)
-_BY_NORMAL, _BY_SHEAR, _NORMAL_PULL, _SHEAR_PULL, _OPENING, _SLIDING, ROWS = range(7, 14)
+# The rows of the scratch array (sets, ROWS, 3): the old state; its offset; slip, gap and excess dilation;
+# then (normal, shear) pairs.
+OLD, OFFSET, OUTCOME, TRIAL, STEP, RESIDUAL, LAST_TRIAL, LAST_RESIDUAL = range(8)
+_BY_NORMAL, _BY_SHEAR, _NORMAL_PULL, _SHEAR_PULL, _OPENING, _SLIDING, ROWS = range(8, 15)
 
 
 @inner
@@ -55,17 +56,17 @@ def residuals(
     for j in range(sets[m + 1] - sets[m]):
         row = sets[m] + j
         normal, tangential, (kn, ks, _) = read_mat3(planes, row, 0)
-        y, old = read_vec3(work, j, TRIAL), read_vec3(work, j, OLD)
-        if old[CONTACT] == BONDED and well_inside(laws, row, old[SLIP], y[0], abs(y[1])):
-            found = Returned(y, IDENTITY, 0.0, ZERO, 0)
+        y, old, offset = read_vec3(work, j, TRIAL), read_vec3(work, j, OLD), work[j, OFFSET, 0]
+        if old[CONTACT] == BONDED and well_inside(laws, row, old[SLIP] + abs(offset), y[0], abs(y[1])):
+            found, dilation = Returned(y, IDENTITY, 0.0, ZERO, 0), 0.0
         else:
-            found = plane_return(read_law(laws, row), old, (kn, ks), y[0], y[1])
+            found, dilation = joint_set_return(read_law(laws, row), old, offset, (kn, ks), y[0], y[1])
         t = mix(1.0 - viscosity, found.stress, viscosity, y)
         residual = mix(1.0, residual, 1.0, mix((y[0] - t[0]) / kn, normal, (y[1] - t[1]) / ks, tangential))
         excess = (dot(normal, rock.stress) - t[0], dot(tangential, rock.stress) - t[1], 0.0)
         size += dot(excess, excess)
         put(work, j, RESIDUAL, excess)
-        put(work, j, OUTCOME, (found.flow, found.stress[2], 0.0))
+        put(work, j, OUTCOME, (found.flow, found.stress[2], dilation))
         put(work, j, _BY_NORMAL, mix(1.0 - viscosity, found.derivative[0], viscosity, IDENTITY[0]))
         put(work, j, _BY_SHEAR, mix(1.0 - viscosity, found.derivative[1], viscosity, IDENTITY[1]))
     as_stress = times(read_mat3(elastic, m, STIFFNESS), residual)

@@ -6,10 +6,12 @@ import math
 from typing import NamedTuple
 
 from febem.compute import inner
-from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope
-from febem.materials.criteria.law import StrengthLaw
+from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope, meet
+from febem.materials.criteria.law import StrengthLaw, is_regularised
+from febem.materials.modes import SHEAR
 from febem.materials.returns.cone import cone_return
 from febem.materials.returns.principal import multisurface_return
+from febem.materials.returns.regularised import Dilated, with_internal_length
 from febem.materials.returns.softening import Returned, with_softening
 from febem.materials.small_algebra import (
     IDENTITY,
@@ -24,6 +26,8 @@ from febem.materials.small_algebra import (
     row_times,
 )
 
+_STEEPEST = 0.995  # sin φ: a curved envelope turns vertical at its apex
+
 
 class Response(NamedTuple):
     stress: Vec3  # xx, yy, xy
@@ -31,6 +35,7 @@ class Response(NamedTuple):
     tangent: Mat3  # by the in-plane strain
     out_of_plane: Mat3  # the rest of a 4 × 4 tangent: its zz row, its zz column, and (their crossing, 0, 0)
     flow: float
+    excess: float  # dilation beyond the user's, with an internal length
     mode: int
 
 
@@ -53,7 +58,57 @@ def principal_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Returne
     return Returned(stress, derivative, max(dot(weights, relief), 0.0), gradient, mode)
 
 
+@inner
+def _ranked(a: float, b: float, zz: float) -> tuple[Vec3, int, int]:
+    """σ1, σ2 and σ3 from the in-plane a ≥ b and from zz, and the ranks of a and b."""
+    if zz > a:
+        return (zz, a, b), 1, 2
+    if zz > b:
+        return (a, zz, b), 0, 2
+    return (a, b, zz), 0, 1
+
+
+@inner
+def _friction_sine(envelope: Envelope, minor: float) -> float:
+    slope = meet(envelope, False, 1.0, 0.0, minor)[2]
+    return min(slope / (slope + 2.0), _STEEPEST)
+
+
+@inner
+def _dilating_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Dilated:
+    """Of (a, b, zz). The excess is (sin φ − sin ψ) times the shear flow in the plane, which it swells."""
+    lame, shear = moduli
+    ordered, i, j = _ranked(trial[0], trial[1], trial[2])
+    ranked, k = principal_return(envelope, moduli, ordered), 3 - i - j
+    rows = ranked.derivative
+    derivative = (_picked(rows[i], i, j, k), _picked(rows[j], i, j, k), _picked(rows[k], i, j, k))
+    stress = _picked(ranked.stress, i, j, k)
+    found = Returned(stress, derivative, ranked.flow, _picked(ranked.gradient, i, j, k), ranked.mode)
+    # Only shear flow shortens the rock, so this leaves out the flow of the tension cut-off.
+    across = -0.5 * lame / (shear * (3.0 * lame + 2.0 * shear))
+    weights, push = (across + 0.5 / shear, across, across), (lame + shear, lame + shear, lame)
+    shortening = dot(weights, mix(1.0, trial, -1.0, stress))
+    if shortening <= 0.0 or not ranked.mode & SHEAR:
+        return Dilated(found, 0.0, ZERO, push)
+    sine, bend = _friction_sine(envelope, ranked.stress[2]), 0.0
+    if envelope.kind > DRUCKER_PRAGER:
+        nudge = 1e-5 * (ranked.stress[0] - ranked.stress[2]) + 1e-12 * shear
+        bend = (_friction_sine(envelope, ranked.stress[2] + nudge) - sine) / nudge
+    user = envelope.dilation / math.sqrt(1.0 + envelope.dilation**2)
+    if sine <= user:
+        return Dilated(found, 0.0, ZERO, push)
+    rate, by_shortening = 2.0 / (1.0 - user), mix(1.0, weights, -1.0, row_times(weights, derivative))
+    gradient = mix(rate * (sine - user), by_shortening, rate * shortening * bend, _picked(rows[2], i, j, k))
+    return Dilated(found, rate * (sine - user) * shortening, gradient, push)
+
+
+@inner
+def _picked(values: Vec3, i: int, j: int, k: int) -> Vec3:
+    return values[i], values[j], values[k]
+
+
 _softening_return = with_softening(principal_return)
+_regularised_return = with_internal_length(_dilating_return)
 
 
 @inner
@@ -64,19 +119,17 @@ def circle(stress: Vec3) -> tuple[float, float]:
 
 @inner
 def intact_return(
-    law: StrengthLaw, history: float, moduli: Moduli, trial: Vec3, zz: float, with_zz: bool
+    law: StrengthLaw, history: float, offset: float, moduli: Moduli, trial: Vec3, zz: float, with_zz: bool
 ) -> Response:
     """The tangent's out-of-plane part is zero unless `with_zz`."""
     lame, shear = moduli
     centre, radius = circle(trial)
     a, b = centre + radius, centre - radius
-    if zz > a:
-        ordered, i, j = (zz, a, b), 1, 2
-    elif zz > b:
-        ordered, i, j = (a, zz, b), 0, 2
+    if is_regularised(law):
+        (found, excess), i, j = _regularised_return(law, history, offset, moduli, (a, b, zz)), 0, 1
     else:
-        ordered, i, j = (a, b, zz), 0, 1
-    found = _softening_return(law, history, moduli, ordered)
+        ordered, i, j = _ranked(a, b, zz)
+        found, excess = _softening_return(law, history, moduli, ordered), 0.0
     new_centre, new_radius = (
         0.5 * (found.stress[i] + found.stress[j]),
         0.5 * (found.stress[i] - found.stress[j]),
@@ -103,4 +156,4 @@ def intact_return(
         by_strain = mix(swell + 2.0 * shear * row[i], first, swell + 2.0 * shear * row[j], second)
         column = mix(dot(upper, by_zz), first, dot(lower, by_zz), second)
         out_of_plane = (by_strain, column, (dot(row, by_zz), 0.0, 0.0))
-    return Response(stress, found.stress[k], tangent, out_of_plane, found.flow, found.mode)
+    return Response(stress, found.stress[k], tangent, out_of_plane, found.flow, excess, found.mode)

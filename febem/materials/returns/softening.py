@@ -25,6 +25,19 @@ def progress(law: StrengthLaw, history: float) -> float:
     return min(history / law.span, 1.0) if history > 0.0 else 0.0
 
 
+@inner
+def softened(law: StrengthLaw, history: float, offset: float) -> Envelope:
+    """The strength after a plastic strain. Constants that weaken nonlocally follow it plus the `offset`."""
+    bond = progress(law, history + offset * law.nonlocal_cohesion)
+    weight = progress(law, history + offset * law.nonlocal_shape)
+    envelope = between(law.peak, law.residual, weight)
+    if bond == weight:
+        return envelope
+    other = between(law.peak, law.residual, bond)
+    kind, _, shape, shear_scale, dilation, _ = envelope
+    return Envelope(kind, other.cohesion_term, shape, shear_scale, dilation, other.cutoff)
+
+
 def with_softening(
     fixed_return: Callable[[Envelope, Moduli, Vec3], Returned],
 ) -> Callable[[StrengthLaw, float, Moduli, Vec3], Returned]:

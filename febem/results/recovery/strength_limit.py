@@ -10,6 +10,7 @@ from febem.arrays import Bools, Floats, Ints
 from febem.materials import FAILED, RockLaws
 from febem.model import Description, Material, Strength
 from febem.results.tensors import turned_back
+from febem.staging.internal_length import with_lengths
 from febem.staging.snapshot import Snapshot
 
 _INSIDE = 1 - 1e-7
@@ -19,7 +20,8 @@ class Strengths:
     """A stage's laws. A place has the history of its nearest Gauss point, numbered 4 × cell + point."""
 
     def __init__(self, description: Description, snapshot: Snapshot) -> None:
-        self._materials = list(description.materials.values())
+        lengths = dict.fromkeys(description.materials, 0.0) | snapshot.internal_lengths
+        self._materials = list(with_lengths(description, lengths).materials.values())
         self._snapshot = snapshot
         self.exist = any(part.strength for rock in self._materials for part in (rock, *rock.joint_sets))
         self._binding = self.exist and not description.solver.elastic
@@ -72,10 +74,12 @@ class Strengths:
     def _state(self, gauss: Ints) -> Floats:
         """Virgin where `gauss` is negative."""
         state = np.zeros((len(gauss), self._laws.state_size))
-        yielded = np.flatnonzero((gauss >= 0) & (self._snapshot.yielded.ravel()[gauss] != 0))
-        if len(yielded):
-            stored = self._snapshot.rock_state[gauss[yielded] // 4, gauss[yielded] % 4]
-            state[yielded] = self._laws.fitted(stored)
+        snapshot, appended = self._snapshot, self._snapshot.nonlocal_state
+        chosen = np.flatnonzero((gauss >= 0) & ((snapshot.yielded.ravel()[gauss] != 0) | bool(appended.size)))
+        at = np.divmod(gauss[chosen], snapshot.yielded.shape[1])
+        state[chosen] = self._laws.fitted(
+            snapshot.rock_state[at], appended[at] if appended.size else appended
+        )
         return state
 
     def _returned(self, laws: RockLaws, gauss: Ints, stress: Floats) -> Floats:

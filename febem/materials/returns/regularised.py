@@ -1,0 +1,93 @@
+"""The local half of the law with an internal length: associated flow, and over-nonlocal softening.
+
+A point dilates by an excess v beyond the user's flow, which makes its flow associated. The elements take the
+average of v back, as a compaction that is already in the trial stress. Weakening follows 2κ̄ − κ = κ + δ. The
+offset δ arrives with this step's 2Δκ̄ in it, and loses twice the point's own flow, so a point hardens.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from febem.compute import inner
+from febem.materials.criteria.envelope import Envelope
+from febem.materials.criteria.law import StrengthLaw
+from febem.materials.returns.softening import Returned, softened
+from febem.materials.small_algebra import ZERO, Moduli, Vec3, add_outer, dot, mix, times
+
+
+class Dilated(NamedTuple):
+    """The return with the user's flow, and the excess dilation that associated flow would add to it."""
+
+    found: Returned
+    excess: float
+    gradient: Vec3  # of the excess, by the trial stress
+    push: Vec3  # the trial stress that a unit of excess adds
+
+
+def with_internal_length(
+    user_return: Callable[[Envelope, Moduli, Vec3], Dilated],
+) -> Callable[[StrengthLaw, float, float, Moduli, Vec3], tuple[Returned, float]]:
+    """The return of a point with the `history` κ and the `offset` δ, and its excess dilation."""
+
+    def associated_return(
+        envelope: Envelope, dilates: bool, moduli: Moduli, trial: Vec3, guess: float
+    ) -> tuple[Returned, float]:
+        noise = 1e-14 * (abs(trial[0]) + abs(trial[1]) + abs(trial[2])) / moduli[1]
+        excess, low, high, push = 0.0, 0.0, math.inf, ZERO
+        for attempt in range(80):
+            found, wanted, gradient, push = user_return(envelope, moduli, mix(1.0, trial, excess, push))
+            if attempt == 0 and (wanted <= 0.0 or not dilates):
+                return found, 0.0
+            residual, slope = excess - wanted, max(1.0 - dot(gradient, push), 1e-3)
+            if abs(residual) <= noise * slope or high - low <= noise:
+                break
+            low, high = (excess, high) if residual < 0.0 else (low, excess)
+            excess = guess if attempt == 0 and guess > 0.0 else excess - residual / slope
+            if high < math.inf and (not low < excess < high or attempt % 8 == 7):
+                excess = 0.5 * (low + high)
+        derivative = add_outer(found.derivative, 1.0 / slope, times(found.derivative, push), gradient)
+        by_trial = mix(1.0, found.gradient, dot(found.gradient, push) / slope, gradient)
+        return Returned(found.stress, derivative, found.flow, by_trial, found.mode), excess
+
+    associated_return.__qualname__ = f"associated_{user_return.__name__}"
+    associated = inner(associated_return)
+
+    def regularised_return(
+        law: StrengthLaw, history: float, offset: float, moduli: Moduli, trial: Vec3
+    ) -> tuple[Returned, float]:
+        envelope = softened(law, history, offset)
+        found, excess = associated(envelope, law.dilates, moduli, trial, 0.0)
+        if law.gain == 1.0 or found.flow <= 0.0:
+            return found, excess
+        # Its own flow only strengthens a point, so there is one root, which regula falsi brackets.
+        low, below, high, above, flow = 0.0, -found.flow, math.inf, 0.0, found.flow
+        noise = 1e-14 * (abs(trial[0]) + abs(trial[1]) + abs(trial[2])) / moduli[1]
+        if softened(law, history + flow, offset - 2.0 * flow) == envelope:
+            return found, excess
+        side = 0.0
+        for _ in range(100):
+            envelope = softened(law, history + flow, offset - 2.0 * flow)
+            found, excess = associated(envelope, law.dilates, moduli, trial, excess)
+            residual = flow - found.flow
+            if abs(residual) <= noise or high - low <= noise:
+                break
+            if residual < 0.0:
+                low, below, above = flow, residual, above * (0.5 if side < 0.0 else 1.0)
+            else:
+                high, above, below = flow, residual, below * (0.5 if side > 0.0 else 1.0)
+            side = residual
+            flow = 2.0 * flow if high == math.inf else (low * above - high * below) / (above - below)
+        nudge = 1e-7 * law.span
+        envelope = softened(law, history + flow + nudge, offset - 2.0 * (flow + nudge))
+        nudged, _ = associated(envelope, law.dilates, moduli, trial, excess)
+        stress_rate = mix(1.0 / nudge, nudged.stress, -1.0 / nudge, found.stress)
+        resistance = max(1.0 - (nudged.flow - found.flow) / nudge, 1e-3)
+        derivative = add_outer(found.derivative, 1.0 / resistance, stress_rate, found.gradient)
+        return Returned(found.stress, derivative, found.flow, found.gradient, found.mode), excess
+
+    # Numba names machine code after the function, so the copies need names of their own.
+    regularised_return.__qualname__ = f"regularised_{user_return.__name__}"
+    return inner(regularised_return)
