@@ -59,15 +59,14 @@ class Model(Description):
     ) -> SafetyResult:
         """The last stage's factor of safety by strength reduction; below 1 if the ground collapses."""
         try:
-            safety = (
-                self.replace(safety=Safety(tolerance=tolerance, limit=limit)).solve(progress=progress).safety
-            )
+            result = self.replace(safety=Safety(tolerance=tolerance, limit=limit)).solve(progress=progress)
         except ConvergenceError as error:
             if error.result.safety is None:
                 raise
-            safety = error.result.safety
-        assert safety is not None
-        return safety
+            result = error.result
+        if result.safety is None:
+            raise ConvergenceError(result.warnings[-1], result)
+        return result.safety
 
     def ground_reaction(
         self, opening: str | Sequence[str] | None = None, steps: int = 20, *, progress: bool = False

@@ -60,4 +60,6 @@ def _print_result(result: Result, folder: Path) -> None:
         stands, fails = result.safety.bracket
         bracket = f"between {stands:.3f} and {fails:.3f}" if fails else f"at least {stands:.3f}"
         print(f"\nFactor of safety: {bracket}")
+        if fails:
+            print(result.safety.criterion)
     print(f"\nResults are in {folder}. Open {folder / 'result.pvd'} in ParaView.")

@@ -9,6 +9,7 @@ import numpy as np
 from febem.arrays import Floats
 from febem.errors import ModelError, warn
 from febem.model import Description, Safety
+from febem.procedures.failure_limits import exceeded_limit, warn_of_unchecked_supports
 from febem.procedures.staged_run import StagedRun
 from febem.staging.diagnostics import yield_at_far_field
 from febem.staging.discrete_model import Laws
@@ -22,6 +23,10 @@ _COLLAPSE = (
     "No equilibrium: the unbalanced force cannot be brought within the solver's tolerance, "
     "while the displacement keeps growing."
 )
+_OUTGROWN = (
+    "Beyond that, yield reaches the elastic far field, which cannot fail. Enlarge the mesh (mesh.extent) "
+    "to search further."
+)
 
 
 def check_has_strength(model: Description) -> None:
@@ -31,44 +36,60 @@ def check_has_strength(model: Description) -> None:
 
 
 def find_safety(analysis: StagedRun, last: Snapshot, settings: Safety) -> SafetySearch | None:
-    """Weaken the solved ground until it fails. None if it fails even with 32 times its strength."""
-    stands, fails = 1.0, None
-    while analysis.collapse:
-        stands, fails = stands / 2, stands
-        if stands < _LEAST_FACTOR:
+    """Weaken the solved ground until it fails. None if no added strength would make it stand."""
+    stands, fails, criterion = 1.0, None, _COLLAPSE
+    while failure := _COLLAPSE if analysis.collapse else exceeded_limit(analysis.discrete, last):
+        stands, fails, criterion = stands / 2, stands, failure
+        if stands < _LEAST_FACTOR or not (analysis.collapse or _has_yielded(last)):
+            if not analysis.collapse:
+                warn(f"There is no factor of safety: the model fails however strong the ground. {failure}")
             return None
         analysis = StagedRun(analysis.discrete.model, analysis.discrete.grid, stands)
         for snapshot in analysis.snapshots():
             last = snapshot
-    state = analysis.state
+    discrete, state, first = analysis.discrete, analysis.state, last
     curve = [(stands, _largest(last))]
     mechanism, rise = last.displacement, _FIRST_RISE * stands
-    failed_from, outgrown = 0.0, False
+    in_doubt = False  # whether it failed after a long jump, which may have been the only reason
+    ceiling = fails, criterion
     while stands < settings.limit:
         if fails is None:
             factor, rise = min(stands + rise, settings.limit), min(1.5 * rise, 0.25 * stands)
         elif fails - stands > settings.tolerance * (1 + 1e-9):
             factor = (stands + fails) / 2
-        elif fails - failed_from > 4 * settings.tolerance and not outgrown:
-            # It failed after a long jump, which may have been the only reason.
-            factor, fails, rise = fails, None, settings.tolerance
+        elif in_doubt:
+            factor, rise, in_doubt = fails, settings.tolerance, False
+            fails, criterion = ceiling
         else:
             break
         outcome, movement = _weakened(analysis, state, factor)
+        failure = _COLLAPSE if outcome is None else exceeded_limit(discrete, outcome[1])
         # The far field cannot fail, so an equilibrium that leans on it proves nothing.
-        if outcome is None or len(yield_at_far_field(analysis.discrete, outcome[1])):
-            fails, failed_from, mechanism, outgrown = factor, stands, movement, outcome is not None
-        else:
+        if outcome and not failure and len(yield_at_far_field(discrete, outcome[1])):
+            failure = _OUTGROWN
+        if failure:
+            fails, criterion, mechanism = factor, failure, movement
+            in_doubt = failure != _OUTGROWN and factor - stands > 4 * settings.tolerance
+        elif outcome:
             mechanism = outcome[1].displacement - last.displacement if fails is None else mechanism
             stands, (state, last) = factor, outcome
             curve.append((stands, _largest(last)))
-    criterion = _criterion(stands, fails, outgrown)
-    if criterion != _COLLAPSE:
+    if fails is None or criterion == _OUTGROWN:
+        criterion = (
+            f"The ground still stands at {stands:.3g}, the limit of the search."
+            if fails is None
+            else f"The ground stands at {stands:.3g}. {_OUTGROWN}"
+        )
         warn(f"The factor of safety is not bracketed. {criterion}")
         fails = None
+    warn_of_unchecked_supports(discrete, first, last)
     longest = np.linalg.norm(mechanism, axis=1).max()
     last = replace(last, name=f"{last.name}, strength / {stands:.3g}")
     return SafetySearch(stands, fails, criterion, np.array(curve), mechanism / (longest or 1), last)
+
+
+def _has_yielded(snapshot: Snapshot) -> bool:
+    return bool(snapshot.yielded.any()) or any(fault.yielded.any() for fault in snapshot.faults.values())
 
 
 def _weakened(
@@ -81,17 +102,6 @@ def _weakened(
     outcome = problem.outcome(stepper, analysis.datum_points) if stepper.hold() else None
     movement = stepper.failure.last if stepper.failure else stepper.moved
     return outcome, problem.dofs.displacement.values(movement)
-
-
-def _criterion(stands: float, fails: float | None, outgrown: bool) -> str:
-    if fails is None:
-        return f"The ground still stands at {stands:.3g}, the limit of the search."
-    if outgrown:
-        return (
-            f"The ground stands at {stands:.3g}. Beyond that, yield reaches the elastic far field, which "
-            "cannot fail. Enlarge the mesh (mesh.extent) to search further."
-        )
-    return _COLLAPSE
 
 
 def _largest(snapshot: Snapshot) -> float:

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from helpers.mirrored import given, whole
+from helpers.models import ROLLERS, closure, coulomb, tunnel
+
+import febem
+
+SOIL = coulomb(100, 0.3, 0.04, 25, 25, unit_weight=0.02)
+SHOTCRETE = febem.Liner(
+    on="tunnel", arc=(-27, 207), thickness=0.2, young=10_000, poisson=0.2, compressive_strength=20
+)
+
+
+def shallow(liner, rock=SOIL):
+    return tunnel(
+        rock,
+        {"k": 0.6},
+        febem.Horseshoe(center=(0, -12), width=10, height=5),
+        ground={"surface": 0},
+        supports={"arch": liner},
+        stages=[{"excavate": "tunnel", "release": {"tunnel": 0.3}}, {"install": "arch"}],
+        mesh={"size": 1.2},
+        safety={"tolerance": 0.03},
+    )
+
+
+def stress_in(stage):
+    forces = stage.supports["arch"]
+    return (forces.thrust / 0.2 + 6 * np.abs(forces.moment) / 0.04).max()
+
+
+@pytest.mark.parametrize("tensile_strength", [None, 0.0866, 0.2])
+def test_roof_wedge_has_one_factor_however_its_tension_is_stated(tensile_strength):
+    strength = febem.MohrCoulomb(cohesion=0.05, friction=30, tensile_strength=tensile_strength)
+    plane = {"normal_stiffness": 1e4, "shear_stiffness": 1e3, "strength": strength}
+    wedge = tunnel(
+        febem.Material(young=2000, poisson=0.25, unit_weight=0.025),
+        {"k": 0.3},
+        febem.Rectangle(center=(0, -15), width=10, height=6),
+        ground={"surface": 0},
+        faults={
+            "a": {"points": [(-5, -13), (2, -6)], **plane},
+            "b": {"points": [(5, -13), (-2, -6)], **plane},
+        },
+    )
+    assert wedge.factor_of_safety(tolerance=0.03).factor == pytest.approx(1.12, abs=0.03)
+
+
+def test_crushing_of_the_liner_governs():
+    result = shallow(SHOTCRETE.replace(tensile_strength=4)).solve()
+    stands, fails = result.safety.bracket
+    assert 1.3 <= stands < fails <= 1.4
+    assert result.safety.criterion.startswith('Support capacity: the liner "arch" crushes')
+    assert stress_in(result.safety.stage) <= 20
+    assert any("has cracked" in warning for warning in result.warnings)
+
+
+def test_unbreakable_liner_is_named_and_strain_governs():
+    result = shallow(SHOTCRETE.replace(compressive_strength=None)).solve()
+    assert result.safety.criterion.startswith("Large strain") and result.safety.bracket[1] < 1.4
+    assert any("supports.arch: it has no compressive_strength" in warning for warning in result.warnings)
+
+
+def test_liner_that_is_already_crushed_gives_a_factor_below_one():
+    weaker = coulomb(100, 0.3, 0.031, 20, 20, unit_weight=0.02)
+    result = shallow(SHOTCRETE.replace(compressive_strength=8), weaker).solve()
+    assert stress_in(result.stages[-1]) > 8
+    assert result.safety.factor < result.safety.bracket[1] <= 1
+
+
+def test_liner_that_no_ground_could_save_gives_no_factor():
+    doomed = shallow(SHOTCRETE.replace(compressive_strength=0.5))
+    assert doomed.solve().safety is None
+    with pytest.raises(febem.ConvergenceError, match=r"no factor of safety.*crushes"):
+        doomed.factor_of_safety()
+
+
+def test_squeezing_stops_at_a_tenth_of_the_radius_in_a_quarter_as_in_the_whole():
+    quarter = tunnel(
+        coulomb(40, 0.3, 0.5, 0),
+        {"xx": 1, "yy": 1},
+        mesh={"outline": [(0, 0), (30, 0), (30, 30), (0, 30)], "size": 0.3},
+        restraints=[*ROLLERS, {"on": ["right", "top"], "fix": "xy"}],
+    )
+    held = [{"on": ["left", "right", "top", "bottom"], "fix": "xy"}]
+    full = quarter.replace(mesh=whole(whole(given(quarter)), 1), restraints=held)
+    own, theirs = (each.factor_of_safety(tolerance=0.02) for each in (quarter, full))
+    assert own.bracket == theirs.bracket
+    assert "closes by more than 10 %" in own.criterion
+    assert 0.097 < closure(theirs.stage).mean() < 0.1
