@@ -55,11 +55,22 @@ class Model(Description):
         return solve(model, out=out, resume=resume, show_progress=progress, warned=self._reading.warnings)
 
     def factor_of_safety(
-        self, *, tolerance: float = 0.01, limit: float = 10.0, progress: bool = False
+        self,
+        *,
+        tolerance: float = 0.01,
+        limit: float = 10.0,
+        progress: bool = False,
+        exempt: str | Sequence[str] | None = None,
     ) -> SafetyResult:
-        """The last stage's factor of safety by strength reduction; below 1 if the ground collapses."""
+        """The last stage's factor of safety by strength reduction; below 1 if the ground collapses.
+
+        What is `exempt` keeps its strength; by default, what the model's `safety` names.
+        """
+        if exempt is None:
+            exempt = self.safety.exempt if self.safety else ()
+        settings = Safety.from_dict({"tolerance": tolerance, "limit": limit, "exempt": exempt})
         try:
-            result = self.replace(safety=Safety(tolerance=tolerance, limit=limit)).solve(progress=progress)
+            result = self.replace(safety=settings).solve(progress=progress)
         except ConvergenceError as error:
             if error.result.safety is None:
                 raise

@@ -14,6 +14,7 @@ from febem.model import Description
 from febem.model.reading.plausibility import warn_of_unit_slips
 from febem.procedures.staged_run import Progress, StagedRun
 from febem.procedures.strength_reduction import check_has_strength, find_safety
+from febem.staging.datum import with_datum
 from febem.staging.diagnostics import yield_at_far_field
 from febem.staging.internal_length import with_lengths_of
 from febem.staging.meshing import make_grid
@@ -96,6 +97,7 @@ class _Run:
             try:
                 self.analysis = StagedRun(with_lengths_of(self._model, last), grid)
                 self.analysis.resume(len(self.stages), last)
+                self._move_datum(self._folder)
                 return
             except BeyondMeshError:
                 if not self._can_enlarge:
@@ -114,6 +116,19 @@ class _Run:
                 self.enlargement *= 2
         if self._folder:
             self._folder.begin(self._model, self.analysis.discrete.grid)
+
+    def _move_datum(self, folder: ResultsFolder) -> None:
+        """New stages may call for another zero of displacement, which the stored ones must then share."""
+        discrete, points = self.analysis.discrete, self.analysis.datum_points
+        if points.tolist() == self.stages[-1].datum.points.tolist():
+            return
+        snapshots = [
+            with_datum(discrete, config, points, stage.snapshot)
+            for config, stage in zip(self.analysis.configs[1:], self.stages, strict=False)
+        ]
+        folder.begin(self._model, discrete.grid)
+        stages = (StageResult(self._model, discrete.grid, each) for each in snapshots)
+        self.stages = [folder.add(stage, self._warnings, self._sound) for stage in stages]
 
     def solve_stages(self) -> bool:
         """False if yield reached the far field, and a larger mesh should be tried."""

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from febem.model.table import Count, Positive, Table
+from febem.model.table import Count, Names, Positive, Table
 
 
 class Solver(Table):
@@ -18,10 +18,14 @@ class Solver(Table):
 
 
 class Safety(Table):
-    """Asks for the last stage's factor of safety, bracketed to `tolerance` and sought up to `limit`."""
+    """Asks for the last stage's factor of safety, bracketed to `tolerance` and sought up to `limit`.
+
+    The regions, faults and materials in `exempt` keep their strength.
+    """
 
     tolerance: Annotated[Positive, Field(ge=1e-4, le=0.5)] = 0.01
     limit: Annotated[Positive, Field(gt=1)] = 10.0
+    exempt: Names = ()
 
 
 class Output(Table):

@@ -36,7 +36,7 @@ class StagedRun:
     def __init__(self, model: Description, grid: Grid, reduction: float = 1.0) -> None:
         model = with_internal_lengths(model, grid)
         self.discrete = DiscreteModel(model, grid)
-        self.laws = self.discrete.laws if reduction == 1 else Laws(model, reduction)
+        self.laws = self.discrete.weakened(reduction)
         self.configs = configure_stages(self.discrete)
         self.datum_points = datum_points(self.discrete, self.configs)
         if isinstance(model.in_situ, SelfWeight):

@@ -12,7 +12,6 @@ from febem.model import Description, Safety
 from febem.procedures.failure_limits import exceeded_limit, warn_of_unchecked_supports
 from febem.procedures.staged_run import StagedRun
 from febem.staging.diagnostics import yield_at_far_field
-from febem.staging.discrete_model import Laws
 from febem.staging.snapshot import SafetySearch, Snapshot
 from febem.staging.stage_problem import StageProblem
 from febem.staging.state import State
@@ -97,7 +96,7 @@ def _weakened(
 ) -> tuple[tuple[State, Snapshot] | None, Floats]:
     """The equilibrium under a reduced strength, if there is one, and the last movement in seeking it."""
     discrete, config = analysis.discrete, analysis.configs[-1].repeated()
-    problem = StageProblem(discrete, config, state, config, Laws(discrete.model, factor))
+    problem = StageProblem(discrete, config, state, config, discrete.weakened(factor))
     stepper = problem.stepper()
     outcome = problem.outcome(stepper, analysis.datum_points) if stepper.hold() else None
     movement = stepper.failure.last if stepper.failure else stepper.moved

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from febem.arrays import Floats
@@ -12,7 +14,7 @@ from febem.model import DepthStress
 from febem.staging.configuration import Configuration
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.loads import add_wall_loads
-from febem.staging.snapshot import Datum
+from febem.staging.snapshot import Datum, Snapshot
 
 _REACH = 10  # the default datum lies this many times the excavation's depth or width to either side
 
@@ -67,6 +69,25 @@ def find_datum(
     values[inside] = np.einsum("pa,pax->px", shapes, displacement[discrete.grid.cells[cells[inside]]])
     values[~inside] = discrete.boundary_regions[-1].displacement_at(far, points[~inside])
     return Datum(points, -values.mean(axis=0))
+
+
+def with_datum(
+    discrete: DiscreteModel, config: Configuration, points: Floats, snapshot: Snapshot
+) -> Snapshot:
+    """The same stage, measured from other points."""
+    far = snapshot.boundary_regions[-1] if len(discrete.far_field_sides) else None
+    datum = find_datum(discrete, config, points, snapshot.displacement - snapshot.datum.shift, far)
+    change = datum.shift - snapshot.datum.shift
+    lines = {
+        kind: {
+            name: state._replace(displacement=state.displacement + change)
+            if "displacement" in state._fields
+            else state
+            for name, state in states.items()
+        }
+        for kind, states in snapshot.lines.items()
+    }
+    return replace(snapshot, displacement=snapshot.displacement + change, datum=datum, lines=lines)
 
 
 def has_resultant(forces: Floats) -> bool:

@@ -16,6 +16,7 @@ from febem.mesh.locate import Locator
 from febem.mesh.places import side_place
 from febem.mesh.symmetry import Symmetry
 from febem.model import DepthStress, Description, Material
+from febem.staging.exemption import Exempt, exempt_parts
 from febem.staging.far_field import LEVEL_TOLERANCE, check_far_field_sides, far_field_sides
 from febem.staging.in_situ import InSituStress
 from febem.staging.meshing import fault_sides
@@ -24,17 +25,32 @@ from febem.staging.restraints import symmetry_sides
 
 
 class Laws:
-    """The rock's and the faults' laws, with all strength divided by `reduction`."""
+    """The rock's and the faults' laws, with all strength divided by `reduction`, but for what is `exempt`."""
 
-    def __init__(self, model: Description, reduction: float = 1.0) -> None:
-        self.rock = RockLaws(list(model.materials.values()), reduction)
-        self.faults = FaultLaws([model.fault_plane(name) for name in model.faults], reduction)
+    def __init__(self, model: Description, reduction: float = 1.0, exempt: Exempt | None = None) -> None:
+        materials, planes = list(model.materials.values()), [model.fault_plane(name) for name in model.faults]
+        # What is exempt takes its law from a second, unreduced copy of each table.
+        factors = [reduction] + [1.0] * (exempt is not None)
+        self.rock = RockLaws(materials * len(factors), np.repeat(factors, len(materials)).tolist())
+        self.faults = FaultLaws(planes * len(factors), np.repeat(factors, len(planes)).tolist())
+        self._exempt, self._materials, self._faults = exempt, len(materials), len(planes)
         parts = model.parts_with_strength
         self.brittle = any(part.residual and part.residual.strain == 0 for part in parts)
         # A plane also softens when it opens, by losing its tensile strength.
         self.softens = any(part.residual or not isinstance(part, Material) for part in parts) or bool(
             model.faults
         )
+
+    def of_cells(self, cells: Ints, material: Ints) -> Ints:
+        """The entries in `rock` of cells of these materials."""
+        if self._exempt is None:
+            return material
+        spared = self._exempt.cells[cells] | self._exempt.materials[material]
+        return np.where(spared, material + self._materials, material)
+
+    def of_faults(self, elements: Ints, numbers: Ints) -> Ints:
+        """The entries in `faults` of elements of these faults."""
+        return numbers if self._exempt is None else numbers + self._faults * self._exempt.faults[elements]
 
 
 class DiscreteModel:
@@ -60,6 +76,11 @@ class DiscreteModel:
             self.boundary_regions.append(BoundaryRegion.outside(model, grid, self.far_field_sides, ground))
             self._warn_of_cut_layers(ground)
         self._check_surface()
+        self._exempt = exempt_parts(model, grid, self.fault_cells, self.fault_numbers)
+
+    def weakened(self, reduction: float) -> Laws:
+        """The laws of a strength reduction."""
+        return self.laws if reduction == 1 else Laws(self.model, reduction, self._exempt)
 
     @cached_property
     def initial_stress(self) -> Floats:

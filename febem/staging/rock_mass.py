@@ -68,7 +68,7 @@ class RockMass:
 
         cells = np.flatnonzero(present & ~(discrete.in_boundary_region & config.original))
         history = _taken(state.cells, cells, placed[cells])
-        solids = discrete.grid, cells, config.material[cells], laws.rock, history
+        solids = discrete.grid, cells, laws.of_cells(cells, config.material[cells]), laws.rock, history
         is_nonlocal = laws.rock.lengths[config.material[cells]].any()
         self.solids = NonlocalSolids(*solids, dofs) if dofs and is_nonlocal else Solids(*solids)
 
@@ -134,7 +134,7 @@ class RockMass:
         tips = np.where((left == right) & ~(parts & (grid.twins[sides, None] == FREE)), 2, np.arange(3))
         history = history.only((np.arange(len(sides))[:, None], tips))
         factor = self._laws.faults.strength_factor(
-            np.repeat(numbers, 3).astype(np.int32),
+            np.repeat(self._laws.of_faults(elements, numbers), 3).astype(np.int32),
             history.stress.reshape(-1, 2),
             history.state.reshape(-1, self._laws.faults.state_size),
         ).reshape(-1, 3)
@@ -156,10 +156,8 @@ class RockMass:
         if len(self._fault_elements) == 0:
             return None
         discrete, laws = self._discrete, self._laws.faults
-        sides, numbers = (
-            discrete.fault_sides[self._fault_elements],
-            discrete.fault_numbers[self._fault_elements],
-        )
+        sides = discrete.fault_sides[self._fault_elements]
+        numbers = self._laws.of_faults(self._fault_elements, discrete.fault_numbers[self._fault_elements])
         young = self._laws.rock.stiffness[
             self._config.material[discrete.fault_cells[self._fault_elements]], 2, 2
         ]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from helpers.mirrored import given, whole
-from helpers.models import ROLLERS, closure, coulomb, tunnel
+from helpers.models import ROLLERS, closure, coulomb, model, tunnel
 
 import febem
 
@@ -88,3 +88,40 @@ def test_squeezing_stops_at_a_tenth_of_the_radius_in_a_quarter_as_in_the_whole()
     assert own.bracket == theirs.bracket
     assert "closes by more than 10 %" in own.criterion
     assert 0.097 < closure(theirs.stage).mean() < 0.1
+
+
+@pytest.mark.parametrize(("exempt", "cohesion"), [((), 1), ("lower", 2), (["weak"], 2), (["upper"], 1)])
+def test_what_is_exempt_keeps_its_strength(exempt, cohesion):
+    column = model(
+        coulomb(1000, 0.3, 2, 0),
+        materials={"weak": coulomb(1000, 0.3, 1, 0)},
+        mesh={"outline": [(0, 0), (1, 0), (1, 8), (0, 8)], "size": 0.5},
+        zones={"lower": febem.Layer(top=4), "upper": febem.Layer(bottom=4)},
+        regions={"lower": "weak"},
+        restraints=ROLLERS,
+        stages=[{"pressures": {"top": 1.7}}],
+        safety={"exempt": exempt},
+    )
+    assert column.factor_of_safety().factor == pytest.approx(2 * cohesion / 1.7, abs=0.015)
+
+
+def test_fault_can_be_exempt():
+    strength = febem.MohrCoulomb(cohesion=0.6, friction=0)
+    fault = {
+        "points": [(0, 1), (1, 2)],
+        "normal_stiffness": 1e4,
+        "shear_stiffness": 1e4,
+        "strength": strength,
+    }
+    sample = model(
+        coulomb(1000, 0.3, 1, 0),
+        mesh={"outline": [(0, 0), (1, 0), (1, 3), (0, 3)], "size": 0.5},
+        zones={"middle": febem.Layer(top=2.2, bottom=0.8)},
+        faults={"fault": fault},
+        restraints=[{"on": "bottom", "fix": "y"}, {"at": (0, 0), "fix": "x"}],
+        stages=[{"pressures": {"top": 1}}],
+    )
+    factors = [sample.factor_of_safety(exempt=names).factor for names in ((), "fault", "middle")]
+    assert factors == pytest.approx([1.2, 2, 2], abs=0.02)
+    with pytest.raises(febem.ModelError, match=r'safety\.exempt: unknown .* Did you mean "middle"'):
+        sample.factor_of_safety(exempt="midle")
