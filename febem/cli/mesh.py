@@ -18,6 +18,7 @@ def execute(options: argparse.Namespace) -> None:
     from febem.api import load
     from febem.elements.solid import cell_areas
     from febem.mesh.formats.msh_writing import named_groups
+    from febem.model.reading.plausibility import warn_of_drawings
     from febem.report.mesh_facts import mesh_facts
     from febem.report.mesh_files import check_folder, write_mesh_files
     from febem.staging.meshing import make_grid
@@ -26,6 +27,7 @@ def execute(options: argparse.Namespace) -> None:
     model = load(options.model)
     folder = Path(options.out or f"{Path(options.model).stem}-mesh").expanduser()
     check_folder(model, folder)
+    warn_of_drawings(model)
     grid = make_grid(model)
     written = write_mesh_files(model, grid, folder)
 

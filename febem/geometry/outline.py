@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from febem.arrays import Floats
-from febem.errors import ModelError
+from febem.errors import ModelError, warn
 from febem.geometry.dxf import read_loop
 from febem.geometry.pieces import XY, Arc, Line, Piece, as_xy, enclosed_area, traced, turn_between
+from febem.geometry.simplification import MOST_EXACT, Simplified, simplified
 from febem.model.shapes import Circle, Dxf, Ellipse, Horseshoe, Opening, Polygon, Rectangle
 
 Outline = tuple[Piece, ...]
@@ -30,9 +32,22 @@ def outline(opening: Opening, name: str = "polygon") -> Outline:
         case Horseshoe():
             return _placed(_horseshoe(opening), opening)
         case Polygon():
-            return polygon_outline(opening.points, name)
+            if len(opening.points) <= MOST_EXACT and opening.tolerance is None:
+                return polygon_outline(opening.points, name)
+            try:
+                scan = _simplified_polygon(opening.points, opening.tolerance)
+            except ValueError as error:
+                raise ModelError(f"{name}: {error}") from None
+            if opening.tolerance is None:
+                warn(f"{name}: {scan}")
+            return _checked(scan.pieces, name)
         case Dxf():
-            return _checked(read_loop(opening.file, opening.layer), str(opening.file))
+            return _checked(read_loop(opening, not name.startswith("zones.")), str(opening.file))
+
+
+@lru_cache(maxsize=8)
+def _simplified_polygon(points: tuple[XY, ...], tolerance: float | None) -> Simplified:
+    return simplified(np.array(points), True, tolerance)
 
 
 def polygon_outline(points: Sequence[XY], name: str) -> Outline:

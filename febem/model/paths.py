@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from febem.errors import ModelError, suggestion
+from febem.model.drawn_points import DrawnPoints
 from febem.model.table import Table
 
 
@@ -12,7 +13,7 @@ def value_at(root: Any, path: str) -> Any:
     """What the path points to."""
     rest = path
     while rest:
-        items = _items(root, path)
+        items = _items(_as_given(root), path)
         key, rest = _first_key(items, rest, path)
         root = items[key]
     return root
@@ -24,12 +25,17 @@ def with_value(root: Any, path: str, value: Any) -> Any:
     def changed(node: Any, rest: str) -> Any:
         if not rest:
             return value
+        node = _as_given(node)
         items = _items(node, path)
         key, rest = _first_key(items, rest, path)
         items[key] = changed(items[key], rest)
         return list(items.values()) if isinstance(node, tuple | list) else items
 
     return changed(root, path)
+
+
+def _as_given(node: Any) -> Any:
+    return node.source if isinstance(node, DrawnPoints) else node
 
 
 def _items(node: Any, path: str) -> dict[str, Any]:

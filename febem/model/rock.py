@@ -6,8 +6,9 @@ from typing import NamedTuple, Self
 
 from pydantic import model_validator
 
+from febem.model.drawn_points import Polyline
 from febem.model.strength import Strength, Yielding
-from febem.model.table import Name, NotNegative, Number, Points, Poisson, Positive, PositiveOrInfinite
+from febem.model.table import Name, NotNegative, Number, Poisson, Positive, PositiveOrInfinite
 
 
 class JointSet(Yielding):
@@ -37,7 +38,7 @@ class Fault(Yielding):
     """A plane of weakness along a line group (`on`) or through `points`."""
 
     on: Name | None = None
-    points: Points | None = None
+    points: Polyline | None = None
     normal_stiffness: Positive | None = None
     shear_stiffness: Positive | None = None
     material: Name | None = None

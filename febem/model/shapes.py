@@ -67,10 +67,11 @@ class Horseshoe(_Cornered):
 
 
 class Polygon(Table):
-    """Straight sides through `points`, in either direction."""
+    """Straight sides through `points`, in either direction. A scan is simplified to within `tolerance`."""
 
     shape: Annotated[Literal["polygon"], Keyword] = "polygon"
     points: Points
+    tolerance: Positive | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -80,11 +81,14 @@ class Polygon(Table):
 
 
 class Dxf(Table):
-    """The closed outline drawn in a DXF file, or on one of its layers."""
+    """What is drawn in a DXF file, or on one of its layers, multiplied by `scale` and moved by `offset`."""
 
     shape: Annotated[Literal["dxf"], Keyword] = "dxf"
     file: File
     layer: Name | None = None
+    scale: Positive | None = None
+    offset: Point | None = None
+    tolerance: Positive | None = None
 
 
 class Layer(Table):

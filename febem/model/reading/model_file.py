@@ -10,6 +10,7 @@ from typing import Any
 
 from febem.errors import ModelError
 from febem.model.description import Description
+from febem.model.drawn_points import DrawnPoints
 from febem.model.mesh_source import Mesh
 from febem.model.reading.text import decode, read_bytes
 from febem.model.reading.toml_syntax import parse_toml
@@ -50,6 +51,8 @@ def write_model_file(description: Description, path: str | os.PathLike[str]) -> 
     folder = path.parent.resolve()
 
     def written(value: Any) -> Any:
+        if isinstance(value, DrawnPoints):
+            return _plain(value.source, written)
         if not isinstance(value, Path):
             return value
         try:
@@ -75,6 +78,8 @@ def as_json(description: Description) -> dict[str, Any]:
     """Strict JSON for `Description.from_dict`. Infinity is "inf"; a mesh in memory leaves a placeholder."""
 
     def written(value: Any) -> Any:
+        if isinstance(value, DrawnPoints):
+            return [list(point) for point in value]
         if isinstance(value, float) and not math.isfinite(value):
             return str(value)
         return value if isinstance(value, str | int | float | None) else str(value)
@@ -101,6 +106,6 @@ def _plain(value: Any, written: Callable[[Any], Any]) -> Any:
         return {str(key): _plain(item, written) for key, item in value.items()}
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, list | tuple | range) and not isinstance(value, DrawnPoints):
         return [_plain(item, written) for item in value]
     return written(value)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from febem.errors import warn
 from febem.model.description import Description
+from febem.model.drawn_points import DrawnPoints
 from febem.model.ground import DepthStress, SelfWeight, UniformStress
 from febem.model.rock import Material, Yielding
 from febem.model.shapes import Circle, Dxf, Polygon
@@ -21,6 +22,15 @@ def warn_of_unit_slips(description: Description) -> None:
     for check in (_tension, _moduli, _weights, _angles, _supports, _releases, _unused):
         for warning in check(description):
             warn(warning)
+    warn_of_drawings(description)
+
+
+def warn_of_drawings(description: Description) -> None:
+    """Log what was found when lines were taken from DXF files."""
+    for table in (description.ground, *description.faults.values()):
+        for _, value in table:
+            for note in value.notes if isinstance(value, DrawnPoints) else ():
+                warn(note)
 
 
 def _rocks(model: Description) -> dict[str, Material]:

@@ -1,0 +1,45 @@
+"""The points of a line, given as a list or taken from a layer of a DXF drawing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
+
+from pydantic import ValidationInfo, WrapValidator
+
+from febem.errors import ModelError
+from febem.model.shapes import Dxf
+from febem.model.table import Points
+
+
+class DrawnPoints(tuple[tuple[float, float], ...]):
+    """Points like any others, so that results and workers need no file. `notes` are the reader's warnings."""
+
+    source: Dxf
+    notes: list[str]
+
+
+def _points(value: Any, validate: Callable[[Any], Any], info: ValidationInfo, rightwards: bool) -> Any:
+    if isinstance(value, DrawnPoints):
+        return value
+    if not isinstance(value, Dxf | Mapping):
+        return validate(value)
+    from febem.geometry.dxf import read_line
+
+    source = Dxf.model_validate(value, context=info.context)
+    try:
+        points, notes = read_line(source)
+    except ModelError as error:
+        raise ValueError(str(error)) from None
+    drawn = DrawnPoints(points[::-1] if rightwards and points[-1][0] < points[0][0] else points)
+    drawn.source, drawn.notes = source, notes
+    return drawn
+
+
+Polyline = Annotated[
+    Points, WrapValidator(lambda value, validate, info: _points(value, validate, info, False))
+]
+# Such as the ground's surface, which may have been drawn from either end.
+Rightwards = Annotated[
+    Points, WrapValidator(lambda value, validate, info: _points(value, validate, info, True))
+]
