@@ -109,3 +109,76 @@ def test_plane_elements_with_included_and_continued_lines(tmp_path, kind):
 def test_faulty_files(tmp_path, text, message):
     with pytest.raises(ModelError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("Triangles, generate", "Triangles, GEN"),
+        ("Triangles, generate", "Triangles,\n** a comment\n generate"),
+        ("*Elset, elset=Triangles, generate\n 10, 12, 1", "* El S, e l=Triangles, g,\n 10, 2000000000,"),
+        ("*Node\n", "  *NOD, SYS=R,\n"),
+        ("*ELEMENT, TYPE=cpe3", "*elem, t = CPE 3"),
+        ("type=NODE", "ty=N"),
+        ("*End Instance", "*END INST"),
+        (" 16, 2., 1.", " 16, 0.2D1, 10.-1"),
+        (" 16, 2., 1.", f"*Node, system=C\n 16, {5**0.5}, {np.degrees(np.arctan(0.5))}"),
+        (" 10., 0., 0.\n", " 1.d1\n"),
+        ("_top", '"top, left"'),
+        (" quads, TRIANGLES,", ' qu ads, "TRIANGLES", quads'),
+        ("Block-1.Triangles,", '"Block-1"."Triangles"'),
+        ("name=Roof\n _top, S3\n", "name=A\n _top, S3\n*Surface, name=B\n"),
+    ],
+    ids=range(14),
+)
+def test_every_spelling_gives_the_same_mesh(tmp_path, old, new):
+    assert old in ASSEMBLY
+    text = ASSEMBLY.replace(old, new)
+    if "name=B\n" in text:
+        text = text.replace("*End Assembly", "*Surface, name=Roof, combine=UN\n A, B\n*End Assembly")
+    expected, found = read(tmp_path, ASSEMBLY), read(tmp_path, text)
+    assert found.points == pytest.approx(expected.points)
+    for name in ("Triangles", "Set-1"):
+        assert set(found.regions[name]) == set(expected.regions[name])
+    for name in ("Roof", "Skin", "End"):
+        assert set(found.lines[name]) == set(expected.lines[name])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("*End Part", "*Elcopy, old set=Quads, element shift=1, shift nodes=1\n*End Part", "ELCOPY"),
+        ("*End Part", "*Nco, old set=Set-1, change number=100, pole\n*End Part", "NCOPY"),
+        ("*End Part", "*Sys\n 5., 0., 0.\n*End Part", "SYSTEM"),
+        ("*Step", "*Imperfection, input=shifts.txt\n*Step", "IMPERFECTION"),
+        ("*Elset, elset=Set-1", "*El, elset=Set-1", "could mean"),
+        ("*Elset, elset=Set-1", "*Elset elset=Set-1", "comma is missing"),
+        ("internal", "in", "INSTANCE or INTERNAL"),
+        ("Triangles, generate", "Triangles, generated", "cannot obey the parameter GENERATED"),
+        ("TYPE=cpe3", "TYPE=cpe3, offset=100", "OFFSET"),
+        ("name=Skin", "name=Skin, crop", "CROP"),
+        ("type=NODE", "type=CUTTING SURFACE", "CUTTINGSURFACE"),
+        ("part=Block", "library=old, instance=Block-1", "LIBRARY"),
+        ("12, S2", "12, S4", "no side S4"),
+        (" 10, 12, 1", " 12, 10", "GENERATE takes"),
+        (" 10, 2, 3, 16\n 12, 2,", " 10, 2, 3\n 16, 12, 2,", "a number and 3 nodes"),
+        (" 16, 2., 1.", " 16, <width>, 1.", "<parameter>"),
+        ("CPE4R", "CINPE4", "far field"),
+        ("CPE4R", "COH2D4", "give a fault"),
+        ("*End Assembly", "*Instance, name=B, part=Block\n*End Instance\n*Instance, name=C, part=Block\n"
+         "*End Instance\n*Tie, name=T\n*End Assembly", "cannot tie"),
+    ],
+    ids=range(19),
+)  # fmt: skip
+def test_what_could_change_the_mesh_is_never_skipped(tmp_path, old, new, message):
+    assert old in ASSEMBLY
+    with pytest.raises(ModelError, match=message):
+        read(tmp_path, ASSEMBLY.replace(old, new))
+
+
+def test_includes_that_multiply_are_refused(tmp_path):
+    for level in range(30):
+        (tmp_path / f"{level}.inp").write_text(f"*Include, input={level + 1}.inp\n" * 2)
+    (tmp_path / "30.inp").write_text("** nothing\n")
+    with pytest.raises(ModelError, match="limit is 1,000 included files"):
+        read(tmp_path, "*Include, input=0.inp\n")

@@ -8,6 +8,7 @@ from helpers.small_meshes import area, assert_sound, block, length
 
 from febem.errors import ModelError
 from febem.mesh import grid_from_gmsh, outer_sides, read_grid
+from febem.mesh.formats.msh_writing import msh_bytes
 from febem.mesh.gmsh_session import gmsh_session
 from febem.model import Mesh
 
@@ -71,7 +72,9 @@ def assert_squares(grid):
         {"MshFileVersion": 2.2, "Binary": 1},
         {"MshFileVersion": 2.2, "SaveParametric": 1},
         {"MshFileVersion": 2.2, "partitions": 2},
+        {"MshFileVersion": 2.2, "SaveParametric": 1, "Binary": 1},
         {"MshFileVersion": 4.0},
+        {"MshFileVersion": 4.0, "SaveParametric": 1},
         {},
         {"Binary": 1},
         {"SaveAll": 1},
@@ -329,3 +332,13 @@ def test_abaqus_as_gmsh_writes_it(tmp_path, order):
     grid = read(saved(tmp_path, SQUARES + groups, "mesh.inp", ElementOrder=order, SaveGroupsOfNodes=1))
     assert (area(grid, "a"), area(grid, "b"), length(grid, grid.lines["floor"])) == pytest.approx((1, 1, 2))
     assert "a" not in grid.lines
+
+
+def test_a_quotation_mark_in_a_name_survives(tmp_path):
+    grid = read(saved(tmp_path, SQUARES))
+    grid.regions['12" drain'] = np.arange(2)
+    path = tmp_path / "quoted.msh"
+    assert len(read(path, msh_bytes(grid, "Written by febem")).regions['12" drain']) == 2
+    with gmsh_session() as gmsh:
+        gmsh.merge(str(path))
+        assert gmsh.model.getPhysicalName(2, 1) == "12＂ drain"

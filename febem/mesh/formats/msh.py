@@ -19,6 +19,8 @@ from febem.mesh.raw import RawMesh
 from febem.model.reading.text import decode
 
 _HEADING = re.compile(rb"\s*\$(\w+)[ \t\r]*\n")
+# The format has no escapes, so in a name febem writes a quotation mark as its full-width twin.
+QUOTES = {0x22: 0xFF02}
 Groups = dict[tuple[int, int], Ints]  # physical groups, by an entity's dimension and tag
 
 
@@ -46,14 +48,14 @@ class _Numbers:
     def one(self, kind: str) -> int:
         return int(self.take(kind, 1)[0])
 
-    def tagged_points(self, count: int) -> tuple[Ints, Floats]:
+    def tagged_points(self, count: int, width: int = 3) -> tuple[Ints, Floats]:
         if self.types is None:
-            table = self.take("f", 4 * count).reshape(count, 4)
-            return table[:, 0].astype(np.int64), table[:, 1:]
-        layout = np.dtype([("tag", self.types["i"]), ("place", self.types["f"], 3)])
+            table = self.take("f", (1 + width) * count).reshape(count, 1 + width)
+            return table[:, 0].astype(np.int64), table[:, 1:4]
+        layout = np.dtype([("tag", self.types["i"]), ("place", self.types["f"], width)])
         table = np.frombuffer(self.content, layout, count, self.at)
         self.at += table.nbytes
-        return table["tag"].astype(np.int64), table["place"].astype(float)
+        return table["tag"].astype(np.int64), table["place"][:, :3].astype(float)
 
     def finish(self) -> None:
         if self.at < len(self.values) if self.types is None else self.content[self.at :].strip():
@@ -68,15 +70,19 @@ def read_msh(content: bytes, source: str) -> RawMesh:
     nodes: list[tuple[Ints, Floats]] = []
     blocks: list[EntityBlock] = []
     meshed: set[tuple[int, int]] = set()
-    seen = set()
+    seen, quotes = set(), {}
     try:
         for name, body in _sections(content, source):
             seen.add(name)
             if name == "MeshFormat":
                 version, types = _format(body, source)
+            elif name == "Comments" and b"febem" in body:
+                quotes = {twin: plain for plain, twin in QUOTES.items()}
             elif name == "PhysicalNames":
                 found = re.findall(r'^\s*(\d)\s+(-?\d+)\s+"(.*)"', decode(body, source), re.MULTILINE)
-                names |= {(int(dimension), int(tag)): text for dimension, tag, text in found}
+                names |= {
+                    (int(dimension), int(tag)): text.translate(quotes) for dimension, tag, text in found
+                }
             elif name in ("Entities", "PartitionedEntities"):
                 groups |= _entities(_Numbers(body, types), version, name != "Entities")
             elif name in ("Nodes", "NOD", "ParametricNodes"):
@@ -148,11 +154,11 @@ def _entities(numbers: _Numbers, version: float, are_partitions: bool) -> Groups
 
 def _nodes(numbers: _Numbers, version: float) -> Iterator[tuple[Ints, Floats]]:
     for _ in range(numbers.take("u", 4 if version >= 4.1 else 2)[0]):
-        (dimension, _, is_parametric), count = numbers.take("i", 3).tolist(), numbers.one("u")
+        (first, second, is_parametric), count = numbers.take("i", 3).tolist(), numbers.one("u")
+        width = 3 + (first if version >= 4.1 else second) * is_parametric  # by the entity's dimension
         if version < 4.1:
-            yield numbers.tagged_points(count)
+            yield numbers.tagged_points(count, width)
         else:
-            width = 3 + dimension * is_parametric
             yield numbers.take("u", count), numbers.take("f", count * width).reshape(count, width)[:, :3]
     numbers.finish()
 
@@ -174,10 +180,22 @@ def _listed(body: bytes, types: dict[str, str] | None, name: str) -> tuple[Ints,
     count, _, body = body.partition(b"\n")
     if name == "ParametricNodes" and types is None:
         body = b" ".join(word for line in body.splitlines() for word in line.split()[:4])
+    elif name == "ParametricNodes" and types is not None:
+        body = _without_parameters(body, int(count), types["i"])
     numbers = _Numbers(body, types)
     found = numbers.tagged_points(int(count))
     numbers.finish()
     return found
+
+
+def _without_parameters(body: bytes, count: int, integer: str) -> bytes:
+    """After its tag and place, a binary node has its entity's dimension and tag, and as many parameters."""
+    kept, at = [], 0
+    for _ in range(count):
+        kept.append(body[at : at + 28])
+        dimension = int(np.frombuffer(body, integer, 1, at + 28)[0])
+        at += 36 + 8 * (dimension if dimension in (1, 2) else 0)
+    return b"".join([*kept, body[at:]])
 
 
 def _old_elements(

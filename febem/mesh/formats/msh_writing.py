@@ -9,6 +9,7 @@ import numpy as np
 
 from febem.arrays import Ints
 from febem.errors import ModelError
+from febem.mesh.formats.msh import QUOTES
 from febem.mesh.grid import Grid
 
 _LINE, _TRIANGLE, _QUAD = 8, 9, 16  # Gmsh's element types
@@ -44,7 +45,7 @@ def msh_bytes(grid: Grid, comment: str) -> bytes:
         elements += [struct.pack("<3iQ", dimension, number, element, len(rows)), rows.astype("<u8").tobytes()]
         total += len(rows)
     names = [
-        f'{dimension} {tag} "{name}"'
+        f'{dimension} {tag} "{name.translate(QUOTES)}"'
         for dimension, found in ((1, lines), (2, regions))
         for tag, (name, _) in found.items()
         if name
