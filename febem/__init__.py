@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         Baker,
         Bolts,
         Circle,
+        Contact,
         DepthStress,
         Displacement,
         DruckerPrager,
@@ -37,21 +38,25 @@ if TYPE_CHECKING:
         Output,
         Polygon,
         Rectangle,
+        Reinforcement,
         Residual,
         Restraint,
         Safety,
         SelfWeight,
         Solver,
         Stage,
+        SteelSets,
+        Struts,
         UniformStress,
+        YieldingElements,
     )  # fmt: skip
 
 __all__ = [
-    "Baker", "Bolts", "Circle", "ConvergenceError", "DepthStress", "Displacement", "DruckerPrager", "Dxf",
-    "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer", "Liner", "Material", "Mesh",
-    "Model", "ModelError", "MohrCoulomb", "Output", "Polygon", "Rectangle", "Residual", "Restraint", "Result",
-    "Safety", "SelfWeight", "Solver", "Stage", "UniformStress", "__version__", "analytical", "load",
-    "read_result", "study",
+    "Baker", "Bolts", "Circle", "Contact", "ConvergenceError", "DepthStress", "Displacement", "DruckerPrager",
+    "Dxf", "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer", "Liner", "Material",
+    "Mesh", "Model", "ModelError", "MohrCoulomb", "Output", "Polygon", "Rectangle", "Reinforcement",
+    "Residual", "Restraint", "Result", "Safety", "SelfWeight", "Solver", "Stage", "SteelSets", "Struts",
+    "UniformStress", "YieldingElements", "__version__", "analytical", "load", "read_result", "study",
 ]  # fmt: skip
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

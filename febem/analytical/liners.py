@@ -101,6 +101,10 @@ def convergence_confinement(
 
 def _hoop_stiffness(liner: Liner) -> float:
     arguments.require("liner", liner, Liner)
-    if liner.arc is not None:
-        raise ModelError("the liner covers only an arc, but this method is for a closed ring. Remove arc.")
+    if liner.is_partial:
+        raise ModelError(
+            "the liner covers only an arc, but this method is for a closed ring. Remove arc, part or between."
+        )
+    if liner.has_fibres or liner.contact or liner.unit_weight:
+        raise ModelError("this method is for a plain, weightless liner that is elastic and bonded.")
     return liner.young * liner.thickness / (1 - liner.poisson**2)

@@ -31,8 +31,12 @@ def check(case: Case) -> Check:
     opening = case.opening
     if not isinstance(opening, Circle):
         raise NotApplicable("It is for a circle.")
-    if liner.arc or any(stage.remove for stage in case.stages) or not case.covers_wall(list(liner.on)):
+    if liner.is_partial or any(stage.remove for stage in case.stages) or not case.covers_wall(list(liner.on)):
         raise NotApplicable("It is for a closed ring that stays in place.")
+    if liner.has_fibres or liner.contact or liner.unit_weight or any(each.changes for each in case.stages):
+        raise NotApplicable(
+            "It is for a plain, weightless liner that is elastic and bonded, and does not change."
+        )
     if not case.is_dug_at_once or any(load.pressure for load in case.loads):
         raise NotApplicable("It is for a tunnel that is dug at once, with no pressure on its wall.")
     releases = [0.0, *(load.release for load in case.loads)]

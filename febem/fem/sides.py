@@ -43,7 +43,12 @@ def traction(stress: Floats, normal: Floats) -> Floats:
 
 def add_side_forces(grid: Grid, sides: Ints, stress: Floats, forces: Floats) -> None:
     """Add the push on the sides' cells of a `stress` (sides, 3, 4) given at the LOAD_POINTS."""
+    nodal = side_forces(grid, sides, stress)
+    scatter(displacement_field(grid).unknowns(grid.side_nodes(sides)), nodal.reshape(-1, 6), forces)
+
+
+def side_forces(grid: Grid, sides: Ints, stress: Floats) -> Floats:
+    """(sides, 3, 2): that push, at each side's nodes."""
     frame = frames(grid, sides, LOAD_POINTS)
     push = traction(stress, frame.normal) * (frame.jacobian * _LOAD_WEIGHTS)[..., None]
-    nodal = line_shapes(LOAD_POINTS)[0].T @ push
-    scatter(displacement_field(grid).unknowns(grid.side_nodes(sides)), nodal.reshape(-1, 6), forces)
+    return np.asarray(line_shapes(LOAD_POINTS)[0].T @ push)

@@ -2,17 +2,19 @@
 
 from febem.model.description import Description
 from febem.model.ground import DepthStress, Ground, SelfWeight, UniformStress
+from febem.model.liner_parts import Contact, Reinforcement, SteelSets, YieldingElements
 from febem.model.mesh_source import Mesh
 from febem.model.rock import Fault, JointSet, Material, Plane
 from febem.model.settings import Output, Safety, Solver
 from febem.model.shapes import Circle, Dxf, Ellipse, Horseshoe, Layer, Opening, Polygon, Rectangle, Zone
 from febem.model.stages import Displacement, Restraint, Stage
 from febem.model.strength import Baker, DruckerPrager, HoekBrown, MohrCoulomb, Residual, Strength
-from febem.model.supports import Bolts, Liner
+from febem.model.supports import Bolts, Liner, Struts
 
 __all__ = [
-    "Baker", "Bolts", "Circle", "DepthStress", "Description", "Displacement", "DruckerPrager", "Dxf",
-    "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer", "Liner", "Material", "Mesh",
-    "MohrCoulomb", "Opening", "Output", "Plane", "Polygon", "Rectangle", "Residual", "Restraint", "Safety",
-    "SelfWeight", "Solver", "Stage", "Strength", "UniformStress", "Zone",
+    "Baker", "Bolts", "Circle", "Contact", "DepthStress", "Description", "Displacement", "DruckerPrager",
+    "Dxf", "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer", "Liner", "Material",
+    "Mesh", "MohrCoulomb", "Opening", "Output", "Plane", "Polygon", "Rectangle", "Reinforcement", "Residual",
+    "Restraint", "Safety", "SelfWeight", "Solver", "Stage", "SteelSets", "Strength", "Struts",
+    "UniformStress", "YieldingElements", "Zone",
 ]  # fmt: skip

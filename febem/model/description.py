@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from febem.errors import suggestion
+from febem.errors import ModelError, suggestion
 from febem.model.ground import DepthStress, Ground, InSitu, SelfWeight, UniformStress
 from febem.model.mesh_source import Mesh, MeshSource
 from febem.model.paths import with_value
@@ -85,6 +85,16 @@ class Description(Table):
             stage if stage.name else stage.replace(name=f"stage {number}")
             for number, stage in enumerate(stages, 1)
         )
+
+    def supports_in(self, stage: str) -> dict[str, Any]:
+        """The supports' tables, with the changes up to the stage of that name; all of them, for any other."""
+        supports: dict[str, Any] = dict(self.supports)
+        for each in self.schedule:
+            supports |= {name: self.supports[name] for name in each.install}
+            supports |= {name: supports[name].changed(new) for name, new in (each.changes or {}).items()}
+            if each.name == stage:
+                break
+        return supports
 
     def fault_plane(self, name: str) -> Plane:
         """A fault's stiffness and strength. A filling gives constrained modulus / t and G / t."""
@@ -171,18 +181,27 @@ def _check_geometry(model: Description) -> None:
 
 
 def _check_supports(model: Description) -> None:
-    standing: set[str] = set()
+    standing: dict[str, Support] = {}
     for number, stage in enumerate(model.stages):
         for name in stage.remove:
             _require(f"stages.{number}.remove", "support", name, model.supports)
             if name not in standing:
                 raise ValueError(f'stages.{number}.remove: "{name}" is not installed at that stage.')
-            standing.remove(name)
+            del standing[name]
         for name in stage.install:
             _require(f"stages.{number}.install", "support", name, model.supports)
             if name in standing:
                 raise ValueError(f'stages.{number}.install: "{name}" is already installed. Name it once.')
-            standing.add(name)
+            standing[name] = model.supports[name]
+        for name, changes in (stage.changes or {}).items():
+            path = f"stages.{number}.changes"
+            _require(path, "support", name, model.supports)
+            if name not in standing:
+                raise ValueError(f'{path}: "{name}" is not installed at that stage.')
+            try:
+                standing[name] = standing[name].changed(changes)
+            except (ValueError, ModelError) as error:
+                raise ValueError(f"{path}.{name}: {error}") from None
 
 
 def _check_releases(model: Description) -> None:

@@ -63,6 +63,7 @@ class Stage(Table):
     fill: dict[Name, Name] = Field(default_factory=dict)
     install: Names = ()
     remove: Names = ()
+    changes: dict[Name, dict[Name, Number]] | None = None
     pressures: dict[Name, Number] = Field(default_factory=dict)
     displacements: dict[Name, Displacement] = Field(default_factory=dict)
     steps: Count | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,14 +11,15 @@ from typing import Any, ClassVar
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.model import Bolts, Liner
-from febem.plots.capacity import capacity, capacity_charts
+from febem.model import Bolts, Liner, Struts
+from febem.plots.capacity import Capacity, capacity_charts
 from febem.plots.charts import bearings, curve, level, route
 from febem.plots.colors import BLUE, GREEN, INK, ORANGE, RED
 from febem.plots.figures import Chart, Polyline, broken, strokes
 from febem.plots.numbers import shown
 from febem.results.lines.bolts import BoltProfile
 from febem.results.lines.liners import LinerProfile
+from febem.results.lines.struts import StrutProfile
 from febem.results.stage_values import StageValues
 from febem.staging.snapshot import Snapshot
 
@@ -68,6 +70,8 @@ class _LinerView(SupportView):
         "Largest moment",
         "Largest shear",
         "Least factor of safety",
+        "Utilisation",
+        "Nearest failure",
     )
     support: Liner
     profile: LinerProfile
@@ -85,40 +89,65 @@ class _LinerView(SupportView):
         forces = [curve(liner, liner.thrust, BLUE, "thrust"), curve(liner, liner.shear, ORANGE, "shear")]
         moment = [curve(liner, liner.moment, GREEN, "")]
         sign = "A positive moment stretches the face towards the opening."
-        return [
+        charts = [
             Chart(f"{title}: forces", along, "Force per unit length", forces, marks, note=route(liner)),
             Chart(f"{title}: moment", along, "Moment per unit length", moment, marks, note=sign),
         ]
+        if self.support.contact:
+            stresses = [
+                curve(liner, liner.contact_pressure, BLUE, "pressure"),
+                curve(liner, liner.contact_shear, ORANGE, "shear"),
+            ]
+            moved = [curve(liner, liner.gap, BLUE, "gap"), curve(liner, liner.slip, ORANGE, "slip")]
+            charts.append(Chart(f"{title}: contact", along, "Stress", stresses, marks))
+            charts.append(Chart(f"{title}: gap and slip", along, "Movement", moved, marks))
+        if self.support.yielding_elements:
+            closed = [curve(liner, liner.closed, GREEN, "")]
+            charts.append(Chart(f"{title}: yielding elements", along, "Share of their travel", closed, marks))
+        return charts
 
     def row(self, summary: dict[str, Any]) -> list[str]:
         forces = [summary[key] for key in ("max_thrust", "min_thrust", "max_moment", "max_shear")]
-        least = (
-            capacity(self.support, self.profile).least.min() if self.support.compressive_strength else None
-        )
-        return [*map(shown, forces), shown(least, 3)]
+        if not self.support.is_rated:
+            return [*map(shown, forces), *[shown(None)] * 3]
+        found = Capacity(self.support, self.profile)
+        factor = 1 / found.utilisation if found.utilisation else math.inf
+        return [
+            *map(shown, forces),
+            shown(factor, 3),
+            shown(found.utilisation, 3),
+            summary.get("failure", found.failure),
+        ]
 
     def capacity_charts(self) -> list[Chart]:
-        return (
-            capacity_charts(self.name, self.support, self.profile)
-            if self.support.compressive_strength
-            else []
-        )
+        return capacity_charts(self.name, self.support, self.profile)
 
     def cautions(self, stage: str) -> list[str]:
-        if (
-            self.support.compressive_strength
-            and (found := capacity(self.support, self.profile)).least.min() < 1
-        ):
+        found, name = Capacity(self.support, self.profile), f'Liner "{self.name}"'
+        if found.utilisation > 1:
+            reason = "Shear does not make it yield" if self.support.yields else "It is modelled as elastic"
             return [
-                f'Liner "{self.name}" is loaded beyond its strength in stage "{stage}". '
-                f"{found.verdict()} It is modelled as elastic, so it has shed none of that load."
+                f'{name} is loaded beyond its strength in stage "{stage}". '
+                f"{found.verdict()} {reason}, so it has shed none of that load."
             ]
+        if found.unrated_tension:
+            return [f'{name} may crack in stage "{stage}". {found.verdict()} Give one, or set yields = true.']
         return []
 
 
 class _BoltsView(SupportView):
     title = "Bolts"
-    header = ("Set", "Bolts", "Yielded", "Largest tension", "Yield load")
+    header = (
+        "Set",
+        "Bolts",
+        "Yielded",
+        "Pulled out",
+        "Ruptured",
+        "Largest tension",
+        "Yield load",
+        "Utilisation",
+        "Nearest failure",
+    )
     support: Bolts
     profile: BoltProfile
 
@@ -146,19 +175,72 @@ class _BoltsView(SupportView):
         if self.support.yield_load:
             lines.append(level(0, bolts.distance.max(initial=0), self.support.yield_load, "yield load"))
         note = f"{len(set(bolts.piece[yielded]))} of {len(set(bolts.piece))} bolts have yielded."
-        return [Chart(title, "Distance from the head", "Tension in one bolt", lines, note=note)]
+        charts = [Chart(title, "Distance from the head", "Tension in one bolt", lines, note=note)]
+        if self.support.slips:
+            slips, out = (
+                np.column_stack([bolts.distance, bolts.slip]),
+                np.isin(bolts.piece, bolts.piece[bolts.pulled_out]),
+            )
+            lines = [
+                Polyline(broken(slips[~out], bolts.piece[~out]), BLUE, 0.8, "bolts that hold"),
+                Polyline(broken(slips[out], bolts.piece[out]), RED, 0.8, "bolts that pull out"),
+            ]
+            charts.append(
+                Chart(f"Bolts {self.name}: slip", "Distance from the head", "Slip towards the head", lines)
+            )
+        return charts
 
     def row(self, summary: dict[str, Any]) -> list[str]:
-        counts = str(summary["bolts"]), str(summary["yielded"])
-        return [*counts, shown(summary["max_tension"]), shown(self.support.yield_load)]
+        counts = [
+            str(summary.get(key, shown(None))) for key in ("bolts", "yielded", "pulled_out", "ruptured")
+        ]
+        return [*counts, shown(summary["max_tension"]), shown(self.support.yield_load), *_rating(summary)]
 
 
-VIEWS: dict[str, type[SupportView]] = {"liner": _LinerView, "bolts": _BoltsView}  # by the support's `kind`
+class _StrutsView(SupportView):
+    title = "Struts"
+    header = ("Set", "Struts", "Yielded", "Largest thrust", "Yield load", "Utilisation", "Nearest failure")
+    support: Struts
+    profile: StrutProfile
+
+    @staticmethod
+    def lines(snapshot: Snapshot, along: Callable[[Ints], Floats], magnification: float) -> list[Polyline]:
+        lines = []
+        for struts in snapshot.lines.get("struts", {}).values():
+            ends = struts.ends + magnification * struts.displacement
+            lines.append(Polyline(strokes(ends), "#3d4652", 2.0, "strut", cased=True))
+            lines.append(Polyline(strokes(ends[struts.yielded]), RED, 2.0, "strut yielded"))
+        return lines
+
+    def charts(self) -> list[Chart]:
+        struts = self.profile
+        lines = [
+            Polyline(
+                broken(np.column_stack([struts.distance, struts.thrust]), struts.piece), BLUE, 1.2, "struts"
+            )
+        ]
+        if self.support.yield_load:
+            lines.append(level(0, struts.distance.max(initial=0), self.support.yield_load, "yield load"))
+        return [
+            Chart(f"Struts {self.name}: thrust", "Distance along the strut", "Thrust in one strut", lines)
+        ]
+
+    def row(self, summary: dict[str, Any]) -> list[str]:
+        counts = str(summary["struts"]), str(summary["yielded"])
+        return [*counts, shown(summary["max_thrust"]), shown(self.support.yield_load), *_rating(summary)]
+
+
+def _rating(summary: dict[str, Any]) -> list[str]:
+    return [shown(summary.get("utilisation"), 3), summary.get("failure", shown(None))]
+
+
+# By the support's `kind`.
+VIEWS: dict[str, type[SupportView]] = {"liner": _LinerView, "bolts": _BoltsView, "struts": _StrutsView}
 
 
 def support_views(stage: StageValues) -> dict[str, SupportView]:
     """Those of the supports that are in place, by name."""
-    supports = stage.model.supports
+    supports = stage.model.supports_in(stage.name)
     return {
         name: VIEWS[supports[name].kind](name, supports[name], own) for name, own in stage.supports.items()
     }

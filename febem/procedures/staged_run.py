@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -66,7 +67,7 @@ class StagedRun:
         while self.solved < len(self.configs) - 1 and not self.collapse:
             before, config = self.configs[self.solved : self.solved + 2]
             progress(self.solved, 0.0)
-            snapshot = self._solve(before, config, partial(progress, self.solved))
+            snapshot = self._solve_stage(before, config, partial(progress, self.solved))
             self.solved += 1
             self.cautions = cautions(self.discrete, snapshot) | self.cautions
             yield snapshot
@@ -77,14 +78,42 @@ class StagedRun:
         local = Laws(with_lengths(self.discrete.model, dict.fromkeys(self.discrete.model.materials, 0.0)))
         return StageProblem(self.discrete, config, State.in_situ(self.discrete), config, local)
 
-    def _solve(
+    def _solve_stage(
         self, before: Configuration, config: Configuration, report: Callable[[float], None]
     ) -> Snapshot:
+        """Locked supports are stressed first, and then share the stage's load like any others."""
+        jacked = [name for name, each in config.supports.items() if each.is_jacked]
+        if not jacked:
+            return self._solve(before, config, report)
+        first = self._solve(before, config, lambda load_factor: None, jacking=True)
+        if self.collapse:
+            self.collapse = (
+                f'No equilibrium in stage "{first.name}": the ground takes only {100 * first.share:.1f} % of '
+                f"the force that is to be locked into supports.{jacked[0]}. Lower it, or widen the plate."
+            )
+            return replace(first, share=0.0)
+        last = self._solve(config.repeated(), config.repeated(), report)
+        return replace(
+            last,
+            iterations=first.iterations + last.iterations,
+            seconds=first.seconds + last.seconds,
+            history=np.concatenate([first.history * [0, 1, 1], last.history]),
+        )
+
+    def _solve(
+        self,
+        before: Configuration,
+        config: Configuration,
+        report: Callable[[float], None],
+        jacking: bool = False,
+    ) -> Snapshot:
         name = config.stage.name
-        problem = StageProblem(self.discrete, before, self.state, config, self.laws)
+        problem = StageProblem(self.discrete, before, self.state, config, self.laws, jacking)
         stepper = problem.stepper(report)
+        # A support that is weakened may shed load, though the stage adds none.
+        only_changes = bool(config.stage.changes) and problem.adds_no_load
         try:
-            carried = stepper.run(config.stage.steps)
+            carried = stepper.hold() if only_changes else stepper.run(config.stage.steps)
         except SingularMatrix as error:
             raise ModelError(self._singular_message(name, error.unknown)) from None
         self.state, snapshot = problem.outcome(stepper, self.datum_points)

@@ -27,35 +27,47 @@ from febem.staging.reactions import reactions
 from febem.staging.rock_mass import GroundState, RockMass
 from febem.staging.snapshot import Snapshot, Walls
 from febem.staging.state import State
-from febem.staging.supports.installation import InstalledSupport, SupportSystem
+from febem.staging.supports.installation import InstalledSupport, SupportSystem, loses_elements
 
 _ROUND_OFF = 1e-13
 
 
 class StageProblem:
-    """The change from the configuration `before`, in its final `state`, to `config`."""
+    """The change from the configuration `before`, in its final `state`, to `config`.
+
+    While `jacking`, the only load is that of the jacks which stress the stage's locked supports.
+    """
 
     def __init__(
-        self, discrete: DiscreteModel, before: Configuration, state: State, config: Configuration, laws: Laws
+        self,
+        discrete: DiscreteModel,
+        before: Configuration,
+        state: State,
+        config: Configuration,
+        laws: Laws,
+        jacking: bool = False,
     ) -> None:
         self._started = time.perf_counter()
-        self._discrete, self._config = discrete, config
+        self._discrete, self._config, self._jacking = discrete, config, jacking
         ground = _without_lost_supports(discrete, before, state, config, laws)
         unreleased = held_forces(discrete, before, ground, state.unreleased, config)
         self._state = state._replace(unreleased=unreleased)
         self._displacement = _with_fill_in_place(discrete, config, state.ground.displacement)
         self.dofs = DofMap(discrete.grid)
         self._rock = RockMass(discrete, config, state.ground, laws, dofs=self.dofs)
-        self._supports = SupportSystem(config.supports, state.supports, self.dofs)
+        self._supports = SupportSystem(config.supports, state.supports, self.dofs, config.fixed, jacking)
         families = [*self._rock.families, *self._supports.families.values()]
         fixed = np.concatenate([config.fixed, self.dofs.held])
-        self.system = System(families, self.dofs.size, fixed, laws.softens, laws.brittle)
+        self.system = System(
+            families, self.dofs.size, fixed, laws.softens or self._supports.softens, laws.brittle
+        )
 
     @cached_property
     def _loads(self) -> Floats:
         """At the stage's end."""
         config = self._config
         loads = balanced_forces(self._discrete, config, self._rock, config.active, self.system.size)
+        self._supports.add_loads(config.pressed, config.pressure, loads)
         for region, (forces, *_) in self._state.unreleased.items():
             loads[: len(forces)] += (1 - config.stage.release[region]) * forces
         return loads
@@ -67,6 +79,8 @@ class StageProblem:
         change = (self._loads - start) * system.free
         prescribed = np.zeros(system.size)
         prescribed[config.fixed] = np.nan_to_num(config.target - self._displacement.ravel()[config.fixed])
+        if self._jacking:
+            change, prescribed = -self._supports.jack_forces() * system.free, 0 * prescribed
         # Forces cancel between cells, so round-off follows a cell's force and not the nodal sum.
         cell_forces = np.abs(self._rock.solids.history.stress[:, 0, :2]).sum(axis=1) ** 2
         noise = _ROUND_OFF * float(np.sqrt((cell_forces * self._rock.solids.areas[:, 0]).sum()))
@@ -76,6 +90,14 @@ class StageProblem:
         self._newton = Newton(system, Loading(start, change, prescribed, scale, noise))
         return Stepper(
             self._newton, discrete.model.solver.tolerance, self._state.largest_displacement, report
+        )
+
+    @property
+    def adds_no_load(self) -> bool:
+        """Whether the `stepper` has nothing to carry on."""
+        newton = self._newton
+        return not newton.loading.prescribed.any() and newton.is_balanced(
+            self._discrete.model.solver.tolerance
         )
 
     def outcome(self, stepper: Stepper, datum_points: Floats) -> tuple[State, Snapshot]:
@@ -158,10 +180,7 @@ def _without_lost_supports(
     left = {
         name: InstalledSupport(*each.remaining(config.intact)) for name, (each, _) in before.supports.items()
     }
-    if all(
-        len(state.supports[name].only(kept).stress) == len(state.supports[name].stress)
-        for name, (_, kept) in left.items()
-    ):
+    if not loses_elements(left, state.supports):
         return state.ground
     undug = replace(before.repeated(), supports=left)
     for may_yield in (True, False):  # if the rock cannot stand so, the stage itself will tell

@@ -13,8 +13,10 @@ from febem.results.summary import PROBE_KEYS
 def output_columns(model: Description) -> list[str]:
     """Known before any run, so that a mistyped name is found at once."""
     columns = [f"{name}.{key}" for name in model.probes for key in PROBE_KEYS] + ["yielded_area"]
+    supports = model.supports_in(model.schedule[-1].name or "")
     for name, kind in named_lines(model):
-        columns += [f"{name}.{key}" for key in kind.figures if key not in kind.not_in_studies]
+        keys = [key for key in kind.figures if key not in kind.needs or kind.needs[key](supports[name])]
+        columns += [f"{name}.{key}" for key in keys if key not in kind.not_in_studies]
     return columns + ["safety_factor"] * bool(model.safety)
 
 

@@ -85,7 +85,9 @@ def _outputs(result: Result) -> dict[str, float]:
     outputs = {"yielded_area": facts["yielded_area"]}
     for table in ("probes", "faults", "supports"):
         for name, values in facts[table].items():
-            outputs |= {f"{name}.{key}": v for key, v in (values or {}).items() if not isinstance(v, bool)}
+            outputs |= {
+                f"{name}.{key}": v for key, v in (values or {}).items() if not isinstance(v, bool | str)
+            }
     return outputs
 
 

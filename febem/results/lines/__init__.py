@@ -10,9 +10,10 @@ from febem.results.lines.bolts import BOLTS
 from febem.results.lines.faults import FAULTS
 from febem.results.lines.kind import LineKind
 from febem.results.lines.liners import LINERS
+from febem.results.lines.struts import STRUTS
 from febem.staging.snapshot import Snapshot
 
-LINE_KINDS = {"fault": FAULTS, "liner": LINERS, "bolts": BOLTS}  # supports by their `kind`
+LINE_KINDS = {"fault": FAULTS, "liner": LINERS, "bolts": BOLTS, "struts": STRUTS}  # supports by their `kind`
 
 
 def named_lines(model: Description) -> list[tuple[str, LineKind]]:

@@ -6,27 +6,62 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from febem.arrays import Floats
+from febem.arrays import Bools, Floats
 from febem.elements.beam import LinerState
-from febem.results.lines.kind import LineKind, largest
+from febem.materials.supports.capacity import FAILURES
+from febem.materials.supports.section import CRACKED, CRUSHED, STEEL_YIELDED
+from febem.results.lines.kind import LineKind, along_profile, failure, largest, utilisation
 from febem.results.profiles import Profile, along_sides, in_order
 from febem.results.recovery.stage_fields import StageFields
 
 
 @dataclass(frozen=True, eq=False)
 class LinerProfile(Profile):
-    """Forces per unit length of tunnel. A positive moment stretches the face towards the opening."""
+    """Forces per unit length of tunnel. A positive moment stretches the face towards the opening.
+
+    What the liner does not have is 0. The displacement is that of the wall behind it.
+    """
 
     thrust: Floats
     shear: Floats
     moment: Floats
+    utilisation: Floats
+    crushed: Bools
+    cracked: Bools
+    steel_yielded: Bools
+    set_thrust: Floats  # in one steel set
+    set_shear: Floats
+    set_moment: Floats
+    closed: Floats  # the share of their travel that yielding elements have used
+    contact_pressure: Floats
+    contact_shear: Floats
+    gap: Floats
+    slip: Floats  # of the liner, in the direction of `distance`
 
 
 def liner_profile(fields: StageFields, state: LinerState) -> LinerProfile:
     """A liner's forces."""
+    shape = state.thrust.shape
+
+    def columns(values: Floats | None, count: int) -> Floats:
+        return np.asarray(
+            in_order(np.zeros((*shape, count)) if values is None else values.reshape(*shape, count)).T
+        )
+
+    damage = columns(state.damage, 1)[0].astype(int)
     return LinerProfile(
-        *along_sides(fields, state.sides), *map(in_order, (state.thrust, state.shear, state.moment))
+        *along_sides(fields, state.sides),
+        *map(in_order, (state.thrust, state.shear, state.moment)),
+        along_profile(state, in_order, shape),
+        *((damage & flag) > 0 for flag in (CRUSHED, CRACKED, STEEL_YIELDED)),
+        *columns(state.set_forces, 3),
+        *columns(state.closed, 1),
+        *columns(state.contact, 4),
     )
+
+
+def _peak(values: Floats | None, column: int) -> float | None:
+    return None if values is None else largest(np.abs(values[..., column]))
 
 
 LINERS = LineKind(
@@ -34,12 +69,29 @@ LINERS = LineKind(
     table="supports",
     state=LinerState,
     profile=liner_profile,
-    arrays=("thrust", "shear", "moment"),
+    arrays=(
+        "thrust", "shear", "moment", "utilisation", "crushed", "cracked", "steel_yielded", "set_thrust",
+        "set_shear", "set_moment", "closed", "contact_pressure", "contact_shear", "gap", "slip",
+    ),
     points=3,
     figures={
         "max_thrust": lambda state: largest(state.thrust),
         "min_thrust": lambda state: 0.0 - largest(-state.thrust),
         "max_moment": lambda state: largest(np.abs(state.moment)),
         "max_shear": lambda state: largest(np.abs(state.shear)),
+        "max_set_thrust": lambda state: _peak(state.set_forces, 0),
+        "max_set_moment": lambda state: _peak(state.set_forces, 2),
+        "max_closed": lambda state: None if state.closed is None else largest(state.closed),
+        "max_gap": lambda state: _peak(state.contact, 2),
+        "max_slip": lambda state: _peak(state.contact, 3),
+        "utilisation": utilisation,
+        "failure": lambda state: failure(state, FAILURES),
     },
-)
+    not_in_studies=("failure",),
+    needs={
+        **dict.fromkeys(("max_set_thrust", "max_set_moment"), lambda liner: liner.steel_sets),
+        "max_closed": lambda liner: liner.yielding_elements,
+        **dict.fromkeys(("max_gap", "max_slip"), lambda liner: liner.contact),
+        "utilisation": lambda liner: liner.is_rated,
+    },
+)  # fmt: skip

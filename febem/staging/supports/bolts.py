@@ -1,121 +1,199 @@
-"""Bonds bolts to the cells that they cross."""
+"""A set of bolts: tendons that bear on plates, and bars that are bonded to the cells they cross."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
-from febem.elements.bolt import BoltLaw, BoltState, Segments, bolt_operator, end_displacements
-from febem.elements.lines import Lines
-from febem.elements.solid import cell_areas
-from febem.errors import ModelError, warn
-from febem.fem.fields import DofMap
+from febem.elements.bolt import BoltState, Segments, bonded_operator, spread_operator
+from febem.elements.lines import LineOperator, Lines
 from febem.fem.stress_points import History
-from febem.mesh.locate import shape_values
-from febem.mesh.places import place
+from febem.materials.supports.bar import STATE_SIZE, BarLaw
 from febem.model import Bolts
 from febem.staging.discrete_model import DiscreteModel
+from febem.staging.supports.bearing import Bearing, Wall, plate_bearing
+from febem.staging.supports.bolt_output import BoltPart, bolt_output
 from febem.staging.supports.bolt_pattern import bolt_pattern
-from febem.staging.supports.placement import Placement
+from febem.staging.supports.bolt_segments import (
+    GAUGE,
+    BeyondMeshError,
+    bolt_segments,
+    bond_stiffness,
+    is_embedded,
+)
+from febem.staging.supports.placement import MAIN, Placement, Site, plate_widths
 
-_SAMPLES_A_BOLT = 200
-_SEGMENTS_A_CELL = 2
+__all__ = ["BeyondMeshError", "BoltPlacement", "jacked"]
 
-
-class BeyondMeshError(ModelError):
-    """A bolt ends outside the mesh; a larger one may hold it."""
+_ON_THE_WALL = 0.005  # of its length: how near a bolt's head is to a wall that it bears on
 
 
 @dataclass(frozen=True, eq=False)
 class BoltPlacement(Placement):
-    """A set of bolts, as segments."""
+    """An end-anchored bolt is one tendon. A grouted one is `bars`, after a tendon if it has a plate."""
 
     output = "bolts"
-    discrete: DiscreteModel
-    bolts: Bolts
-    segments: Segments
+    support: Bolts
+    tendons: Segments
+    bars: Segments
+    lengths: Floats  # by bolt
+    liners: Mapping[str, Placement]  # those that the plates may bear on
+    bearings: tuple[Bearing, ...] = ()  # of the tendons' heads and toes
 
     @classmethod
-    def installed(cls, discrete: DiscreteModel, support: Bolts, active: Bools, path: str) -> Self:
-        return cls(discrete, support, _segments(discrete, support, active, path))
+    def installed(
+        cls, discrete: DiscreteModel, name: str, active: Bools, liners: Mapping[str, Placement], path: str
+    ) -> Self:
+        bolts = discrete.model.supports[name]
+        assert isinstance(bolts, Bolts)
+        lines = np.array(bolts.lines) if bolts.lines else bolt_pattern(discrete, bolts, active, path)
+        tendons, bars = bolt_segments(discrete, bolts, lines, active, path)
+        lengths = np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1)
+        return cls(discrete, name, bolts, tendons, bars, lengths, liners)._held_by(active)[0]
 
-    def remaining(self, intact: Bools) -> tuple[Self, Ints]:
-        kept = np.flatnonzero(_is_embedded(self.discrete, self.segments, intact))
-        return replace(self, segments=self.segments.only(kept)), kept
+    def remaining(self, intact: Bools) -> tuple[Self, dict[str, Ints]]:
+        return self._held_by(intact)
 
-    @classmethod
-    def families(cls, placed: Sequence[tuple[Self, History | None]], dofs: DofMap) -> list[Lines]:
-        return [each._family(history) for each, history in placed]
+    def _held_by(self, solid: Bools) -> tuple[Self, dict[str, Ints]]:
+        bonded = is_embedded(self.discrete, self.bars, solid)
+        held = is_embedded(self.discrete, self.tendons, solid)
+        if self.support.anchorage == "grouted":
+            held &= np.isin(self.tendons.joints[:, 1], self.bars.joints[bonded, 0])
+        tendons = self.tendons.only(held)
+        bearings = self._bearings(tendons, solid) if held.any() else ()
+        kept = {self._bar_part: np.flatnonzero(bonded), self._tendon_part: np.flatnonzero(held)}
+        return replace(self, tendons=tendons, bars=self.bars.only(bonded), bearings=bearings), kept
 
-    def _family(self, history: History | None) -> Lines:
-        bolts, segments = self.bolts, self.segments
-        history = history or History.virgin(np.full((len(segments.bolt), 1, 1), bolts.pretension), 1)
-        law = BoltLaw(bolts) if bolts.yield_load or bolts.anchorage == "end" else None
-        shares = self.discrete.symmetry.shares(segments.ends)
-        return Lines(bolt_operator(self.discrete.grid, segments, bolts, shares), history, law)
+    def _bearings(self, tendons: Segments, solid: Bools) -> tuple[Bearing, Bearing]:
+        wall, lengths, axes = Wall(self.discrete, solid), self.lengths[tendons.bolt], tendons.axes
+        sides = wall.met_by(tendons.ends[:, 0], axes, _ON_THE_WALL * lengths).sides
+        widths = plate_widths(self.support.plate, lengths, sides, self.liners)
+        head = plate_bearing(wall, tendons.ends[:, 0], axes, widths, sides >= 0)
+        if self.support.anchorage == "end":
+            return head, plate_bearing(
+                wall, tendons.ends[:, 1], axes, lengths / 10, np.zeros(len(axes), bool)
+            )
+        nodes = self.discrete.grid.cells[tendons.hosts[:, 1]]
+        return head, Bearing(nodes, tendons.shapes[:, 1, :, None] * axes[:, None])
 
-    def state(self, history: History, displacement: Floats) -> BoltState:
-        segments, yielded = self.segments, (history.yielded.ravel() & BoltLaw.YIELDED) > 0
-        moved = end_displacements(self.discrete.grid, segments, displacement)
-        return BoltState(segments.bolt, segments.ends, moved, history.stress.ravel(), yielded)
+    def families(self, histories: Mapping[str, History], site: Site) -> dict[str, Lines]:
+        bolts, bars, parts = self.support, self.bars, {}
+        slips = site.dofs.add(f"slip of {self.name}", np.unique(bars.joints), 1.0) if bolts.slips else None
+        if bolts.anchorage == "grouted":
+            law = self._law(bars, is_tendon=False)
+            unknowns = slips.unknowns(bars.joints) if slips else None
+            operator = bonded_operator(self.discrete.grid, bars, unknowns, self._rows(bars), law.stiffness)
+            history = _started(
+                histories.get(self._bar_part), law, 0.0 if bolts.free_length else bolts.pretension
+            )
+            parts[self._bar_part] = Lines(operator, history, law if bolts.is_rated else None)
+        if self.bearings:
+            law = self._law(self.tendons, is_tendon=True)
+            toes = self.tendons.joints[:, 1:]
+            operator = self._tendon_operator(
+                site, slips.unknowns(toes) if slips else np.full_like(toes, -1), law
+            )
+            history = _started(histories.get(self._tendon_part), law, bolts.pretension)
+            is_jacked = site.jacking and bolts.locked and not histories
+            parts[self._tendon_part] = (
+                jacked(operator, history) if is_jacked else Lines(operator, history, law)
+            )
+        return parts
 
+    def state(self, families: Mapping[str, Lines], displacement: Floats) -> BoltState:
+        parts = [
+            BoltPart(segments, law, _started(families[part].history if part in families else None, law, 0.0))
+            for segments, part in ((self.tendons, self._tendon_part), (self.bars, self._bar_part))
+            for law in [self._law(segments, segments is self.tendons)]
+        ]
+        return bolt_output(self.discrete.grid, self.support, *parts, displacement)
 
-def _segments(discrete: DiscreteModel, bolts: Bolts, active: Bools, path: str) -> Segments:
-    """Segments from head to toe; grouted ones that would lie in an opening are left out."""
-    lines = np.array(bolts.lines) if bolts.lines else bolt_pattern(discrete, bolts, active, path)
-    pieces = [_divide(discrete, line, bolts.anchorage == "grouted", path) for line in lines]
-    ends = np.concatenate(pieces)
-    number = np.repeat(np.arange(len(lines)), [len(piece) for piece in pieces])
-    hosts, local = discrete.locator.find(ends.reshape(-1, 2), active)
-    shapes = shape_values(discrete.grid, hosts, local)
-    segments = Segments(number, ends, hosts.reshape(-1, 2), shapes.reshape(-1, 2, 8))
-    embedded = _is_embedded(discrete, segments, active)
-    lost = np.setdiff1d(number, number[embedded])
-    if len(lost):
-        head, toe = (place(discrete.grid, end) for end in lines[lost[0]])
-        raise ModelError(
-            f"{path}: the bolt from {head} to {toe} has no hold: it lies in or across an opening. "
-            "Move it or change its length."
+    @property
+    def softens(self) -> bool:
+        return self.support.rupture_strain is not None
+
+    @property
+    def jacked_part(self) -> str | None:
+        return self._tendon_part if self.support.locked and self.bearings else None
+
+    @property
+    def _tendon_part(self) -> str:
+        return MAIN if self.support.anchorage == "end" else "tendons"
+
+    @property
+    def _bar_part(self) -> str:
+        return "bars" if self.support.anchorage == "end" else MAIN
+
+    def _rows(self, segments: Segments) -> Floats:
+        return self.discrete.symmetry.shares(segments.ends) / self.support.out_of_plane_spacing
+
+    def _tendon_operator(self, site: Site, slips: Ints, law: BarLaw) -> LineOperator:
+        (head, toe), lengths, count = self.bearings, self.tendons.lengths, len(slips)
+        unknowns = np.hstack([site.face(head.nodes, self.liners), site.face(toe.nodes, {}), slips])
+        stretch = np.hstack(
+            [-head.weights.reshape(count, -1), toe.weights.reshape(count, -1), np.ones((count, 1))]
         )
-    if not embedded.all():
-        where = place(discrete.grid, ends[~embedded][0].mean(axis=0))
-        warn(f"{path}: bolts pass through an opening near {where}. Those lengths are left out.")
-    return segments.only(embedded)
+        weights = self._rows(self.tendons) * lengths
+        return spread_operator(unknowns, (stretch / lengths[:, None])[:, None], weights, law.stiffness)
 
-
-def _is_embedded(discrete: DiscreteModel, segments: Segments, solid: Bools) -> Bools:
-    """Which segments lie in `solid` cells from end to end."""
-    shares = np.linspace(0, 1, 18)[1:-1, None]
-    samples = segments.ends[:, :1] * (1 - shares) + segments.ends[:, 1:] * shares
-    inside = discrete.locator.find(samples.reshape(-1, 2), solid)[0].reshape(-1, len(shares)) >= 0
-    hosted = (segments.hosts >= 0) & solid[segments.hosts]
-    return np.all(np.hstack([inside, hosted]), axis=1)
-
-
-def _divide(discrete: DiscreteModel, line: Floats, grouted: bool, path: str) -> Floats:
-    """(segments, 2, 2), finer where the cells are."""
-    shares = np.linspace(0, 1, _SAMPLES_A_BOLT)
-    points = line[0] + shares[:, None] * (line[1] - line[0])
-    cells = discrete.locator.find(points)[0]
-    if (cells < 0).any():
-        raise BeyondMeshError(
-            f"{path}: a bolt leaves the mesh near {place(discrete.grid, points[cells < 0][0])}. "
-            "Shorten it, keep it off that part of the wall with arc, or enlarge the mesh (mesh.extent)."
+    def _law(self, segments: Segments, is_tendon: bool) -> BarLaw:
+        bolts = self.support
+        columns = [np.full(len(segments.bolt), bolts.young * bolts.area)]
+        if bolts.slips and not is_tendon:
+            dowel = self._dowel_stiffness(segments) * segments.lengths * segments.crosses
+            columns += [dowel, *[np.full(len(dowel), bond_stiffness(bolts) / 2)] * 2]
+        limits = (bolts.shear_strength, bolts.bond_strength, bolts.rupture_strain)
+        law = BarLaw(
+            np.column_stack(columns),
+            bolts.yield_load or math.inf,
+            is_tendon,
+            *(each or math.inf for each in limits),
         )
-    if discrete.in_boundary_region[cells[1:-1]].any():
-        raise ModelError(
-            f"{path}: a bolt enters a boundary element region. Leave that rock to finite elements."
-        )
-    if not grouted:
-        return line[None]
-    density = np.linalg.norm(line[1] - line[0]) / np.sqrt(cell_areas(discrete.grid, cells))
-    crossed = np.concatenate([[0], np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(shares))])
-    count = max(round(_SEGMENTS_A_CELL * crossed[-1]), 4)
-    joints = line[0] + np.interp(np.linspace(0, crossed[-1], count + 1), crossed, shares)[:, None] * (
-        line[1] - line[0]
+        return law._replace(gauged=_gauge(segments, GAUGE * bolts.diameter)) if bolts.rupture_strain else law
+
+    def _dowel_stiffness(self, segments: Segments) -> Floats | float:
+        """Unless stated, that of two long beams, end to end, in rock that acts as springs."""
+        bolts, model = self.support, self.discrete.model
+        if bolts.shear_stiffness or not bolts.shear_strength:
+            return bolts.shear_stiffness or 0.0
+        moduli = np.array([material.young for material in model.materials.values()])
+        bending = bolts.young * math.pi * bolts.diameter**4 / 64
+        rock = moduli[self.discrete.material[segments.hosts]].min(axis=1)
+        return np.asarray(bending * (rock / (4 * bending)) ** 0.75)
+
+
+def jacked(operator: LineOperator, history: History) -> Lines:
+    """Bars whose force a jack holds, however their ends move."""
+    return Lines(operator._replace(stiffness=np.zeros_like(operator.stiffness)), history)
+
+
+def _started(history: History | None, law: BarLaw, tension: float) -> History:
+    """That of new bars if there is none. The first release stored only a state's first column."""
+    if history is None:
+        stress = np.zeros_like(law.stiffness)
+        stress[:, 0] = tension
+        return History.virgin(stress[:, None], STATE_SIZE)
+    return history._replace(
+        state=np.pad(history.state, [(0, 0), (0, 0), (0, STATE_SIZE - history.state.shape[2])])
     )
-    return np.stack([joints[:-1], joints[1:]], axis=1)
+
+
+def _gauge(segments: Segments, gauge: float) -> Callable[[Floats], Floats]:
+    """What turns the bars' strains into means over the `gauge` length round the middle of each."""
+    lengths = segments.lengths
+    is_first = np.diff(segments.joints[:, 0], prepend=-2) > 1
+    # All are laid along one line, with room between those that are not joined.
+    far = np.cumsum(lengths + 2 * gauge * is_first)
+    ends = np.column_stack([far - lengths, far]).ravel()
+    window = far - lengths / 2 + np.array([[-gauge / 2], [gauge / 2]])
+
+    def gauged(strain: Floats) -> Floats:
+        stretch = np.cumsum(np.column_stack([np.zeros_like(strain), strain * lengths]).ravel())
+        return np.diff(np.interp(window, ends, stretch), axis=0)[0] / gauge if len(strain) else strain
+
+    return gauged
