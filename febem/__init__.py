@@ -36,6 +36,7 @@ if TYPE_CHECKING:
         Mesh,
         MohrCoulomb,
         Output,
+        Permeability,
         Polygon,
         Rectangle,
         Reinforcement,
@@ -48,15 +49,17 @@ if TYPE_CHECKING:
         SteelSets,
         Struts,
         UniformStress,
+        Water,
         YieldingElements,
     )  # fmt: skip
 
 __all__ = [
     "Baker", "Bolts", "Circle", "Contact", "ConvergenceError", "DepthStress", "Displacement", "DruckerPrager",
     "Dxf", "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer", "Liner", "Material",
-    "Mesh", "Model", "ModelError", "MohrCoulomb", "Output", "Polygon", "Rectangle", "Reinforcement",
-    "Residual", "Restraint", "Result", "Safety", "SelfWeight", "Solver", "Stage", "SteelSets", "Struts",
-    "UniformStress", "YieldingElements", "__version__", "analytical", "load", "read_result", "study",
+    "Mesh", "Model", "ModelError", "MohrCoulomb", "Output", "Permeability", "Polygon", "Rectangle",
+    "Reinforcement", "Residual", "Restraint", "Result", "Safety", "SelfWeight", "Solver", "Stage",
+    "SteelSets", "Struts", "UniformStress", "Water", "YieldingElements", "__version__", "analytical", "load",
+    "read_result", "study",
 ]  # fmt: skip
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

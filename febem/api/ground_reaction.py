@@ -29,7 +29,7 @@ _FEWEST_LOAD_STEPS = 10
 class GroundReaction:
     """Each array has a value for every state of equilibrium, from before any `release` onward.
 
-    `pressure` is the mean normal stress that is left on the wall. `closure`, its mean inward movement, and
+    `pressure` is the mean effective stress that is left on the wall. `closure`, its mean inward movement, and
     `max_movement` count from just before it was dug. If the ground `collapsed`, the curve ends at the last
     equilibrium. `stages` holds the state at each point.
     """
@@ -124,6 +124,11 @@ def _stages(
     first = next((n for n, stage in enumerate(schedule) if set(stage.excavate) & set(regions)), len(schedule))
     earlier = schedule[:first]
     dug = tuple(dict.fromkeys([*(schedule[first].excavate if first < len(schedule) else ()), *regions]))
+    water = (
+        schedule[first].model_dump(include={"drains", "seals", "water_table"})
+        if first < len(schedule)
+        else {}
+    )
     held = earlier[-1].release if earlier else {}
     return earlier, [
         Stage(
@@ -131,6 +136,7 @@ def _stages(
             excavate=() if release else dug,
             release=held | dict.fromkeys(dug, release),
             steps=math.ceil(_FEWEST_LOAD_STEPS / (len(releases) - 1)),
+            **({} if release else water),
         )
         for release in releases.tolist()
     ]
@@ -157,4 +163,6 @@ def _on_wall(stage: StageResult, regions: tuple[str, ...]) -> tuple[float, float
         np.concatenate([getattr(wall, key) for wall in walls])
         for key in ("normal_stress", "normal_displacement", "displacement")
     )
+    if stage.model.water:
+        stress = stress - stage.pore_pressure(np.concatenate([wall.points for wall in walls]))
     return float(np.average(stress, weights=weights)), float(np.average(inward, weights=weights)), moved

@@ -42,6 +42,8 @@ class Case:
         """The one material of all the ground that stays."""
         model = self.model
         rock = model.materials[model.ground.material]
+        if model.water:
+            raise NotApplicable("It is for dry ground, but the model has water.")
         if model.faults:
             raise NotApplicable("The model has faults.")
         if any(stage.fill for stage in self.stages):

@@ -18,6 +18,7 @@ from febem.model.stages import Restraint, Stage
 from febem.model.strength import Yielding
 from febem.model.supports import Support
 from febem.model.table import Name, Point, Table
+from febem.model.water import Water
 
 
 class Description(Table):
@@ -27,6 +28,7 @@ class Description(Table):
     materials: dict[Name, Material]
     ground: Ground
     in_situ: InSitu | None = None
+    water: Water | None = None
     mesh: MeshSource = Field(default_factory=Mesh)
     regions: dict[Name, Name] = Field(default_factory=dict)
     openings: dict[Name, Opening] = Field(default_factory=dict)
@@ -45,6 +47,7 @@ class Description(Table):
     def _check(self) -> Self:
         for check in (_check_materials, _check_ground, _check_geometry, _check_supports, _check_releases):
             check(self)
+        _check_water(self)
         return self
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
@@ -202,6 +205,34 @@ def _check_supports(model: Description) -> None:
                 standing[name] = standing[name].changed(changes)
             except (ValueError, ModelError) as error:
                 raise ValueError(f"{path}.{name}: {error}") from None
+
+
+def _check_water(model: Description) -> None:
+    if model.water:
+        raise ValueError("water: this is not available yet.")
+    draining: set[str] = set()
+    for number, stage in enumerate(model.stages):
+        for key in ("drains", "water_table"):
+            if getattr(stage, key) in ((), None):
+                continue
+            if model.water is None:
+                raise ValueError(f"stages.{number}.{key}: the model has no water. Add a [water] table.")
+            if model.ground.boundary_element_regions:
+                raise ValueError(
+                    f"stages.{number}.{key}: pore pressure cannot change in ground.boundary_element_regions. "
+                    "Remove them."
+                )
+        if stage.water_table is not None and model.water and model.water.table is None:
+            raise ValueError(
+                f"stages.{number}.water_table: the water has a pressure, not a table, to change."
+            )
+        if stage.water_table is not None and model.has_far_field:
+            raise ValueError(f"stages.{number}.water_table: a new table needs a finite mesh with restraints.")
+        for name in stage.seals:
+            _require(f"stages.{number}.seals", "drain", name, draining - set(stage.drains))
+        draining = (draining - set(stage.seals)) | set(stage.drains)
+    if model.water and model.water.table is None and isinstance(model.in_situ, SelfWeight):
+        raise ValueError("water.pressure: ground under its own weight needs water.table instead.")
 
 
 def _check_releases(model: Description) -> None:

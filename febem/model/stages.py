@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from febem.model.table import Count, Keyword, Name, Names, Number, Point, Share, Table
+from febem.model.water import Elevation
 
 _OneOrSeveral = Annotated[
     Annotated[Name, Tag("<one>")] | Annotated[Names, Field(min_length=1), Tag("<several>")],
@@ -66,4 +67,7 @@ class Stage(Table):
     changes: dict[Name, dict[Name, Number]] | None = None
     pressures: dict[Name, Number] = Field(default_factory=dict)
     displacements: dict[Name, Displacement] = Field(default_factory=dict)
+    drains: Names = ()
+    seals: Names = ()
+    water_table: Elevation | None = None
     steps: Count | None = None

@@ -22,7 +22,8 @@ def plot_stage(stage: StageValues, field: str = "displacement", ax: Any = None, 
 
     Maps: "displacement", "ux", "uy", "sxx", "syy", "szz", "sxy", "major_principal_stress" (or "stress"),
     "minor_principal_stress", "differential_stress", "strength_factor", "plastic_strain", "yield",
-    "materials" and "mesh". Their options: `view`, "mesh" or (left, right, bottom, top); `limits`, of the
+    "materials" and "mesh"; with water, "pore_pressure", "head", "flow", "major_effective_stress" and
+    "minor_effective_stress". Their options: `view`, "mesh" or (left, right, bottom, top); `limits`, of the
     colours; `deformed`, True or a magnification; `mesh`, to draw the cells; `directions`, to draw or leave
     out arrows and crosses; and `cmap`.
 
@@ -34,7 +35,7 @@ def plot_stage(stage: StageValues, field: str = "displacement", ax: Any = None, 
     field = str(field)
     kind = requests.ALIASES.get(field, field)
     heading = stage.name if stage.converged else f"{stage.name}, collapsed at {stage.share:.1%} of its load"
-    if kind in requests.MAPS:
+    if kind in requests.MAPS or kind in maps.WATER_FIELDS:
         _check_options(field, options, _MAP_OPTIONS)
         cmap = options.pop("cmap", None)
         picture = requests.requested_map(stage, kind, **options)
@@ -48,7 +49,7 @@ def plot_stage(stage: StageValues, field: str = "displacement", ax: Any = None, 
         _check_options(field, options, [])
         kind, name = named[field], field
     else:
-        known = [*requests.MAPS, *requests.CHARTS, *named]
+        known = [*requests.MAPS, *maps.WATER_FIELDS, *requests.CHARTS, *named]
         raise ModelError(f'There is no "{field}" to plot. {suggestion(field, known)}')
     return canvas.draw_charts(requests.requested_charts(stage, kind, name and str(name)), heading, ax)
 

@@ -48,6 +48,18 @@ FIELDS = {
     "strength_factor": Field("Strength factor", lambda at: at.strength_factor, DIVERGING[-2:0:-1]),
     "plastic_strain": Field("Plastic shear strain", lambda at: at.plastic_strain, HEAT),
 }
+WATER_FIELDS = {
+    "pore_pressure": Field("Pore pressure", lambda at: at.pore_pressure),
+    "head": Field("Hydraulic head", lambda at: at.head),
+    "flow": Field("Flow of water", lambda at: np.hypot(*at.flow.T)),
+    "major_effective_stress": Field(
+        "Major effective stress σ1′", lambda at: _principal(at, 1) - at.pore_pressure
+    ),
+    "minor_effective_stress": Field(
+        "Minor effective stress σ3′", lambda at: _principal(at, -1) - at.pore_pressure
+    ),
+}
+ALL_FIELDS = FIELDS | WATER_FIELDS
 _FACTORS = np.array([1, 1.05, 1.2, 1.5, 2, 3, 5])
 _SAMPLES = 40_000  # pixels from which the colours' limits are chosen
 
@@ -62,13 +74,15 @@ _KINDS = {
 
 
 def contour_map(scene: Scene, name: str, limits: tuple[float, float] | None = None) -> Map:
-    """One of the FIELDS."""
+    """One of ALL_FIELDS."""
+    if name in WATER_FIELDS and scene.nodal.pore_pressure is None:
+        raise ModelError(f'The model has no water, so there is no "{name}" to plot. Add a [water] table.')
     if name == "strength_factor" and scene.nodal.strength_factor is None:
         raise ModelError(
             "No material has a strength, so there is no strength factor to plot. Give one; "
             "with solver.elastic, the run stays elastic."
         )
-    return _contours(scene, FIELDS[name], limits, name)
+    return _contours(scene, ALL_FIELDS[name], limits, name)
 
 
 def mechanism_map(scene: Scene, mechanism: Floats) -> Map:

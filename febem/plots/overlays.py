@@ -10,6 +10,7 @@ from febem.plots.figures import Polyline, Viewport, strokes
 from febem.plots.scene import Quantity, Scene
 from febem.plots.section import curves
 from febem.plots.supports import VIEWS
+from febem.plots.water import water_table
 from febem.results.tensors import principal
 
 FAULT = "#5c3a12"
@@ -20,7 +21,7 @@ _THIRDS = np.array([0, 2, 2, 2, 2, 1])  # the node that stands for each sixth of
 def structures(scene: Scene, magnification: float = 0.0) -> list[Polyline]:
     """The stage's outlines, faults and supports, with what has yielded marked."""
     section, snapshot = scene.section, scene.snapshot
-    lines = list(scene.outlines)
+    lines = list(scene.outlines) + water_table(scene)
     for fault in snapshot.faults.values():
         points = curves(section.points[section.grid.side_nodes(fault.sides)])
         now, ever = fault.yielding[:, _THIRDS] != 0, fault.yielded[:, _THIRDS] != 0

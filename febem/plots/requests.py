@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -38,18 +39,17 @@ def stage_map(
     magnification: float = 0.0,
 ) -> Map:
     """One of the MAPS. `marks` are arrows on displacement and otherwise the crosses of principal stress."""
-    if field in maps.FIELDS:
+    if field in maps.ALL_FIELDS:
         picture = maps.contour_map(scene, field, limits)
     else:
         picture = maps.yield_map(scene) if field == "yield" else maps.material_map(scene)
     if field == "mesh":
         picture.title, picture.edges = "Mesh", scene.section.edges(scene.snapshot.material >= 0)
-    if marks or (marks is None and (field == "displacement" or "principal" in field)):
+    if marks or (marks is None and (field in ("displacement", "flow") or "principal" in field)):
         moves = field in ("displacement", "ux", "uy")
-        picture.lines += (
-            overlays.arrows(scene, lambda at: at.displacement) if moves else overlays.crosses(scene)
-        )
-        if picture.scale is None or maps.FIELDS[field].colors is not SEQUENTIAL:  # white would not show
+        vector = "displacement" if moves else "flow" if field in ("pore_pressure", "head", "flow") else None
+        picture.lines += overlays.arrows(scene, attrgetter(vector)) if vector else overlays.crosses(scene)
+        if picture.scale is None or maps.ALL_FIELDS[field].colors is not SEQUENTIAL:  # white would not show
             picture.lines[0] = picture.lines[0]._replace(color=INK)
     picture.lines += overlays.structures(scene, magnification)
     return picture

@@ -85,6 +85,18 @@ class _Lattice:
     def plastic_strain(self) -> Floats:
         return np.zeros(len(self.points))
 
+    @cached_property
+    def pore_pressure(self) -> Floats:
+        return self._stage.pore_pressure(self.points)
+
+    @cached_property
+    def head(self) -> Floats:
+        return self._stage.head(self.points)
+
+    @cached_property
+    def flow(self) -> Floats:
+        return self._stage.flow(self.points)
+
     def spread(self, quantity: Quantity, viewport: Viewport) -> Floats:
         """Bilinear between those corners that are in the ground."""
         values = np.full(self._used.shape, np.nan)

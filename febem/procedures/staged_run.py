@@ -70,6 +70,8 @@ class StagedRun:
             snapshot = self._solve_stage(before, config, partial(progress, self.solved))
             self.solved += 1
             self.cautions = cautions(self.discrete, snapshot) | self.cautions
+            if config.water:
+                self.cautions = config.water.cautions(config is self.configs[-1]) | self.cautions
             yield snapshot
 
     def problem(self, number: int) -> StageProblem:

@@ -63,6 +63,7 @@ def _ground(model: Description) -> list[list[str]]:
         "Material": ground.material,
         "In-situ stress": in_situ,
         "Ground surface": ground.surface is not None and f"level, at y = {_text(ground.surface)}",
+        "Water": _text(model.water),
         "Far field": f"{far}, by boundary elements" if model.has_far_field else "none",
         "Boundary element regions": _text(ground.boundary_element_regions),
         "Restraints": "; ".join(

@@ -19,6 +19,8 @@ from febem.staging.regions import material_number, region_cells
 from febem.staging.restraints import Hold, restrained_nodes, restrained_sides, warn_of_asymmetry
 from febem.staging.rigid_body import check_held
 from febem.staging.supports.installation import InstalledSupport, installed_supports
+from febem.staging.water.plausibility import check_water
+from febem.staging.water.stage_water import StageWater
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class Configuration:
     target: Floats = field(default_factory=lambda: np.empty(0))  # their displacement; NaN: stay put
     holds: tuple[Hold, ...] = ()  # what fixes them
     supports: dict[str, InstalledSupport] = field(default_factory=dict)
+    water: StageWater | None = None
 
     @cached_property
     def active(self) -> Bools:
@@ -77,6 +80,12 @@ def configure_stages(discrete: DiscreteModel) -> list[Configuration]:
         configs.append(replace(config, supports=supports))
     if _is_cut_in_half(discrete, configs[-1]):
         warn_of_asymmetry(discrete.model)
+    if discrete.model.water:
+        check_water(discrete, configs)
+        water = None
+        for number, config in enumerate(configs):
+            water = StageWater(discrete, config, number, water)
+            configs[number] = replace(config, water=water)
     return configs
 
 

@@ -11,15 +11,18 @@ from febem.arrays import Floats, Ints
 from febem.compute import kernel
 from febem.elements.solid import gauss_coordinates
 from febem.mesh import FREE, Grid
-from febem.model import DepthStress, Description, Layer, UniformStress
+from febem.model import DepthStress, Description, Layer, SelfWeight, UniformStress
+from febem.seepage.hydrostatic import Hydrostatic
 from febem.staging.regions import cell_materials
 
 
 class InSituStress:
-    """The model's in-situ stress; zero where it has none, or takes it from self-weight."""
+    """The model's effective in-situ stress; zero where it has none, or takes it from self-weight."""
 
     def __init__(self, model: Description, grid: Grid) -> None:
         self._model, self._grid = model, grid
+        # Under self-weight the water comes with the weight, as a load.
+        self.holds_water = model.water is not None and not isinstance(model.in_situ, SelfWeight)
 
     def at(self, points: Floats, cells: Ints | None = None) -> Floats:
         """(p, 4). `cells` tells which side of an upright contact between materials each point is on."""
@@ -29,13 +32,17 @@ class InSituStress:
             stress[:] = given.components
         elif isinstance(given, DepthStress):
             stress[:, 1] = self._overburden(points, cells)
+            if self.holds_water:
+                stress[:, 1] -= Hydrostatic.of(self._model).buoyancy(points, self._model.ground.surface)
             stress[:, 0] = stress[:, 2] = given.locked_in + given.k * stress[:, 1]
+        if self.holds_water and not isinstance(given, DepthStress):
+            stress[:, :3] -= Hydrostatic.of(self._model).pressure(points)[:, None]
         return stress
 
     def in_cells(self) -> Floats:
         """(cells, 4, 4): at the Gauss points."""
         count = len(self._grid.cells)
-        varies = isinstance(self._model.in_situ, DepthStress)
+        varies = isinstance(self._model.in_situ, DepthStress) or self.holds_water
         if varies:
             return self.at(gauss_coordinates(self._grid).reshape(-1, 2)).reshape(count, 4, 4)
         return np.tile(self.at(np.zeros((1, 2))), (count, 4, 1))

@@ -21,6 +21,7 @@ from febem.staging.configuration import Configuration
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.rock_mass import Dug, GroundState, RockMass
 from febem.staging.snapshot import Walls
+from febem.staging.water.loads import add_water_forces, make_effective, wall_excess
 
 _ISOTROPIC = np.array([1.0, 1.0, 1.0, 0.0])
 
@@ -41,6 +42,8 @@ def balanced_forces(
     forces = np.zeros(size)
     rock.add_in_situ_forces(forces)
     add_wall_loads(discrete, config, on, forces)
+    if config.water:
+        add_water_forces(discrete, config, rock, on, forces)
     cells = rock.solids.cells
     weighs = np.where(
         config.original[cells], isinstance(discrete.model.in_situ, SelfWeight), discrete.model.fill_has_weight
@@ -86,6 +89,8 @@ def excavation(
     _add_in_situ_traction(discrete, discrete.grid.twins[wall[own]], -1, forces)
     wall = facing(discrete.grid, np.flatnonzero(dug))
     wall = wall[config.intact[discrete.grid.cell_of(wall)]]
+    if before.water:
+        make_effective(discrete, before, dug, forces)
     return Excavation(forces, wall, _stress_across(discrete, before, state, wall))
 
 
@@ -123,6 +128,8 @@ def known_walls(
     for region, held in unreleased.items():
         _, own, theirs = np.intersect1d(sides, held.sides, return_indices=True)
         stress[own] += (1 - config.stage.release[region]) * held.stress[theirs]
+    if config.water:
+        stress += wall_excess(discrete, config, sides)
     known = np.isfinite(stress).all(axis=(1, 2))
     if passing := {region: held for region, held in unreleased.items() if len(held.passed)}:
         passed = sum((1 - config.stage.release[region]) * held.passed for region, held in passing.items())

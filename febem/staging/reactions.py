@@ -53,5 +53,7 @@ def _in_situ_force(discrete: DiscreteModel, config: Configuration, hold: Hold, s
     bears &= ~np.isin(hold.sides, config.pressed)
     sides, forces = hold.sides[bears], np.zeros_like(grid.points)
     stress = discrete.in_situ.along(sides, frames(grid, sides, LOAD_POINTS).position)
+    if config.water and discrete.in_situ.holds_water:
+        stress[..., :3] += config.water.start.pore_water.along(sides, LOAD_POINTS)[..., None]
     add_side_forces(grid, sides, stress * shares[bears, None, None], forces.ravel())
     return float(forces[:, hold.axis].sum())

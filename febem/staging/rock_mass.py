@@ -108,6 +108,12 @@ class RockMass:
                 (initial - self.faults.history.stress) * mirrored[:, None, None], forces
             )
 
+    def add_pore_forces(self, in_cells: Floats, in_faults: Floats, forces: Floats) -> None:
+        """Add the push of pore pressures at the points of all cells and of all fault elements."""
+        self.solids.add_forces_of(-in_cells[self.solids.cells, :, None] * np.array([1.0, 1, 1, 0]), forces)
+        if self.faults:
+            self.faults.add_forces_of(-in_faults[self._fault_elements, :, None] * np.array([1.0, 0]), forces)
+
     def state(self, displacement: Floats) -> GroundState:
         """The committed state."""
         faults = self._state.faults

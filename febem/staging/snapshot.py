@@ -17,6 +17,7 @@ from febem.elements.beam import LinerState
 from febem.elements.bolt import BoltState
 from febem.elements.boundary_region import BoundaryState
 from febem.elements.interface import FaultState
+from febem.seepage.pore_water import WaterState
 
 
 class Walls(NamedTuple):
@@ -60,6 +61,8 @@ class Snapshot:
     reactions: dict[str, list[float]] = field(default_factory=dict)  # [fx, fy] on the ground, by boundary
     internal_lengths: dict[str, float] = field(default_factory=dict)  # by material; none in the first release
     nonlocal_state: Floats = field(default_factory=lambda: np.empty(0))  # what they append to `rock_state`
+    water: WaterState | None = None  # if there is any, all stresses here are effective
+    inflow: dict[str, float] = field(default_factory=dict)  # by drain
 
     @property
     def faults(self) -> dict[str, FaultState]:

@@ -139,6 +139,8 @@ class StageProblem:
             boundary_regions=regions,
             lines={"faults": rock.fault_states(displacement)} | self._supports.states(shown),
             restart=state.restart_arrays(),
+            water=config.water.seepage.state if config.water else None,
+            inflow=config.water.seepage.inflow if config.water else {},
             reactions=self._reactions(),
         )
         return state, snapshot

@@ -20,6 +20,7 @@ from febem.elements.boundary_region import BoundaryState
 from febem.errors import ModelError
 from febem.mesh.grid import Grid
 from febem.results.lines import LINE_KINDS
+from febem.seepage.pore_water import WaterState
 from febem.staging.snapshot import Datum, SafetySearch, Snapshot, Walls
 
 _GRID_ARRAYS = ("points", "cells", "twins", "origins")
@@ -50,6 +51,8 @@ def write_snapshot(snapshot: Snapshot, file: BinaryIO, **more: Any) -> None:
     header = {name: getattr(snapshot, name) for name in _SCALARS}
     header |= {"boundary_regions": len(snapshot.boundary_regions), "restart": list(snapshot.restart)}
     parts: dict[str, Any] = {"datum": snapshot.datum, "walls": snapshot.walls}
+    if snapshot.water:
+        parts["water"] = snapshot.water
     parts |= {f"boundary_regions.{number}": state for number, state in enumerate(snapshot.boundary_regions)}
     for kind in LINE_KINDS.values():
         states = snapshot.lines.get(kind.key, {})
@@ -90,6 +93,7 @@ def read_snapshot(path: Path) -> Snapshot:
             datum=part(Datum, "datum"),
             walls=part(Walls, "walls"),
             boundary_regions=tuple(part(BoundaryState, f"boundary_regions.{number}") for number in regions),
+            water=part(WaterState, "water") if "water.table" in arrays else None,
             restart=_by_name(arrays, "restart", header["restart"]),
         )
 

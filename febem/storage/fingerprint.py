@@ -21,6 +21,8 @@ _SCRIPT_READS = re.compile(rb'\b(?:Include|Merge)\s*\(?\s*"([^"]+)"')
 def fingerprint(description: Description) -> dict[str, str]:
     """A digest for each table that bears on a stage, and "stages.N" for each. Files count by content."""
     parts = {key: value for key, value in description if key not in _NO_BEARING}
+    if description.water is None:
+        del parts["water"]
     parts |= {f"stages.{number}": stage for number, stage in enumerate(description.schedule)}
     digests = {}
     for key, value in parts.items():

@@ -83,6 +83,7 @@ def _attempt(model: Description, grid: Grid | None) -> RunRecord:
 def _outputs(result: Result) -> dict[str, float]:
     facts = result.stages[-1].summary()
     outputs = {"yielded_area": facts["yielded_area"]}
+    outputs |= {f"{name}.inflow": flow for name, flow in facts.get("inflow", {}).items()}
     for table in ("probes", "faults", "supports"):
         for name, values in facts[table].items():
             outputs |= {
