@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from febem.model.drawn_points import Polyline
 from febem.model.strength import Strength, Yielding
 from febem.model.table import Name, NotNegative, Number, Poisson, Positive, PositiveOrInfinite
+
+Reach = Annotated[Positive, Field(gt=1)]  # in radii of the openings
 
 
 class JointSet(Yielding):
@@ -34,22 +36,16 @@ class Material(Yielding):
     internal_length: NotNegative | None = None
 
 
-class Fault(Yielding):
-    """A plane of weakness along a line group (`on`) or through `points`."""
+class Discontinuity(Yielding):
+    """What a fault, or each joint of a network, is made of: springs with a strength, or a filling."""
 
-    on: Name | None = None
-    points: Polyline | None = None
     normal_stiffness: Positive | None = None
     shear_stiffness: Positive | None = None
     material: Name | None = None
     thickness: Positive | None = None
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        if (self.on is None) == (self.points is None):
-            raise ValueError("give either `on` (a line group of the mesh) or `points`.")
-        if self.points is not None and len(set(self.points)) < 2:
-            raise ValueError("points needs at least two different points.")
+    def _check_contact(self) -> Self:
         springs, filling = (self.normal_stiffness, self.shear_stiffness), (self.material, self.thickness)
         by_springs = None not in springs and filling == (None, None)
         by_filling = None not in filling and springs == (None, None) and self.strength is None
@@ -58,6 +54,21 @@ class Fault(Yielding):
                 "give either normal_stiffness and shear_stiffness (and a strength), "
                 "or material and thickness, not a mixture."
             )
+        return self
+
+
+class Fault(Discontinuity):
+    """A plane of weakness along a line group (`on`) or through `points`."""
+
+    on: Name | None = None
+    points: Polyline | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.on is None) == (self.points is None):
+            raise ValueError("give either `on` (a line group of the mesh) or `points`.")
+        if self.points is not None and len(set(self.points)) < 2:
+            raise ValueError("points needs at least two different points.")
         return self
 
 

@@ -102,6 +102,7 @@ Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), BeforeValidator
 Poisson = Annotated[float, Field(gt=-1, lt=0.5, allow_inf_nan=False), BeforeValidator(_number)]
 Acute = Annotated[float, Field(ge=0, lt=90, allow_inf_nan=False), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_whole_number)]
+Seed = Annotated[int, Field(ge=0), BeforeValidator(_whole_number)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_name)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_one_or_more)]
 Point = Annotated[tuple[Number, Number], BeforeValidator(_point)]

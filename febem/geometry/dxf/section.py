@@ -38,7 +38,7 @@ class _File:
 
 def read_loop(source: Dxf, is_opening: bool = True) -> list[Piece]:
     """The pieces of the outline, end to end."""
-    pieces, notes = _read(source, True, _WIDEST_OPENING if is_opening else _WIDEST_GROUND)
+    (pieces,), notes = _read(source, True, _WIDEST_OPENING if is_opening else _WIDEST_GROUND)
     for note in notes:
         warn(note)
     return pieces
@@ -46,20 +46,29 @@ def read_loop(source: Dxf, is_opening: bool = True) -> list[Piece]:
 
 def read_line(source: Dxf) -> tuple[tuple[XY, ...], list[str]]:
     """The points of a line in the direction drawn, with chords for its curves; and the warnings to give."""
-    pieces, notes = _read(source, False, _WIDEST_GROUND)
+    (pieces,), notes = _read(source, False, _WIDEST_GROUND)
     return tuple(map(tuple, polyline(pieces).tolist())), notes
 
 
-def _read(source: Dxf, closed: bool, widest: float) -> tuple[list[Piece], list[str]]:
+def read_lines(source: Dxf) -> list[tuple[XY, ...]]:
+    """The points of every line as it was drawn, for lines that may cross and need not join."""
+    chains, notes = _read(source, None, _WIDEST_GROUND)
+    for note in notes:
+        warn(note)
+    return [tuple(map(tuple, polyline(pieces).tolist())) for pieces in chains]
+
+
+def _read(source: Dxf, closed: bool | None, widest: float) -> tuple[list[list[Piece]], list[str]]:
+    """The one closed or open chain of pieces; with None, one for each curve."""
     file = _File(hashlib.sha256(content_of(source.file)).digest(), source.file)
     place = f'{source.file}, layer "{source.layer}"' if source.layer else str(source.file)
     try:
-        pieces, notes = _section(
+        chains, notes = _section(
             file, source.layer, source.scale, source.offset, source.tolerance, closed, widest
         )
     except ValueError as error:
         raise ModelError(f"{place}: {error}") from None
-    return list(pieces), [f"{place}: {note}" for note in notes]
+    return [list(pieces) for pieces in chains], [f"{place}: {note}" for note in notes]
 
 
 @lru_cache(maxsize=2)
@@ -74,9 +83,9 @@ def _section(
     scale: float | None,
     offset: XY | None,
     tolerance: float | None,
-    closed: bool,
+    closed: bool | None,
     widest: float,
-) -> tuple[list[Piece], list[str]]:
+) -> tuple[list[list[Piece]], list[str]]:
     drawing, notes = _drawing(file), list[str]()
     chosen = _chosen(drawing, layer, notes)
     curves = [curve for on_layer in chosen.values() for curve in on_layer]
@@ -88,22 +97,25 @@ def _section(
         # Joined where they were drawn, so that errors give places that can be found in the drawing.
         matrix = plane.matrix
         flat = curves if plane.is_plan else [curve.mapped(matrix) for curve in curves]
-        pieces = [piece for curve in flat for piece in curve.pieces()]
-        pieces = thinned(pieces, closed, tolerance, scale or 1.0, notes)
-        chains = joined(pieces, closed)
-        pieces = outermost(chains) if closed else only_line(chains)
+        if closed is None:
+            drawn = [pieces for curve in flat if (pieces := list(curve.pieces()))]
+            kept = chains = [thinned(pieces, False, tolerance, scale or 1.0, notes) for pieces in drawn]
+        else:
+            pieces = [piece for curve in flat for piece in curve.pieces()]
+            chains = joined(thinned(pieces, closed, tolerance, scale or 1.0, notes), closed)
+            kept = [outermost(chains) if closed else only_line(chains)]
     except ValueError as error:
         names = ", ".join(repr(drawing.names[name]) for name in list(chosen)[:20])
         raise ValueError(f"{error}{f' Or name its layer: one of {names}.' * (len(chosen) > 1)}") from None
-    if len(chains) > 1:
+    if len(chains) > len(kept):
         notes.append(
             f"of {len(chains)} closed outlines only the outermost is used, with all that it holds. "
             "To use an inner one, give it a layer of its own and name that."
         )
     if scale or offset:
         x, y = np.divide(offset or (0, 0), -(scale or 1)).tolist()
-        pieces = [piece.local((x, y), 1 / (scale or 1)) for piece in pieces]
-    line = polyline(pieces)
+        kept = [[piece.local((x, y), 1 / (scale or 1)) for piece in pieces] for pieces in kept]
+    line = np.concatenate([polyline(pieces) for pieces in kept])
     if not plane.is_plan:
         x_axis, y_axis = (
             ", ".join(f"{value:.3g}" for value in axis.round(6) + 0.0) for axis in plane.axes[:2]
@@ -115,7 +127,7 @@ def _section(
         )
     if scale is None:
         notes += _doubts_of_units(drawing.units, float(np.ptp(line, axis=0).max()), widest)
-    return pieces, notes
+    return kept, notes
 
 
 def _chosen(drawing: Drawing, layer: str | None, notes: list[str]) -> dict[str, list[Curve]]:

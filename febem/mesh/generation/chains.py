@@ -51,15 +51,19 @@ class Chain:
             points[number == i] = self.edges[i].piece.at(t[number == i] - i)
         return points
 
+    def node_parameters(self) -> Floats:
+        """(cells + 1,): those of the cells' ends."""
+        numbers = np.concatenate([[0], np.cumsum(self.counts)])
+        return np.interp(np.interp(np.arange(numbers[-1] + 1), numbers, self.stops), self.cells, self.t)
+
     def nodes(self, parts: int = 1) -> Floats:
         """(parts × cells + 1, 2): the cells' ends, and points that cut each into equal parts."""
-        numbers = np.concatenate([[0], np.cumsum(self.counts)])
-        t = np.interp(np.interp(np.arange(numbers[-1] + 1), numbers, self.stops), self.cells, self.t)
+        t = self.node_parameters()
         if parts > 1:
             joins = np.arange(len(self.edges) + 1)
             along = np.concatenate([[0], np.cumsum([edge.piece.length for edge in self.edges])])
             ends = np.interp(t, joins, along)
-            between = np.interp(np.arange(parts * numbers[-1] + 1) / parts, np.arange(len(t)), ends)
+            between = np.interp(np.arange(parts * (len(t) - 1) + 1) / parts, np.arange(len(t)), ends)
             t = np.interp(between, along, joins)
         return self.at(t)
 
