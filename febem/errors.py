@@ -35,13 +35,13 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"Choose from {listed}{', ...' if len(names) > 20 else ''}."
 
 
-_warnings: ContextVar[tuple[list[str], set[str]] | None] = ContextVar("warnings", default=None)
+_warnings: ContextVar[tuple[list[str], set[str] | None] | None] = ContextVar("warnings", default=None)
 
 
 def warn(message: str) -> None:
     """Log a warning for the user, once a run, and keep it for the run's results whatever the log level."""
     kept, logged = _warnings.get() or ([], set())
-    if message not in logged:
+    if logged is not None and message not in logged:
         logging.getLogger("febem").warning(message)
         logged.add(message)
     if message not in kept:
@@ -49,10 +49,10 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def collecting_warnings(earlier: Iterable[str] = ()) -> Iterator[list[str]]:
+def collecting_warnings(earlier: Iterable[str] = (), logged: bool = True) -> Iterator[list[str]]:
     """The list of what this thread warns of inside the block, after `earlier` ones, already logged."""
     given = list(earlier)
-    token = _warnings.set((given, set(given)))
+    token = _warnings.set((given, set(given) if logged else None))
     try:
         yield given
     finally:

@@ -28,6 +28,8 @@ class NodalFields:
     material: Ints  # (k,): position in the model's materials
     filled: Bools  # (k,)
     yield_state: YieldState  # each (k,): the highest in the cell
+    stress_error: Floats  # (k,): an estimate, in units of stress
+    singular: Bools  # (k,): whether the cell touches a place where stress has no finite value
 
 
 def nodal_fields(fields: StageFields) -> NodalFields:
@@ -61,6 +63,8 @@ def nodal_fields(fields: StageFields) -> NodalFields:
         material=snapshot.material[output_mesh.cells],
         filled=snapshot.filled[output_mesh.cells],
         yield_state=YieldState.from_flags(now, ever),
+        stress_error=fields.stress_error.by_cell,
+        singular=fields.singularities.cells[output_mesh.cells],
     )
 
 

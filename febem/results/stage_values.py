@@ -105,6 +105,12 @@ class StageValues:
         return self._facts["yielded_area"]
 
     @property
+    def stress_error(self) -> float:
+        """The estimated error of the stress, over its change from in situ, away from singular points."""
+        stored = self._facts.get("stress_error")
+        return self.fields.stress_error.relative if stored is None else stored
+
+    @property
     def reactions(self) -> dict[str, list[float]]:
         """[fx, fy] that each restrained or displaced boundary puts on the ground, in-situ stress included."""
         return {name: list(force) for name, force in self._facts.get("reactions", {}).items()}
@@ -178,7 +184,8 @@ class StageValues:
 
     def summary(self) -> dict[str, Any]:
         """This stage's entry in summary.json."""
-        return copy.deepcopy(self._facts | {"probes": self.probes})
+        error = {"stress_error": self.stress_error} if isinstance(self._source, Snapshot) else {}
+        return copy.deepcopy(self._facts | error | {"probes": self.probes})
 
     def _located(self, points: ArrayLike) -> tuple[StageFields, Places]:
         try:

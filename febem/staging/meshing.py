@@ -24,6 +24,11 @@ def make_grid(model: Description, enlargement: float = 1.0) -> Grid:
         from febem.mesh.generation import generate_grid
 
         grid = generate_grid(model, enlargement)
+    return split_along_faults(model, grid)
+
+
+def split_along_faults(model: Description, grid: Grid) -> Grid:
+    """With the two faces of each fault given nodes of their own."""
     if not model.faults:
         return grid
     sides = np.concatenate(list(fault_sides(model, grid).values()))

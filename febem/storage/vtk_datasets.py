@@ -35,6 +35,7 @@ def ground_dataset(nodal: NodalFields, mechanism: Floats | None = None) -> Datas
         "minor_principal_direction": spatial(direction[:, ::-1] * np.array([-1, 1], np.float32), np.float32),
     }
     cell_data = {"region": nodal.region, "material": nodal.material.astype(np.int32)}
+    cell_data |= {"stress_error": nodal.stress_error, "singular": nodal.singular.astype(np.int16)}
     if nodal.strength_factor is not None:
         point_data |= {"plastic_strain": nodal.plastic_strain, "strength_factor": nodal.strength_factor}
         cell_data |= _yield_arrays(nodal.yield_state)

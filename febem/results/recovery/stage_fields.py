@@ -16,7 +16,9 @@ from febem.reference.cells import NODES, gauss_weights
 from febem.results.recovery.elastic_regions import ElasticRegion
 from febem.results.recovery.output_mesh import OutputMesh, cut_output_mesh
 from febem.results.recovery.patch_recovery import recover
+from febem.results.recovery.singular_points import Singularities, singularities
 from febem.results.recovery.strength_limit import Strengths
+from febem.results.recovery.stress_error import StressError, stress_error
 from febem.results.recovery.wall_stress import WallStress, nearest_walls, wall_stress
 from febem.results.tensors import turned_back
 from febem.staging.in_situ import InSituStress
@@ -63,7 +65,8 @@ class StageFields:
         return cut_output_mesh(self.description, self.grid, self.snapshot)
 
     @cached_property
-    def _in_situ(self) -> InSituStress:
+    def in_situ(self) -> InSituStress:
+        """The stress before any stage."""
         return InSituStress(self.description, self.grid)
 
     @cached_property
@@ -74,10 +77,25 @@ class StageFields:
         return region
 
     @cached_property
+    def patch_stress(self) -> Floats:
+        """(n, 4) at the output mesh's nodes, before walls and strength have their say."""
+        return recover(self.output_mesh, self.snapshot.stress, self.snapshot.yielded != 0)
+
+    @cached_property
+    def singularities(self) -> Singularities:
+        """Where stress has no finite value."""
+        return singularities(self.description, self.grid, self.snapshot, self.output_mesh)
+
+    @cached_property
+    def stress_error(self) -> StressError:
+        """An estimate, by cell and in all."""
+        return stress_error(self)
+
+    @cached_property
     def _recovered(self) -> tuple[Floats, WallStress]:
         output_mesh, snapshot = self.output_mesh, self.snapshot
-        nodal = recover(output_mesh, snapshot.stress, snapshot.yielded != 0)
-        walls = wall_stress(self.description, snapshot, output_mesh, nodal, self._in_situ.at)
+        nodal = self.patch_stress.copy()
+        walls = wall_stress(self.description, snapshot, output_mesh, nodal, self.in_situ.at)
         cell, local = self._on_sides(walls.sides)
         rows, positions = np.arange(len(cell)) // 3, np.tile([-1.0, 1.0, 0.0], len(walls.sides))
         stress = self._on_wall(walls, rows, positions, self._gauss(cell, local))
@@ -168,7 +186,7 @@ class StageFields:
         for number, region in enumerate(self.regions):
             if (chosen := places.region == number).any():
                 points, cells = places.points[chosen], None if region.is_far_field else places.cell[chosen]
-                stress[chosen] = self._in_situ.at(points, cells) + region.changes(points)[1]
+                stress[chosen] = self.in_situ.at(points, cells) + region.changes(points)[1]
         return stress
 
     def _stress_in_cells(self, cell: Ints, local: Floats) -> Floats:

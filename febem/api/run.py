@@ -1,0 +1,128 @@
+"""The stages and the factor of safety on one mesh, or on a larger one if yield outgrows it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from febem.api.result import StageResult
+from febem.errors import warn
+from febem.mesh import Grid
+from febem.model import Description
+from febem.procedures.staged_run import Progress, StagedRun
+from febem.procedures.strength_reduction import find_safety
+from febem.results.recovery.stress_error import coarse_mesh_warning
+from febem.staging.datum import with_datum
+from febem.staging.diagnostics import yield_at_far_field
+from febem.staging.internal_length import with_lengths_of
+from febem.staging.snapshot import SafetySearch
+from febem.staging.supports.bolts import BeyondMeshError
+from febem.storage.folder import ResultsFolder
+
+Mesher = Callable[[Description, float], Grid]
+
+_MOST_ENLARGEMENT = 8
+
+
+class Run:
+    """The stages on one mesh; `start` again for the next."""
+
+    def __init__(
+        self,
+        model: Description,
+        mesher: Mesher,
+        folder: ResultsFolder | None,
+        warnings: list[str],
+        progress: Progress,
+    ) -> None:
+        self._model, self._mesher, self._folder = model, mesher, folder
+        self._warnings, self._progress = warnings, progress
+        self._sound = len(warnings)  # how many warnings hold on any mesh
+        self.enlargement = 1.0
+        self.stages: list[StageResult] = []
+        self.safety: SafetySearch | None = None
+
+    def solve(self, resume: bool = False) -> None:
+        """Solve all that the model asks for."""
+        self.start(resume)
+        while not (self.solve_stages() and self.search_safety()):
+            self.enlargement *= 2
+            self.start(resume=False)
+
+    @property
+    def _can_enlarge(self) -> bool:
+        mesh = self._model.mesh
+        chosen = mesh.is_given or mesh.extent is not None or mesh.outline is not None
+        return self._model.has_far_field and not chosen and self.enlargement < _MOST_ENLARGEMENT
+
+    def start(self, resume: bool) -> None:
+        found = self._folder.resumable(self._model) if self._folder and resume else None
+        if found and self._folder:
+            grid, stored = found
+            self.stages = [StageResult(self._model, grid, each) for each in stored]
+            last = self.stages[-1].snapshot
+            self.enlargement = float(last.restart["enlargement"][0])
+            for message in self._folder.warnings:
+                warn(message)
+            try:
+                self.analysis = StagedRun(with_lengths_of(self._model, last), grid)
+                self.analysis.resume(len(self.stages), last)
+                self._move_datum(self._folder)
+                return
+            except BeyondMeshError:
+                if not self._can_enlarge:
+                    raise
+                warn("The new bolts reach beyond the stored mesh, so the run starts again on a larger one.")
+        while True:
+            del self._warnings[self._sound :]
+            try:
+                self.analysis = StagedRun(self._model, self._mesher(self._model, self.enlargement))
+                self.analysis.state = self.analysis.state._replace(enlargement=self.enlargement)
+                self.stages = []
+                break
+            except BeyondMeshError:
+                if not self._can_enlarge:
+                    raise
+                self.enlargement *= 2
+        if self._folder:
+            self._folder.begin(self._model, self.analysis.discrete.grid)
+
+    def _move_datum(self, folder: ResultsFolder) -> None:
+        """New stages may call for another zero of displacement, which the stored ones must then share."""
+        discrete, points = self.analysis.discrete, self.analysis.datum_points
+        if points.tolist() == self.stages[-1].datum.points.tolist():
+            return
+        snapshots = [
+            with_datum(discrete, config, points, stage.snapshot)
+            for config, stage in zip(self.analysis.configs[1:], self.stages, strict=False)
+        ]
+        folder.begin(self._model, discrete.grid)
+        stages = (StageResult(self._model, discrete.grid, each) for each in snapshots)
+        self.stages = [folder.add(stage, self._warnings, self._sound) for stage in stages]
+
+    def solve_stages(self) -> bool:
+        """False if yield reached the far field, and a larger mesh should be tried."""
+        analysis, discrete = self.analysis, self.analysis.discrete
+        too_coarse = None
+        for snapshot in analysis.snapshots(self._progress):
+            if snapshot.converged and self._can_enlarge and len(yield_at_far_field(discrete, snapshot)):
+                return False
+            for message in analysis.cautions.values():
+                warn(message)
+            stage = StageResult(self._model, discrete.grid, snapshot)
+            if snapshot.converged and not too_coarse and (too_coarse := coarse_mesh_warning(stage.fields)):
+                warn(too_coarse)
+            self.stages.append(
+                self._folder.add(stage, self._warnings, self._sound) if self._folder else stage
+            )
+        return True
+
+    def search_safety(self) -> bool:
+        """False if the mechanism outgrew the mesh, and a larger one should be tried."""
+        settings = self._model.safety
+        if settings is None:
+            return True
+        self._progress(len(self._model.schedule), 0.0)
+        self.safety = found = find_safety(self.analysis, self.stages[-1].snapshot, settings)
+        outgrown = found is not None and found.fails is None and found.stands < settings.limit
+        # With no surface for a mechanism to reach, yield would outgrow any mesh.
+        return not (outgrown and self._can_enlarge and self._model.ground.surface is not None)

@@ -1,0 +1,139 @@
+"""The error of the stress, estimated from how far the recovered field lies from each cell's own.
+
+The method is that of Zienkiewicz and Zhu (1992). Sizes are root mean squares of the tensor in the plane.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from febem.arrays import Bools, Floats
+from febem.compute import in_parallel, kernel
+from febem.mesh.places import place
+from febem.mesh.refinement import cell_sizes
+from febem.reference.cells import LINE_GAUSS_3, LINE_NODES, QUAD, TO_NODES, TRIANGLE, cell_shapes
+from febem.results.recovery.output_mesh import OutputMesh
+from febem.results.recovery.wall_stress import side_slopes
+from febem.results.tensors import turned, turned_back, unit
+
+if TYPE_CHECKING:
+    from febem.results.recovery.stage_fields import StageFields
+
+_TOO_COARSE = 0.05
+_NO_CHANGE = 1e-5  # of the stress: a smaller change is the solver's own noise
+_TENSOR = np.array([1.0, 1.0, 0.0, 2.0])  # how often each component counts
+
+
+def _mean_products() -> Floats:
+    """(2, 8, 8): the mean of N Nᵀ over each kind of cell."""
+    places, weights = LINE_GAUSS_3
+    r, s = (each.ravel() for each in np.meshgrid(places, places))
+    weights = np.outer(weights, weights).ravel() / 4
+    quad = cell_shapes(QUAD, np.column_stack([r, s]))
+    triangle = cell_shapes(TRIANGLE, np.column_stack([(1 + r) / 2, (1 - r) * (1 + s) / 4]))
+    return np.array([quad.T * weights @ quad, triangle.T * (weights * (1 - r)) @ triangle])
+
+
+_MEAN_PRODUCTS = _mean_products()
+
+
+class StressError(NamedTuple):
+    """`relative` is over the change from the in-situ stress, and leaves out the cells at singular points."""
+
+    by_cell: Floats  # (output cells,), in units of stress
+    relative: float
+    worst_cell: int  # the cell of the grid that adds most to it
+
+
+def misfits(mesh: OutputMesh, at_gauss_points: Floats, recovered: Floats) -> Floats:
+    """(output cells,): how far a tensor field (grid cells, 4, 4) lies from that recovered (n, 4)."""
+    squares = np.empty(len(mesh.cells))
+    in_parallel(_mean_squares, len(squares), mesh, np.ascontiguousarray(at_gauss_points), recovered, squares)
+    return np.sqrt(squares.clip(min=0))
+
+
+def stress_error(fields: StageFields) -> StressError:
+    """That of a stage."""
+    mesh = fields.output_mesh
+    by_cell = misfits(mesh, fields.snapshot.stress, _with_wall_tractions(fields))
+    areas = _areas(fields)
+    by_cell[areas[mesh.cells] == 0] = 0
+    counted = areas * ~fields.singularities.cells
+    # A mesh so coarse that the corners' cells are much of it cannot be judged without them.
+    areas = counted if np.count_nonzero(counted) > np.count_nonzero(areas) / 2 else areas
+    shares, scale = by_cell**2 * areas[mesh.cells], _scale(fields, areas)
+    relative = float(np.sqrt(shares.sum() / scale)) if scale else 0.0
+    return StressError(by_cell, relative, int(mesh.cells[shares.argmax()]) if len(shares) else 0)
+
+
+def coarse_mesh_warning(fields: StageFields) -> str | None:
+    """What to tell the user, if the mesh is too coarse to trust."""
+    stress, areas = fields.snapshot.stress, _areas(fields)
+    # The error is less than the stress's own variation across cells, which costs far less to find.
+    variation = ((stress[:, 1:3] - stress[:, :1]) ** 2 @ _TENSOR).mean(axis=1) @ areas
+    if variation <= (2 * _TOO_COARSE) ** 2 * _scale(fields, areas):
+        return None
+    error, grid = fields.stress_error, fields.grid
+    if error.relative <= _TOO_COARSE:
+        return None
+    remedy = "Refine it there" if fields.description.mesh.is_given else "Use a smaller mesh.size"
+    return (
+        f'In stage "{fields.snapshot.name}" the mesh is too coarse to trust: the stress errs by about '
+        f"{100 * error.relative:.0f} % of its change, and most near "
+        f"{place(grid, grid.centers[error.worst_cell])}. {remedy}, or add [accuracy] to have that done."
+    )
+
+
+def _areas(fields: StageFields) -> Floats:
+    """(grid cells,): zero but in the remaining finite elements."""
+    grid = fields.grid
+    return cell_sizes(grid.points, grid.cells) ** 2 / (1 + grid.is_triangle) * finite_elements(fields)
+
+
+def finite_elements(fields: StageFields) -> Bools:
+    """(grid cells,): those that remain, and that no boundary element region has replaced."""
+    found = fields.snapshot.material >= 0
+    for region in fields.snapshot.boundary_regions:
+        found[region.cells] = False
+    return found
+
+
+def _scale(fields: StageFields, areas: Floats) -> float:
+    """The integral of the squared change in stress."""
+    stress, filled = fields.snapshot.stress[:, :3], fields.snapshot.filled
+    initial = fields.in_situ.in_cells()[:, :3]
+    initial[filled] = 0
+    change, whole = ((each**2 @ _TENSOR).mean(axis=1) @ areas for each in (stress - initial, initial))
+    return float(max(change, _NO_CHANGE**2 * whole))
+
+
+def _with_wall_tractions(fields: StageFields) -> Floats:
+    """The recovered stress, with what is known of it on walls. One layer of cells shows no other error."""
+    mesh, (sides, given) = fields.output_mesh, fields.snapshot.walls
+    kept = fields.snapshot.material[fields.grid.cell_of(sides)] >= 0
+    nodes, stress = mesh.side_nodes(sides[kept]), fields.patch_stress.copy()
+    tangents = unit(side_slopes(mesh.points[nodes], LINE_NODES))
+    components = turned(given[kept], tangents)
+    components[..., ::2] = turned(stress[nodes], tangents)[..., ::2]
+    stress[nodes] = turned_back(components, tangents)
+    return stress
+
+
+@kernel
+def _mean_squares(
+    start: int, stop: int, mesh: OutputMesh, values: Floats, recovered: Floats, squares: Floats
+) -> None:
+    gap = np.empty(8)
+    for row in range(start, stop):
+        kind, total = int(mesh.connectivity[row, 3] < 0), 0.0
+        for k in (0, 1, 3):
+            for a in range(8):
+                gap[a] = recovered[mesh.connectivity[row, a], k]
+                for point in range(4 - kind):
+                    gap[a] -= TO_NODES[kind, a, point] * values[mesh.cells[row], point, k]
+            for a in range(8):
+                for b in range(8):
+                    total += _TENSOR[k] * gap[a] * _MEAN_PRODUCTS[kind, a, b] * gap[b]
+        squares[row] = total
