@@ -64,6 +64,15 @@ class Symmetry:
             if self.contains(mirror, self._grid.points[nodes][self.on_line[nodes, mirror.axis]]).any()
         ]
 
+    def closing_mirrors(self, chain: Ints, closed: bool) -> set[Mirror] | None:
+        """The lines whose images make a chain of sides into a loop; None if it stays open."""
+        if closed:
+            return set()
+        nodes = self._grid.side_nodes(chain)
+        start, end = self.mirrors_at(nodes[:1, 0]), self.mirrors_at(nodes[-1:, 1])
+        mirrors = {*start, *end}
+        return mirrors if start and end and len({each.axis for each in mirrors}) == len(mirrors) else None
+
     def contains(self, mirror: Mirror, points: Floats) -> Bools:
         """Which points (..., 2) lie on the line."""
         return np.abs(points[..., mirror.axis] - mirror.place) <= _TOLERANCE * self._grid.size

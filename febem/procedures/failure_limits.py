@@ -88,15 +88,12 @@ def _closing_opening(discrete: DiscreteModel, snapshot: Snapshot) -> str | None:
     sides = exposed(grid, sides[active[grid.cell_of(sides)]], active)
     sides = np.setdiff1d(sides[normal_axes(grid, sides) < 0], discrete.far_field_sides)
     for chain, closed in chains(grid, sides):
-        nodes = grid.side_nodes(chain)
-        start, end = (discrete.symmetry.mirrors_at(node) for node in (nodes[:1, 0], nodes[-1:, 1]))
-        mirrors = set() if closed else {*start, *end}
-        axes = list({mirror.axis for mirror in mirrors})
-        if not (closed or (start and end and len(axes) == len(mirrors))):
+        mirrors = discrete.symmetry.closing_mirrors(chain, closed)
+        if mirrors is None:
             continue
-        lengths, moved = _lengths(grid, chain), snapshot.displacement[nodes[:, 2]]
+        lengths, moved = _lengths(grid, chain), snapshot.displacement[grid.side_nodes(chain)[:, 2]]
         translation = np.average(moved, axis=0, weights=lengths)
-        translation[axes] = 0
+        translation[[mirror.axis for mirror in mirrors]] = 0
         movement = np.average(np.linalg.norm(moved - translation, axis=1), weights=lengths)
         if movement > _LARGE_STRAIN * lengths.sum() * 2 ** len(mirrors) / (2 * np.pi):
             where = side_place(grid, chain[np.linalg.norm(moved, axis=1).argmax()])

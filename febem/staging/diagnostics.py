@@ -73,6 +73,7 @@ def running_wall(discrete: DiscreteModel, snapshot: Snapshot) -> int | None:
     sides, stress = snapshot.walls
     bare = ~stress.any(axis=(1, 2)) & loose[snapshot.material[discrete.grid.cell_of(sides)]]
     for chain, closed in chains(discrete.grid, sides[bare]):
+        closed = discrete.symmetry.closing_mirrors(chain, closed) is not None
         if closed and snapshot.yielded[discrete.grid.cell_of(chain)].any(axis=1).all() and not snapshot.bolts:
             return int(chain[0])
     return None

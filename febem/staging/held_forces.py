@@ -41,6 +41,9 @@ def held_forces(
     }
     if not config.dug or not held:
         return held
+    for region in held.keys() & config.dug.keys() & earlier.keys():  # filled before it was wholly released
+        left = (1 - before.stage.release[region]) * earlier[region].forces
+        held[region] = held[region]._replace(forces=held[region].forces + left, passed=left)
     stands = np.zeros(len(discrete.grid.points) + 1, bool)
     stands[discrete.grid.cells[config.intact]] = True
     stands = np.repeat(stands[:-1], 2)

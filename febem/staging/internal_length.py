@@ -108,10 +108,8 @@ def _dug_area(model: Description, grid: Grid, symmetry: Symmetry) -> float:
 
 def _hole_area(grid: Grid, chain: Ints, closed: bool, symmetry: Symmetry) -> float:
     """That of a hole that was never meshed, if the chain or its mirror images run clockwise round one."""
-    nodes = grid.side_nodes(chain)
-    ends = [symmetry.mirrors_at(end) for end in (nodes[:1, 0], nodes[-1:, 1])]
-    mirrors = set() if closed else {*ends[0], *ends[1]}
-    if not closed and (not all(ends) or len({mirror.axis for mirror in mirrors}) < len(mirrors)):
+    nodes, mirrors = grid.side_nodes(chain), symmetry.closing_mirrors(chain, closed)
+    if mirrors is None:
         return 0.0
     center = grid.points[nodes[0, 0]].copy()
     for mirror in mirrors:

@@ -73,3 +73,10 @@ def test_release_of_nothing_moves_nothing_while_the_heading_is_held():
 def test_heading_released_over_a_held_bench_moves_much_as_over_rock():
     held, standing = (solved(HEADING, last, deep=True).stages[-1] for last in (BENCH, {}))
     assert error(held.displacement(POINTS[0]), standing.displacement(POINTS[0])) < 0.1
+
+
+@pytest.mark.parametrize("release", [{}, {"heading": 0.4}])
+def test_fill_that_is_dug_again_holds_its_forces(release):
+    filled = {"fill": {"heading": "rock"}, "release": release}
+    _, before, after = solved(HEADING, filled, HEADING | {"release": {"heading": 0}}).stages
+    assert error(after.displacement(POINTS), before.displacement(POINTS)) < 1e-8

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers.mirrored import given, whole
-from helpers.models import error, last, model, tunnel
+from helpers.models import coulomb, error, last, model, tunnel
 
 import febem
+from febem.staging.diagnostics import running_wall
+from febem.staging.discrete_model import DiscreteModel
 
 ROCK = febem.Material(young=200, poisson=0.3, unit_weight=0.02)
 LINER = febem.Liner(on="tunnel", thickness=0.3, young=30_000, poisson=0.2)
@@ -156,3 +160,18 @@ def test_ground_that_is_not_symmetric_is_named():
     assert (
         not block(restraints, ROCK.replace(joint_sets=[joints, joints.replace(angle=150)])).solve().warnings
     )
+
+
+def test_bare_wall_of_sand_is_known_to_run_in_a_quarter_too():
+    quarter = tunnel(
+        coulomb(1000, 0.3, 0, 40, 40),
+        {"xx": 1, "yy": 1},
+        mesh={"outline": [(0, 0), (20, 0), (20, 20), (0, 20)], "size": 0.5},
+        restraints=[{"on": ["left", "bottom"], "fix": "symmetry"}],
+        stages=[{"excavate": "tunnel", "pressures": {"tunnel": 0.1}}],
+    )
+    stage = last(quarter)
+    discrete, walls = DiscreteModel(quarter, stage.grid), stage.snapshot.walls
+    assert running_wall(discrete, stage.snapshot) is None
+    bare = replace(stage.snapshot, walls=walls._replace(stress=0 * walls.stress))
+    assert running_wall(discrete, bare) is not None
