@@ -29,6 +29,7 @@ def solve(
     """See `Model.solve`. A `mesher` may hand back grids that it has kept; `warned` is already logged."""
     if resume and out is None:
         raise ModelError("resume needs out, the results folder to go on from.")
+    model = model.with_rock_between_joints()
     if model.safety:
         check_has_strength(model)
     folder = None if out is None else ResultsFolder(out)

@@ -44,7 +44,7 @@ class Case:
         rock = model.materials[model.ground.material]
         if model.water:
             raise NotApplicable("It is for dry ground, but the model has water.")
-        if model.faults:
+        if model.discontinuities:
             raise NotApplicable("The model has faults.")
         if any(stage.fill for stage in self.stages):
             raise NotApplicable("The model places fill.")

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
-from typing import Any, Self
+import math
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from febem.errors import ModelError, suggestion
 from febem.model.ground import DepthStress, Ground, InSitu, SelfWeight, UniformStress
 from febem.model.mesh_source import Mesh, MeshSource
+from febem.model.networks import Network, between_joints, set_name
 from febem.model.paths import with_value
-from febem.model.rock import Fault, Material, Plane
+from febem.model.rock import Discontinuity, Fault, Material, Plane
 from febem.model.settings import Output, Safety, Solver
 from febem.model.shapes import Opening, Zone
 from febem.model.stages import Restraint, Stage
@@ -19,6 +21,8 @@ from febem.model.strength import Yielding
 from febem.model.supports import Support
 from febem.model.table import Name, Point, Table
 from febem.model.water import Water
+
+_LEAST_CROSSING = 5  # degrees
 
 
 class Description(Table):
@@ -34,6 +38,7 @@ class Description(Table):
     openings: dict[Name, Opening] = Field(default_factory=dict)
     zones: dict[Name, Zone] = Field(default_factory=dict)
     faults: dict[Name, Fault] = Field(default_factory=dict)
+    networks: ClassVar[dict[str, Network]] = {}
     supports: dict[Name, Support] = Field(default_factory=dict)
     restraints: tuple[Restraint, ...] = ()
     stages: tuple[Stage, ...] = ()
@@ -48,6 +53,7 @@ class Description(Table):
         for check in (_check_materials, _check_ground, _check_geometry, _check_supports, _check_releases):
             check(self)
         _check_water(self)
+        _check_networks(self)
         return self
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
@@ -73,10 +79,53 @@ class Description(Table):
         return not isinstance(self.in_situ, UniformStress)
 
     @property
+    def explicit_sets(self) -> dict[str, str]:
+        """The material of each explicit joint set of the ground, by the name of its network."""
+        return {name: material for name, material, _ in self._explicit_sets()}
+
+    @property
+    def joint_networks(self) -> dict[str, Network]:
+        """Those of the explicit joint sets, and those that are stated."""
+        return {name: network for name, _, network in self._explicit_sets()} | self.networks
+
+    @property
+    def discontinuities(self) -> dict[str, Discontinuity]:
+        """The faults and then the networks. To the solver and in results, a network is one fault."""
+        return {**self.faults, **self.joint_networks}
+
+    def _explicit_sets(self) -> Iterator[tuple[str, str, Network]]:
+        used = {self.ground.material, *self.regions.values()}
+        for name, material in self.materials.items():
+            sets = {
+                n: each
+                for n, each in enumerate(material.joint_sets, 1)
+                if dict(each).get("explicit") and name in used
+            }
+            reach = max((each.reach for each in sets.values() if each.reach), default=None)
+            yield from ((set_name(name, n), name, Network.of_set(each, reach)) for n, each in sets.items())
+
+    def with_rock_between_joints(self) -> Self:
+        """With a material after each that has explicit sets: the same without them, lest they count twice."""
+        jointed = set(self.explicit_sets.values())
+        if not jointed:
+            return self
+        materials: dict[str, Material] = {}
+        for name, material in self.materials.items():
+            materials.setdefault(name, material)
+            if name in jointed:
+                smeared = tuple(each for each in material.joint_sets if not each.explicit)
+                materials[between_joints(name)] = material.model_copy(update={"joint_sets": smeared})
+        return self.model_copy(update={"materials": materials})
+
+    def path_of(self, name: str) -> str:
+        """Where a fault or a network is stated."""
+        return f"{'faults' if name in self.faults else 'networks'}.{name}"
+
+    @property
     def parts_with_strength(self) -> list[Yielding]:
         """The materials, joint sets and faults that have a strength of their own."""
         rock = [part for material in self.materials.values() for part in (material, *material.joint_sets)]
-        return [part for part in (*rock, *self.faults.values()) if part.strength]
+        return [part for part in (*rock, *self.discontinuities.values()) if part.strength]
 
     @property
     def schedule(self) -> tuple[Stage, ...]:
@@ -101,7 +150,7 @@ class Description(Table):
 
     def fault_plane(self, name: str) -> Plane:
         """A fault's stiffness and strength. A filling gives constrained modulus / t and G / t."""
-        fault = self.faults[name]
+        fault = self.discontinuities[name]
         if fault.material is None or fault.thickness is None:
             assert fault.normal_stiffness and fault.shear_stiffness
             slip = fault.residual.strain if fault.residual else 0.0
@@ -129,16 +178,18 @@ def _check_materials(model: Description) -> None:
     uses = {"ground.material": model.ground.material}
     uses |= {f"regions.{region}": material for region, material in model.regions.items()}
     uses |= {
-        f"faults.{name}.material": fault.material for name, fault in model.faults.items() if fault.material
+        f"{model.path_of(name)}.material": fault.material
+        for name, fault in model.discontinuities.items()
+        if fault.material
     }
     for number, stage in enumerate(model.stages):
         uses |= {f"stages.{number}.fill.{region}": material for region, material in stage.fill.items()}
     for path, material in uses.items():
         _require(path, "material", material, model.materials)
-    for name, fault in model.faults.items():
+    for name, fault in model.discontinuities.items():
         if fault.material and model.materials[fault.material].joint_sets:
             raise ValueError(
-                f'faults.{name}.material: "{fault.material}" has joint sets, which a fault on a line cannot '
+                f'{model.path_of(name)}.material: "{fault.material}" has joint sets, which a line cannot '
                 "hold. Use a material without them, or mesh the stratum as a zone."
             )
 
@@ -181,6 +232,33 @@ def _check_geometry(model: Description) -> None:
     for number, stage_name in enumerate(names):
         if stage_name in names[:number]:
             raise ValueError(f'stages.{number}.name: two stages are called "{stage_name}". Rename one.')
+
+
+def _check_networks(model: Description) -> None:
+    networks = model.joint_networks
+    for name, network in networks.items():
+        material = model.explicit_sets.get(name)
+        path = f"materials.{material}.joint_sets" if material else f"networks.{name}"
+        if name in model.faults or (material and name in model.networks):
+            raise ValueError(f'{path}: a fault or a joint set is also called "{name}". Rename one.')
+        if model.mesh.is_given:
+            raise ValueError(
+                f"{path}: explicit joints are drawn only when febem makes the mesh. In your own mesh, put "
+                "them in one line group and give that to a fault's `on`."
+            )
+        if network.within:
+            _require(f"{path}.within", "zone", network.within, model.zones)
+        if network.reach and not model.openings:
+            raise ValueError(f"{path}: reach is counted in radii of the openings, and there are none.")
+        if network.between:
+            _require(f"{path}.between", "network", network.between, networks)
+            beds = networks[network.between]
+            if beds.angle is None or beds.between or beds.length:
+                raise ValueError(f'{path}.between: "{network.between}" must be a set of persistent joints.')
+            if abs(math.remainder(beds.angle - (network.angle or 0), 180)) < _LEAST_CROSSING:
+                raise ValueError(
+                    f'{path}.angle: they must cross "{network.between}" at {_LEAST_CROSSING}° or more.'
+                )
 
 
 def _check_supports(model: Description) -> None:

@@ -41,7 +41,9 @@ def plot_stage(stage: StageValues, field: str = "displacement", ax: Any = None, 
         picture = requests.requested_map(stage, kind, **options)
         return canvas.draw_map(picture if cmap is None else canvas.recolored(picture, cmap), heading, ax)
     named = dict.fromkeys([*stage.grid.regions, *stage.grid.lines], "wall")
-    named |= dict.fromkeys(stage.model.faults, "fault") | dict.fromkeys(stage.model.supports, "support")
+    named |= dict.fromkeys(stage.model.discontinuities, "fault") | dict.fromkeys(
+        stage.model.supports, "support"
+    )
     if kind in requests.CHARTS:
         _check_options(field, options, ["name"])
         name = options.get("name")

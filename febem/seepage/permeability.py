@@ -38,7 +38,7 @@ def isotropic_places(tensor: Floats, offsets: Floats) -> np.ndarray:
 
 def of_fault(model: Description, name: str) -> tuple[float, float]:
     """Transmissivity and leakance. Its own come first, then its filling's; with neither, water ignores it."""
-    fault, along, across = model.faults[name], 0.0, math.inf
+    fault, along, across = model.discontinuities[name], 0.0, math.inf
     filling = model.materials[fault.material].permeability if fault.material else None
     if filling is not None and fault.thickness:
         major, minor = (

@@ -45,7 +45,7 @@ def check_in_situ_strength(discrete: DiscreteModel) -> None:
         )
         worst = int(factor.argmin())
         if factor[worst] < _ADMISSIBLE:
-            name = list(model.faults)[discrete.fault_numbers[worst // 3]]
+            name = list(model.discontinuities)[discrete.fault_numbers[worst // 3]]
             raise ModelError(
                 f'in_situ: the in-situ stress is outside the strength of the fault "{name}", most of all at '
                 f"{side_place(grid, discrete.fault_sides[worst // 3])}, where the normal and shear "

@@ -28,7 +28,10 @@ class Laws:
     """The rock's and the faults' laws, with all strength divided by `reduction`, but for what is `exempt`."""
 
     def __init__(self, model: Description, reduction: float = 1.0, exempt: Exempt | None = None) -> None:
-        materials, planes = list(model.materials.values()), [model.fault_plane(name) for name in model.faults]
+        materials, planes = (
+            list(model.materials.values()),
+            [model.fault_plane(name) for name in model.discontinuities],
+        )
         # What is exempt takes its law from a second, unreduced copy of each table.
         factors = [reduction] + [1.0] * (exempt is not None)
         self.rock = RockLaws(materials * len(factors), np.repeat(factors, len(materials)).tolist())
@@ -38,7 +41,7 @@ class Laws:
         self.brittle = any(part.residual and part.residual.strain == 0 for part in parts)
         # A plane also softens when it opens, by losing its tensile strength.
         self.softens = any(part.residual or not isinstance(part, Material) for part in parts) or bool(
-            model.faults
+            model.discontinuities
         )
 
     def of_cells(self, cells: Ints, material: Ints) -> Ints:

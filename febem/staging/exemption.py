@@ -10,6 +10,7 @@ from febem.arrays import Bools, Ints
 from febem.errors import ModelError, suggestion
 from febem.mesh import Grid
 from febem.model import Description
+from febem.model.networks import between_joints
 
 
 class Exempt(NamedTuple):
@@ -28,17 +29,18 @@ def exempt_parts(model: Description, grid: Grid, fault_cells: Ints, fault_number
     for name in model.safety.exempt:
         if name in grid.regions:
             cells[grid.regions[name]] = True
-        elif name in model.faults:
+        elif name in model.discontinuities:
             faults.add(name)
         elif name in model.materials:
             materials.add(name)
         else:
-            known = [*grid.regions, *model.faults, *model.materials]
+            known = [*grid.regions, *model.discontinuities, *model.materials]
             raise ModelError(
                 f'safety.exempt: unknown region, fault or material "{name}". {suggestion(name, known)}'
             )
+    materials |= set(map(between_joints, materials))
     named = np.array(
-        [name in faults or each.material in materials for name, each in model.faults.items()], bool
+        [name in faults or each.material in materials for name, each in model.discontinuities.items()], bool
     )
     return Exempt(
         cells,

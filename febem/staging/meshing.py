@@ -29,16 +29,16 @@ def make_grid(model: Description, enlargement: float = 1.0) -> Grid:
 
 def split_along_faults(model: Description, grid: Grid) -> Grid:
     """With the two faces of each fault given nodes of their own."""
-    if not model.faults:
+    if not model.discontinuities:
         return grid
     sides = np.concatenate(list(fault_sides(model, grid).values()))
     return split(grid, sides, np.unique(grid.side_nodes(far_field_sides(model, grid))))
 
 
 def fault_sides(model: Description, grid: Grid) -> dict[str, Ints]:
-    """Each fault's sides, in order along it."""
+    """Each fault's sides, in order along it; then each network's, joint after joint."""
     faults: dict[str, Ints] = {}
-    mirrored = symmetry_sides(model, grid) if model.faults else np.empty(0, np.int32)
+    mirrored = symmetry_sides(model, grid) if model.discontinuities else np.empty(0, np.int32)
     for name, fault in model.faults.items():
         line = fault.on or (f"faults.{name}" if model.mesh.is_given else name)
         if line not in grid.lines:
@@ -60,6 +60,9 @@ def fault_sides(model: Description, grid: Grid) -> dict[str, Ints]:
                     f'faults.{name}: near {side_place(grid, shared[0])} it runs along "{other}". Shorten one.'
                 )
         faults[name] = np.concatenate([chain for chain, _ in chains(grid, oriented(grid, sides))])
+    for name in model.joint_networks:
+        sides = grid.lines[f"networks.{name}"]
+        faults[name] = sides[(grid.twins[sides] >= 0) | np.isin(sides, mirrored)]
     return faults
 
 

@@ -9,6 +9,7 @@ from febem.errors import ModelError, suggestion
 from febem.mesh import Grid
 from febem.mesh.places import place
 from febem.model import Description
+from febem.model.networks import between_joints
 
 
 def region_cells(grid: Grid, name: str, path: str) -> Ints:
@@ -39,4 +40,9 @@ def cell_materials(model: Description, grid: Grid) -> Ints:
                 f"{place(grid, grid.centers[clashes[0]])}. List only one, or make the regions disjoint."
             )
         material[cells], assigned_by[cells] = number, position
+    for name in set(model.explicit_sets.values()):
+        if between_joints(name) in model.materials:
+            cells = grid.regions[between_joints(name)]
+            cells = cells[material[cells] == material_number(model, name)]
+            material[cells] = material_number(model, between_joints(name))
     return material

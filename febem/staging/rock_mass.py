@@ -125,7 +125,7 @@ class RockMass:
 
     def fault_states(self, displacement: Floats) -> dict[str, FaultState]:
         """What is left of each fault."""
-        if not self._discrete.model.faults:
+        if not self._discrete.model.discontinuities:
             return {}
         discrete, grid = self._discrete, self._discrete.grid
         elements = self._fault_elements[self._unwelded]
@@ -155,7 +155,7 @@ class RockMass:
         )
         return {
             name: FaultState(*(column[numbers == number] for column in columns))
-            for number, name in enumerate(discrete.model.faults)
+            for number, name in enumerate(discrete.model.discontinuities)
         }
 
     def _fault_lines(self, placed: Bools) -> Lines | None:

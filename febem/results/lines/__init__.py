@@ -19,7 +19,12 @@ LINE_KINDS = {"fault": FAULTS, "liner": LINERS, "bolts": BOLTS, "struts": STRUTS
 def named_lines(model: Description) -> list[tuple[str, LineKind]]:
     """The model's supports and faults."""
     supports = [(name, LINE_KINDS[support.kind]) for name, support in model.supports.items()]
-    return supports + [(name, FAULTS) for name in model.faults]
+    return supports + [(name, FAULTS) for name in model.discontinuities]
+
+
+def names_in(model: Description, table: str) -> list[str]:
+    """Those of the "faults", which take in the networks, or of the "supports"."""
+    return [name for name, kind in named_lines(model) if kind.table == table]
 
 
 def kinds_in(model: Description) -> list[LineKind]:

@@ -209,7 +209,7 @@ class Drainage:
         if not len(elements):
             return []
         sides, beside = discrete.fault_sides[elements], discrete.fault_cells[elements]
-        along, across = np.array([permeability.of_fault(model, name) for name in model.faults])[
+        along, across = np.array([permeability.of_fault(model, name) for name in model.discontinuities])[
             discrete.fault_numbers[elements]
         ].T
         of_cell = conductivity[beside].min(axis=1) / frames(self._grid, sides, np.zeros(1)).jacobian[:, 0]

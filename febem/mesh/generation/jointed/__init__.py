@@ -1,0 +1,1 @@
+"""Meshes that follow thousands of joints, made by whole arrays: snap, divide the lines, triangulate."""
