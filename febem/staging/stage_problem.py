@@ -28,6 +28,7 @@ from febem.staging.rock_mass import GroundState, RockMass
 from febem.staging.snapshot import Snapshot, Walls
 from febem.staging.state import State
 from febem.staging.supports.installation import InstalledSupport, SupportSystem, loses_elements
+from febem.staging.water.loads import pressure_on_liners
 
 _ROUND_OFF = 1e-13
 
@@ -68,6 +69,8 @@ class StageProblem:
         config = self._config
         loads = balanced_forces(self._discrete, config, self._rock, config.active, self.system.size)
         self._supports.add_loads(config.pressed, config.pressure, loads)
+        if config.water and self._supports.liners:
+            self._supports.liners.take_over(*pressure_on_liners(config), loads)
         for region, (forces, *_) in self._state.unreleased.items():
             loads[: len(forces)] += (1 - config.stage.release[region]) * forces
         return loads

@@ -42,6 +42,17 @@ def add_water_forces(
     )
 
 
+def pressure_on_liners(config: Configuration) -> tuple[Ints, Floats]:
+    """The lined sides, and the water's net pressure on a liner that can part: it also fills the gap."""
+    water = config.water
+    assert water is not None
+    sides = np.unique(water.shores.lined)
+    inside = water.at_rest.pressure(frames(water.pore_water.grid, sides, LOAD_POINTS).position)
+    return sides, inside * np.isin(sides, _wetted(config))[:, None] - water.pore_water.along(
+        sides, LOAD_POINTS
+    )
+
+
 def make_effective(discrete: DiscreteModel, before: Configuration, dug: Bools, forces: Floats) -> None:
     """Leave only the effective part in the `forces` that the cells `dug` exerted on the rock round them."""
     grid, water = discrete.grid, before.water

@@ -77,7 +77,8 @@ class StageWater:
             wall = f"{when} the wall near {side_place(grid, sides[pressure.argmax()])}"
             found[f"water {kind}"] = (
                 f"{wall} has no liner and does not drain, so the rock itself holds back a water pressure of "
-                f"{pressure.max():.3g}, in effective tension. If water seeps in, name the wall in drains."
+                f"{pressure.max():.3g}, in effective tension. A bonded liner that follows takes none of it. "
+                "If water seeps in, name the wall in drains; to line it later, name its region in release."
                 if kind == "bare"
                 else f"{wall} is still pressed by water, as it is bare and its region is named in release. "
                 "Add a stage that does not name it, or name the wall in drains."
