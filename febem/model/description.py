@@ -286,8 +286,6 @@ def _check_supports(model: Description) -> None:
 
 
 def _check_water(model: Description) -> None:
-    if model.water:
-        raise ValueError("water: this is not available yet.")
     draining: set[str] = set()
     for number, stage in enumerate(model.stages):
         for key in ("drains", "water_table"):

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from febem.model.drawn_points import Polyline
 from febem.model.strength import Strength, Yielding
 from febem.model.table import Name, NotNegative, Number, Poisson, Positive, PositiveOrInfinite
+from febem.model.water import AnyPermeability
 
 Reach = Annotated[Positive, Field(gt=1)]  # in radii of the openings
 
@@ -33,6 +34,7 @@ class Material(Yielding):
     poisson: Poisson
     unit_weight: NotNegative = 0.0
     joint_sets: tuple[JointSet, ...] = ()
+    permeability: AnyPermeability | None = None
     internal_length: NotNegative | None = None
 
 
@@ -43,6 +45,8 @@ class Discontinuity(Yielding):
     shear_stiffness: Positive | None = None
     material: Name | None = None
     thickness: Positive | None = None
+    transmissivity: NotNegative | None = None
+    leakance: NotNegative | None = None
 
     @model_validator(mode="after")
     def _check_contact(self) -> Self:

@@ -57,6 +57,11 @@ def stage_report(number: int, scene: Scene, illustrated: bool, problems: list[st
         profiles += [chart for item in faults.items() for chart in charts.fault_charts(*item)]
     with optional(f"the support forces {about}", problems):
         profiles += _supports(stage, report)
+    inflow = {name: shown(flow) for name, flow in stage.inflow.items()}
+    part.tables.append(
+        TextTable("Inflow", ["Drain", "Flow per unit length"], list(map(list, inflow.items())))
+    )
+    report.key_results.update({f"Inflow to {name}": flow for name, flow in inflow.items()})
     with optional(f"the table of probes {about}", problems):
         part.tables.append(_probe_table(stage))
     with optional(f"the charts {about}", problems):
@@ -70,6 +75,10 @@ def stage_report(number: int, scene: Scene, illustrated: bool, problems: list[st
 def _fields(scene: Scene) -> list[str]:
     fields = ["displacement"] if scene.snapshot.displacement.any() else []
     fields += ["major_principal_stress", "minor_principal_stress"]
+    if scene.snapshot.water:
+        fields += ["pore_pressure", "minor_effective_stress"] + ["head", "flow"] * bool(
+            len(scene.snapshot.water.rise)
+        )
     if scene.snapshot.yielded_area:
         return [*fields, "yield", "plastic_strain", "strength_factor"]
     rock = scene.stage.model.materials.values()
@@ -160,11 +169,12 @@ def _supports(stage: StageValues, report: StageReport) -> list[Chart]:
 
 
 def _probe_table(stage: StageValues) -> TextTable:
-    rows = []
+    rows, header = [], ["ux", "uy", "σxx", "σyy", "σzz", "σxy"]
+    header += ["Pore pressure", "Head", "Flow x", "Flow y"] if stage.model.water else []
     for name, found in stage.probes.items():
-        given = np.array(list(found.values())) if found else np.full(6, np.nan)
-        values = [cleaned(value, np.abs(kind).max()) for kind in (given[:2], given[2:]) for value in kind]
+        given = np.array(list(found.values())) if found else np.full(len(header), np.nan)
+        values = [cleaned(value, np.abs(kind).max()) for kind in np.split(given, [2, 7, 8]) for value in kind]
         where = "({}, {})".format(*(shown(value, 10) for value in stage.model.probes[name]))
         rows.append([name, where, *map(shown, values)])
     note = "A dash: there is no ground at that place." * (None in stage.probes.values())
-    return TextTable("Probes", ["Probe", "At", "ux", "uy", "σxx", "σyy", "σzz", "σxy"], rows, 2, note)
+    return TextTable("Probes", ["Probe", "At", *header], rows, 2, note)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,18 @@ class NodalFields:
     yield_state: YieldState  # each (k,): the highest in the cell
     stress_error: Floats  # (k,): an estimate, in units of stress
     singular: Bools  # (k,): whether the cell touches a place where stress has no finite value
+    pore_pressure: Floats | None = None  # (n,); these are None in a model without water
+    head: Floats | None = None  # (n,)
+    flow: Floats | None = None  # (n, 2)
+
+    @property
+    def effective_stress(self) -> Floats:
+        """(n, 4)"""
+        return (
+            self.stress
+            if self.pore_pressure is None
+            else self.stress - np.outer(self.pore_pressure, [1, 1, 1, 0])
+        )
 
 
 def nodal_fields(fields: StageFields) -> NodalFields:
@@ -48,7 +60,7 @@ def nodal_fields(fields: StageFields) -> NodalFields:
         plastic = output_mesh.averaged(
             np.where(triangle, strain @ TO_NODES[1].T, strain @ TO_NODES[0].T).clip(min=0)
         )
-    return NodalFields(
+    nodal = NodalFields(
         points=output_mesh.points,
         cells=output_mesh.connectivity,
         grid_nodes=output_mesh.nodes,
@@ -65,6 +77,16 @@ def nodal_fields(fields: StageFields) -> NodalFields:
         yield_state=YieldState.from_flags(now, ever),
         stress_error=fields.stress_error.by_cell,
         singular=fields.singularities.cells[output_mesh.cells],
+    )
+    if snapshot.water is None:
+        return nodal
+    water, places = fields.water, fields.node_places
+    return replace(
+        nodal,
+        stress=water.total(places, stress),
+        pore_pressure=water.pressure(places),
+        head=water.head(places),
+        flow=water.flow(places),
     )
 
 

@@ -20,7 +20,7 @@ from febem.results.lines.faults import FaultProfile
 from febem.results.nodal import NodalFields, nodal_fields
 from febem.results.profiles import WallProfile
 from febem.results.recovery.stage_fields import Places, StageFields, YieldState
-from febem.results.summary import PROBE_KEYS, stage_facts
+from febem.results.summary import probe_keys, stage_facts
 from febem.staging.snapshot import Datum, Snapshot
 
 
@@ -116,6 +116,11 @@ class StageValues:
         return {name: list(force) for name, force in self._facts.get("reactions", {}).items()}
 
     @property
+    def inflow(self) -> dict[str, float]:
+        """The flow into each drain, per unit length of tunnel."""
+        return dict(self._facts.get("inflow", {}))
+
+    @property
     def history(self) -> Floats:
         """(iterations, 3): load share, viscosity and relative residual."""
         return self.snapshot.history
@@ -127,13 +132,16 @@ class StageValues:
 
     @cached_property
     def probes(self) -> dict[str, dict[str, float] | None]:
-        """ux, uy, sxx, syy, szz and sxy at each of the model's probes; None where there is no ground."""
+        """Displacement, total stress and any water at each probe; None where there is no ground."""
         if not self.model.probes:
             return {}
         fields, places = self._located(list(self.model.probes.values()))
-        rows = np.hstack([fields.displacement(places), fields.stress(places)])
+        columns, keys = [fields.displacement(places), fields.stress(places)], probe_keys(self.model)
+        if self.model.water:
+            columns += [fields.water.pressure(places), fields.water.head(places), fields.water.flow(places)]
+        rows = np.column_stack(columns)
         return {
-            name: dict(zip(PROBE_KEYS, row.tolist(), strict=True)) if np.isfinite(row).all() else None
+            name: dict(zip(keys, row.tolist(), strict=True)) if np.isfinite(row).all() else None
             for name, row in zip(self.model.probes, rows, strict=True)
         }
 
@@ -158,13 +166,32 @@ class StageValues:
         return StageFields.displacement(*self._located(points))
 
     def stress(self, points: ArrayLike) -> Floats:
-        """(n, 4): xx, yy, zz and xy, the in-situ stress included."""
+        """(n, 4): xx, yy, zz and xy, total, with the in-situ stress included."""
         return StageFields.stress(*self._located(points))
+
+    def effective_stress(self, points: ArrayLike) -> Floats:
+        """(n, 4): the stress less the pore pressure."""
+        return StageFields.effective_stress(*self._located(points))
+
+    def pore_pressure(self, points: ArrayLike) -> Floats:
+        """(n,): zero in dry ground."""
+        fields, places = self._located(points)
+        return fields.water.pressure(places)
+
+    def head(self, points: ArrayLike) -> Floats:
+        """(n,): the level to which water would rise in a standpipe; in deep ground, the pressure head."""
+        fields, places = self._located(points)
+        return fields.water.head(places)
+
+    def flow(self, points: ArrayLike) -> Floats:
+        """(n, 2): Darcy's flux along x and y."""
+        fields, places = self._located(points)
+        return fields.water.flow(places)
 
     def strength_factor(self, points: ArrayLike, strength: Strength | None = None) -> Floats:
         """(n,): strength over stress, at most 100, for the ground as it now is or for another `strength`."""
         fields, places = self._located(points)
-        return fields.strength_factor(places, fields.stress(places), strength)
+        return fields.strength_factor(places, fields.effective_stress(places), strength)
 
     def plastic_strain(self, points: ArrayLike) -> Floats:
         """(n,): the accumulated plastic shear strain."""

@@ -15,7 +15,12 @@ from febem.staging.snapshot import SafetySearch, Snapshot
 from febem.version import __version__
 
 FORMAT = 1
-PROBE_KEYS = ("ux", "uy", "sxx", "syy", "szz", "sxy")
+
+
+def probe_keys(description: Description) -> tuple[str, ...]:
+    """What a probe reads."""
+    water = ("pore_pressure", "head", "flow_x", "flow_y") if description.water else ()
+    return "ux", "uy", "sxx", "syy", "szz", "sxy", *water
 
 
 def stage_facts(snapshot: Snapshot) -> dict[str, Any]:
@@ -33,6 +38,7 @@ def stage_facts(snapshot: Snapshot) -> dict[str, Any]:
         else None,
         "internal_lengths": snapshot.internal_lengths,
         "reactions": snapshot.reactions,
+        **({"inflow": snapshot.inflow} if snapshot.water else {}),
         "faults": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "faults")},
         "supports": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "supports")},
     }
@@ -89,10 +95,10 @@ def probes_csv(description: Description, stages: Sequence[dict[str, Any]]) -> by
     """A row for each stage and probe, with empty values where there is no ground."""
     text = io.StringIO()
     table = csv.writer(text)
-    table.writerow(["stage", "probe", "x", "y", *PROBE_KEYS])
+    table.writerow(["stage", "probe", "x", "y", *probe_keys(description)])
     for stage in stages:
         for name, found in stage["probes"].items():
-            values = [found[key] if found else "" for key in PROBE_KEYS]
+            values = [found[key] if found else "" for key in probe_keys(description)]
             table.writerow([_as_text(stage["name"]), _as_text(name), *description.probes[name], *values])
     return text.getvalue().encode(errors="replace")
 

@@ -34,6 +34,13 @@ def ground_dataset(nodal: NodalFields, mechanism: Floats | None = None) -> Datas
         "major_principal_direction": spatial(direction, np.float32),
         "minor_principal_direction": spatial(direction[:, ::-1] * np.array([-1, 1], np.float32), np.float32),
     }
+    if nodal.pore_pressure is not None and nodal.head is not None and nodal.flow is not None:
+        point_data |= {
+            "effective_stress": np.pad(nodal.effective_stress, ((0, 0), (0, 2))),
+            "pore_pressure": nodal.pore_pressure,
+            "head": nodal.head,
+            "flow": spatial(nodal.flow),
+        }
     cell_data = {"region": nodal.region, "material": nodal.material.astype(np.int32)}
     cell_data |= {"stress_error": nodal.stress_error, "singular": nodal.singular.astype(np.int16)}
     if nodal.strength_factor is not None:

@@ -7,12 +7,15 @@ from collections.abc import Collection, Iterable
 from febem.errors import ModelError, suggestion
 from febem.model import Description
 from febem.results.lines import named_lines
-from febem.results.summary import PROBE_KEYS
+from febem.results.summary import probe_keys
 
 
 def output_columns(model: Description) -> list[str]:
     """Known before any run, so that a mistyped name is found at once."""
-    columns = [f"{name}.{key}" for name in model.probes for key in PROBE_KEYS] + ["yielded_area"]
+    columns = [f"{name}.{key}" for name in model.probes for key in probe_keys(model)] + ["yielded_area"]
+    columns += [
+        f"{name}.inflow" for name in dict.fromkeys(each for stage in model.stages for each in stage.drains)
+    ]
     supports = model.supports_in(model.schedule[-1].name or "")
     for name, kind in named_lines(model):
         keys = [key for key in kind.figures if key not in kind.needs or kind.needs[key](supports[name])]

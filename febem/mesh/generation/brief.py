@@ -14,9 +14,10 @@ from febem.errors import ModelError
 from febem.geometry.outline import Outline, first_crossing, outline, polygon_outline
 from febem.geometry.pieces import XY, Line, as_xy, enclosed_area, traced
 from febem.mesh.generation.anisotropy import fineness
-from febem.model import Bolts, Description, Layer
+from febem.model import Bolts, Description, Layer, Permeability
 
 _SNAP = 0.002  # of the smallest opening's radius
+_DRAWDOWN = 50  # depths
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Brief:
     fineness: float
     bolt_length: float
     bolt_ends: tuple[XY, ...]
+    drawdown: float = 0.0  # how far from the openings drains change the pore pressure
 
     def place(self, point: XY | Floats) -> str:
         """A local point in the user's coordinates, as text."""
@@ -135,11 +137,29 @@ def brief_of(description: Description) -> Brief:
             description.materials[name]
             for name in (description.ground.material, *description.regions.values())
         ),
+        drawdown=_drawdown(description, bodies) / unit if reach_is_free else 0.0,
         bolt_length=max((bolt.length or 0.0 for bolt in bolts), default=0.0) / unit,
         bolt_ends=tuple(
             as_xy(np.subtract(end, origin) / unit) for bolt in bolts for line in bolt.lines for end in line
         ),
     )
+
+
+def _drawdown(description: Description, bodies: list[Outline]) -> float:
+    """Only meshed ground consolidates. Under a held table the drawdown fades as depth over distance."""
+    water, surface = description.water, description.ground.surface
+    if water is None or not any(stage.drains for stage in description.stages):
+        return 0.0
+    levels = [] if surface is None else [surface]
+    if water.table is not None:
+        levels.append(max(y for _, y in water.table) if isinstance(water.table, tuple) else water.table)
+    depth = max(min(levels, default=math.inf) - min(traced(shape)[:, 1].min() for shape in bodies), 0.0)
+    if water.radius_of_influence is None:
+        return _DRAWDOWN * depth if levels else 0.0
+    permeability = description.materials[description.ground.material].permeability
+    ratio = permeability.major / permeability.minor if isinstance(permeability, Permeability) else 1.0
+    radius = water.radius_of_influence
+    return 1.1 * radius * ratio**0.25 + (depth if depth < radius else 0.0)
 
 
 def _fault_lines(name: str, given: tuple[XY, ...]) -> list[Line]:

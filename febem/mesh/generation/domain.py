@@ -63,6 +63,7 @@ def _discs(brief: Brief, enlargement: float) -> Floats:
     elif any(isinstance(zone, Bed) for _, zone in brief.zones):
         extent = max(extent, _LAYERED)
     discs = np.column_stack([centers, np.maximum(extent * radii, 1.5 * (radii + brief.bolt_length))])
+    discs[:, 2] = np.maximum(discs[:, 2], brief.drawdown)
 
     def distances(points: Floats) -> Floats:
         return np.linalg.norm(points[:, None] - centers, axis=2)

@@ -20,6 +20,7 @@ from febem.results.recovery.singular_points import Singularities, singularities
 from febem.results.recovery.strength_limit import Strengths
 from febem.results.recovery.stress_error import StressError, stress_error
 from febem.results.recovery.wall_stress import WallStress, nearest_walls, wall_stress
+from febem.results.recovery.water_fields import WaterFields
 from febem.results.tensors import turned_back
 from febem.staging.in_situ import InSituStress
 from febem.staging.snapshot import Snapshot
@@ -63,6 +64,11 @@ class StageFields:
     def output_mesh(self) -> OutputMesh:
         """The remaining cells."""
         return cut_output_mesh(self.description, self.grid, self.snapshot)
+
+    @cached_property
+    def water(self) -> WaterFields:
+        """Head, pore pressure and flow."""
+        return WaterFields(self)
 
     @cached_property
     def in_situ(self) -> InSituStress:
@@ -140,6 +146,10 @@ class StageFields:
         return values
 
     def stress(self, places: Places) -> Floats:
+        """(p, 4): total."""
+        return self.water.total(places, self.effective_stress(places))
+
+    def effective_stress(self, places: Places) -> Floats:
         """(p, 4)"""
         values = np.full((len(places.cell), 4), np.nan)
         if (own := (places.cell >= 0) & (places.region < 0)).any():
@@ -147,14 +157,14 @@ class StageFields:
         return self._with_elastic_regions(places, values)
 
     def nodal_stress(self) -> Floats:
-        """(n, 4) at `node_places`."""
+        """(n, 4): effective, at `node_places`."""
         values, places = self._recovered[0].copy(), self.node_places
         if self.strengths.exist:
             values = self.strengths.limited(self._gauss(places.cell, places.local), values)
         return self._with_elastic_regions(places, values)
 
     def strength_factor(self, places: Places, stress: Floats, strength: Strength | None = None) -> Floats:
-        """(p,) for the `stress` there."""
+        """(p,) for the effective `stress` there."""
         material = np.where(places.cell >= 0, self.snapshot.material[places.cell], -1)
         for number, region in enumerate(self.regions):
             material[places.region == number] = region.state.material
@@ -187,6 +197,10 @@ class StageFields:
             if (chosen := places.region == number).any():
                 points, cells = places.points[chosen], None if region.is_far_field else places.cell[chosen]
                 stress[chosen] = self.in_situ.at(points, cells) + region.changes(points)[1]
+                if self.snapshot.water:
+                    stress[chosen, :3] -= self.water.change(Places(*(each[chosen] for each in places)))[
+                        :, None
+                    ]
         return stress
 
     def _stress_in_cells(self, cell: Ints, local: Floats) -> Floats:

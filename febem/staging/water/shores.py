@@ -83,9 +83,8 @@ class Shores:
     @cached_property
     def lined(self) -> Ints:
         """The sides that have a liner."""
-        return np.concatenate(
-            [NO_SIDES, *(each.placement.lined_sides for each in self._config.supports.values())]
-        )
+        linings = [each.placement.lining for each in self._config.supports.values()]
+        return np.concatenate([NO_SIDES, *(lining.sides for lining in linings if lining)])
 
     def named(self, key: str) -> Ints:
         """The sides in `water.fixed_head` or `water.impermeable`."""
