@@ -25,6 +25,7 @@ from febem.staging.rigid_body import check_held
 from febem.staging.snapshot import Snapshot
 from febem.staging.stage_problem import StageProblem
 from febem.staging.state import State
+from febem.staging.supports.cautions import support_cautions
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +70,9 @@ class StagedRun:
             progress(self.solved, 0.0)
             snapshot = self._solve_stage(before, config, partial(progress, self.solved))
             self.solved += 1
-            self.cautions = cautions(self.discrete, snapshot) | self.cautions
+            self.cautions = (
+                cautions(self.discrete, snapshot) | support_cautions(self.discrete, snapshot) | self.cautions
+            )
             if config.water:
                 self.cautions = config.water.cautions(config is self.configs[-1]) | self.cautions
             yield snapshot

@@ -13,7 +13,7 @@ from matplotlib import pyplot
 import febem
 from febem.model.supports import Support
 from febem.plots import requests
-from febem.plots.capacity import capacity, capacity_charts
+from febem.plots.capacity import Capacity, capacity_charts
 from febem.plots.figures import Box, Viewport
 from febem.plots.numbers import round_levels, shown, tick_labels
 from febem.plots.scene import Scene
@@ -158,7 +158,7 @@ def test_bad_requests_say_what_is_wrong_and_leave_no_figure(field, options, mess
 
 def forces(thrust, shear, moment):
     values = np.broadcast_arrays(*np.atleast_1d(thrust, shear, moment))
-    return LinerProfile(None, None, None, None, *(each.astype(float) for each in values))
+    return LinerProfile(*[None] * 4, *(each.astype(float) for each in values), *[None] * 12)
 
 
 LINER = febem.Liner(on="t", thickness=0.2, young=1, poisson=0, compressive_strength=40, tensile_strength=5)
@@ -166,22 +166,30 @@ LINER = febem.Liner(on="t", thickness=0.2, young=1, poisson=0, compressive_stren
 
 def test_capacity_is_that_of_a_rectangular_section():
     # A = 0.2 and W = 0.2² / 6, so the faces carry 10 ± 15.
-    found = capacity(LINER, forces(2, 0, 0.1))
-    assert (found.crushing[0], found.cracking[0]) == pytest.approx((40 / 25, 5 / 5))
-    assert capacity(LINER, forces(0, 0.2, 0)).shear[0] == pytest.approx(5 / 1.5)
-    assert capacity(LINER, forces(0, 0, 0)).verdict() == "It carries no load."
+    used = Capacity(LINER, forces(2, 0, 0.1)).used
+    assert (used["crushing"][0], used["tension"][0]) == pytest.approx((25 / 40, 5 / 5))
+    assert Capacity(LINER, forces(0, 0.2, 0)).used["shear"][0] == pytest.approx(1.5 / 5)
+    assert Capacity(LINER, forces(0, 0, 0)).verdict() == "It carries no load."
     plain = LINER.replace(tensile_strength=0)
-    assert capacity(plain, forces(2, 0.1, 0.01)).least[0] == pytest.approx(40 / 11.5)
-    assert "no tensile strength is given" in capacity(plain, forces(2, 0, 0.1)).verdict()
+    assert Capacity(plain, forces(2, 0.1, 0.01)).utilisation == pytest.approx(11.5 / 40)
+    verdict = Capacity(plain, forces(2, 0, 0.1)).verdict()
+    assert "safety is 1.6, in crushing" in verdict and "no tensile strength is given" in verdict
 
 
 def test_each_envelope_is_where_its_factor_holds():
-    with_moment, with_shear = capacity_charts("liner", LINER, forces(1, 0, 0))
-    for factor, bent, sheared in zip((1, 1.5, 2), with_moment.lines, with_shear.lines, strict=False):
-        moment, thrust = bent.points.T
-        assert np.minimum(*capacity(LINER, forces(thrust, 0, moment))[:2]) == pytest.approx(factor)
+    bars = {"area": 1e-3, "offset": 0.05, "young": 7, "yield_stress": 500}
+    for liner in (LINER, LINER.replace(reinforcement=bars, tensile_strength=0)):
+        for factor, bent in zip(
+            (1, 1.5, 2), capacity_charts("", liner, forces(1, 0, 0))[0].lines, strict=False
+        ):
+            moment, thrust = bent.points.T
+            used = np.max(list(Capacity(liner, forces(thrust, 0, moment)).used.values()), axis=0)
+            assert used == pytest.approx(1 / factor)
+    for factor, sheared in zip(
+        (1, 1.5, 2), capacity_charts("", LINER, forces(1, 0, 0))[1].lines, strict=False
+    ):
         shear, thrust = sheared.points.T
-        assert capacity(LINER, forces(thrust, shear, 0)).shear == pytest.approx(factor)
+        assert Capacity(LINER, forces(thrust, shear, 0)).used["shear"] == pytest.approx(1 / factor)
 
 
 @settings(derandomize=True, deadline=None)

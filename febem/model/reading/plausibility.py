@@ -12,7 +12,7 @@ from febem.model.ground import DepthStress, SelfWeight, UniformStress
 from febem.model.rock import Material, Yielding
 from febem.model.shapes import Circle, Dxf, Polygon
 from febem.model.strength import HoekBrown
-from febem.model.supports import Bolts
+from febem.model.supports import Bolts, Liner
 
 _ONE_UNIT = "Use one set of units throughout, such as m, MN and MPa."
 
@@ -149,7 +149,9 @@ def _angles(model: Description) -> Iterator[str]:
         for name, shape in shapes.items()
     }
     for name, support in model.supports.items():
-        angles[f"supports.{name}.arc"] = max(support.arc or (0.0,), key=abs)
+        if contact := getattr(support, "contact", None):
+            angles[f"supports.{name}.contact.friction"] = contact.friction
+        angles[f"supports.{name}.arc"] = max(getattr(support, "arc", None) or (0.0,), key=abs)
     for name, material in model.materials.items():
         holders[f"materials.{name}"] = material
         for number, joints in enumerate(material.joint_sets):
@@ -185,18 +187,37 @@ def _supports(model: Description) -> Iterator[str]:
                 f"{path}.young: {support.young:g} is very low for a support (the ground has {rock:g}). "
                 f"Is it in GPa? {_ONE_UNIT}"
             )
-        elif isinstance(support, Bolts):
-            key = "pretension" if support.yield_load is None else "yield_load"
-            if (load := getattr(support, key)) > 0.1 * support.young * math.pi * support.diameter**2 / 4:
-                yield f"{path}.{key}: {load:g} would stretch the bar by over 10 %. Is it in kN? {_ONE_UNIT}"
+        elif not isinstance(support, Liner):
+            for key in ("yield_load", "pretension", "preload", "shear_strength"):
+                if (load := getattr(support, key, None) or 0) > 0.1 * support.young * support.area:
+                    yield f"{path}.{key}: {load:g} would stretch the bar over 10 %. Is it in kN? {_ONE_UNIT}"
+                    break
         if isinstance(support, Bolts):
             length = support.length or min(math.dist(*line) for line in support.lines)
             if support.diameter > length / 5:
                 yield (
                     f"{path}.diameter: {support.diameter:g} is huge for a length of {length:g}. Is it in mm?"
                 )
-        elif support.thickness > width / 2:
-            yield f"{path}.thickness: {support.thickness:g} would fill the opening. Is it in mm or cm?"
+            if (support.plate or 0) > length:
+                yield f"{path}.plate: {support.plate:g} is wider than the bolt is long. Is it in mm?"
+        elif isinstance(support, Liner):
+            yield from _liner(path, support, width)
+        elif support.area > (min(math.dist(*line) for line in support.lines) / 5) ** 2:
+            yield f"{path}.area: {support.area:g} is huge for the strut's length. Is it in cm² or mm²?"
+
+
+def _liner(path: str, liner: Liner, width: float) -> Iterator[str]:
+    for key in ("thickness", "footing"):
+        if (size := getattr(liner, key) or 0) > width / 2:
+            yield f"{path}.{key}: {size:g} would fill the opening. Is it in mm or cm?"
+    if liner.residual_tensile_strength is not None and not (liner.yields or liner.reinforcement):
+        yield f"{path}.residual_tensile_strength: it has no effect on an elastic liner. Set yields = true."
+    if liner.unit_weight * liner.thickness > 1e-4 * liner.young:
+        yield f"{path}.unit_weight: {liner.unit_weight:g} is huge for its modulus. Is it in kN? {_ONE_UNIT}"
+    steel = {f"reinforcement.{number}": bars for number, bars in enumerate(liner.reinforcement)}
+    for key, part in (*steel.items(), ("steel_sets", liner.steel_sets)):
+        if part and part.young < liner.young / 10:
+            yield f"{path}.{key}.young: {part.young:g} is far below the concrete's. Is it in GPa? {_ONE_UNIT}"
 
 
 def _releases(model: Description) -> Iterator[str]:

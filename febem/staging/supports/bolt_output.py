@@ -79,9 +79,10 @@ def _pull_out(tendons: Segments, bars: Segments, tension: Floats, law: BarLaw) -
         return np.zeros(len(tension))
     is_first = np.diff(bars.joints[:, 0], prepend=-2) > 1
     first, piece = np.flatnonzero(is_first), is_first.cumsum() - 1
-    along = np.cumsum(bars.lengths)[:, None] - bars.lengths[:, None] * [1, 0]
+    lengths = bars.lengths * ~bars.crosses
+    along = np.cumsum(lengths)[:, None] - lengths[:, None] * [1, 0]
     to_head = along - along[first, :1][piece]
-    to_toe = np.add.reduceat(bars.lengths, first)[piece, None] - to_head
+    to_toe = np.add.reduceat(lengths, first)[piece, None] - to_head
     has_plate = np.isin(bars.joints[first, 0], tendons.joints[:, 1])[piece, None] & (tension > 0)
     bonded = np.where(has_plate, to_toe, np.minimum(to_head, to_toe)).clip(min=bars.lengths.min())
     force = np.abs(tension)

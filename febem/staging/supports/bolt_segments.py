@@ -6,10 +6,11 @@ import math
 
 import numpy as np
 
-from febem.arrays import Bools, Floats
+from febem.arrays import Bools, Floats, Ints
 from febem.elements.bolt import Segments
 from febem.elements.solid import cell_areas
 from febem.errors import ModelError, warn
+from febem.mesh import Grid
 from febem.mesh.locate import shape_values
 from febem.mesh.places import place
 from febem.model import Bolts
@@ -96,7 +97,7 @@ def _divide(discrete: DiscreteModel, bolts: Bolts, line: Floats, path: str) -> t
     density = length / np.sqrt(cell_areas(discrete.grid, cells))
     density = density.clip(min=_fewest_segments(bolts, length * (1 - start)) / (1 - start) / _SEGMENTS_A_CELL)
     crossed = np.concatenate([[0], np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(shares))])
-    faults = fault_crossings(discrete, line) if bolts.slips else np.empty(0)
+    faults = fault_crossings(discrete.grid, discrete.fault_sides, line) if bolts.slips else np.empty(0)
     faults = faults[(faults > start + short) & (faults < 1 - short)]
     faults = faults[np.diff(faults, prepend=-1) > 2 * short]
     breaks = np.concatenate([[start], (faults[:, None] + [-short / 2, short / 2]).ravel(), [1]])
@@ -118,10 +119,10 @@ def _fewest_segments(bolts: Bolts, bonded: float) -> float:
     return min(wanted, _MOST_FOR_THE_BOND)
 
 
-def fault_crossings(discrete: DiscreteModel, line: Floats) -> Floats:
-    """Where faults cross a line, as rising shares of its length. One at a node may come twice."""
-    grid, span = discrete.grid, line[1] - line[0]
-    nodes = grid.points[grid.side_nodes(discrete.fault_sides)] - line[0]
+def fault_crossings(grid: Grid, sides: Ints, line: Floats) -> Floats:
+    """Where a fault's sides cross a line, as rising shares of its length. One at a node may come twice."""
+    span = line[1] - line[0]
+    nodes = grid.points[grid.side_nodes(sides)] - line[0]
     # Each side is a parabola in its local coordinate.
     start, end, middle = np.moveaxis(
         nodes @ np.column_stack([span, span[::-1] * [-1, 1]]) / (span @ span), 1, 0
