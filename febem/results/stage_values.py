@@ -15,7 +15,7 @@ from febem.errors import ModelError
 from febem.mesh.grid import Grid
 from febem.model import Description, Strength
 from febem.results import profiles
-from febem.results.lines import lines_of
+from febem.results.lines import lines_of, names_in
 from febem.results.lines.faults import FaultProfile
 from febem.results.nodal import NodalFields, nodal_fields
 from febem.results.profiles import WallProfile
@@ -147,7 +147,7 @@ class StageValues:
 
     @property
     def faults(self) -> dict[str, FaultProfile]:
-        """Tractions, slip and opening along each fault."""
+        """Tractions, slip and opening along each fault, and along all the joints of each network."""
         return self.profiles("faults")
 
     @property
@@ -159,7 +159,7 @@ class StageValues:
         """Those of the "faults" or the "supports", in the model's order."""
         fields = self.fields
         found = {name: kind.profile(fields, state) for name, kind, state in lines_of(fields.snapshot, table)}
-        return {name: found[name] for name in getattr(self.model, table) if name in found}
+        return {name: found[name] for name in names_in(self.model, table) if name in found}
 
     def displacement(self, points: ArrayLike) -> Floats:
         """(n, 2): x and y, since the in-situ state."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.results import StageValues
+from febem.results.lines import names_in
 from febem.results.lines.kind import LineKind
 from febem.results.nodal import NodalFields
 from febem.results.recovery.stage_fields import YieldState
@@ -72,7 +73,7 @@ def line_dataset(kind: LineKind, stage: StageValues) -> Dataset:
             point_data[name] = joined(attrgetter(name))
     order, cell_type = ([0, 1], vtu.LINE) if kind.points == 2 else ([0, 2, 1], vtu.QUADRATIC_LINE)
     cells = np.arange(len(points), dtype=np.int32).reshape(-1, len(order))[:, order]
-    known = list(getattr(stage.model, kind.table))
+    known = names_in(stage.model, kind.table)
     numbers = np.array([known.index(name) for name in chosen], np.int32)
     counts = [len(profile.points) // len(order) for profile in chosen.values()]
     cell_data = {kind.table.removesuffix("s"): numbers.repeat(counts)}
