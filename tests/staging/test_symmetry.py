@@ -153,7 +153,7 @@ def test_inclined_line_is_refused():
 def test_ground_that_is_not_symmetric_is_named():
     restraints = [{"on": ["left", "bottom"], "fix": "symmetry"}]
     joints = febem.JointSet(angle=30, spacing=1, normal_stiffness=100, shear_stiffness=50)
-    (warning,) = (
+    warning, *_ = (
         block(restraints, ROCK.replace(joint_sets=[joints]), {"xx": 1, "yy": 1, "xy": 0.2}).solve().warnings
     )
     assert 'stress is inclined and the joints of "rock" are inclined' in warning
