@@ -1,7 +1,18 @@
 # Every target makes the virtual environment that it needs.
-PYTHON ?= python3
 VENV ?= .venv
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN = $(VENV)/Scripts
+else
+PYTHON ?= python3
 BIN = $(VENV)/bin
+endif
+
+# DEPENDENCIES=oldest installs the least versions that pyproject.toml allows. Give it a VENV of its own.
+ifeq ($(DEPENDENCIES),oldest)
+PINS = --constraint $(VENV)/oldest.txt
+endif
+INSTALL = $(BIN)/python -m pip install --quiet $(PINS) --editable
 
 .PHONY: run test lint verify plain-fem clean
 
@@ -29,20 +40,21 @@ plain-fem: $(VENV)/.installed
 clean:
 	rm -rf $(VENV)
 
-$(BIN)/python:
+$(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+$(VENV)/.installed: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python tools/oldest_versions.py > $(VENV)/oldest.txt
+	$(INSTALL) .
 	sh tools/system-libraries.sh $(BIN)/python
 	touch $@
 
 $(VENV)/.tested: $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	$(INSTALL) ".[test]"
 	touch $@
 
 $(VENV)/.linted: $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet --editable ".[lint]"
+	$(INSTALL) ".[lint]"
 	touch $@
 
 -include benchmarks/Makefile.mk

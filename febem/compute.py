@@ -21,7 +21,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from febem.arrays import Ints
-from febem.blas import blas_threads
+from febem.blas import blas_threads, hold_accelerate
 from febem.errors import ModelError
 from febem.numba_internals import compile_cached, without_reference_counts
 
@@ -103,7 +103,7 @@ def using_threads(count: int | None) -> Iterator[None]:
 
 @cache
 def _pool(workers: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(workers, thread_name_prefix="febem")
+    return ThreadPoolExecutor(workers, thread_name_prefix="febem", initializer=hold_accelerate)
 
 
 if hasattr(os, "register_at_fork"):

@@ -15,6 +15,7 @@ from febem.staging.snapshot import SafetySearch
 from febem.storage import archive, file_names
 from febem.storage.fingerprint import fingerprint
 from febem.storage.folder import ResultsFolder
+from febem.storage.manifest import Manifest
 from febem.storage.stage_cache import StageCache, read_index
 from febem.storage.vtk_datasets import ground_dataset
 from febem.storage.vtu import as_pyvista
@@ -75,17 +76,18 @@ class Result(RunValues[StageResult, SafetyResult]):
     def read(cls, folder: str | os.PathLike[str]) -> Self:
         """The result in a folder, with no need of the model's files. Stages are loaded when used."""
         path = Path(folder).expanduser().absolute()
-        if path.name in (file_names.COLLECTION, file_names.SUMMARY) and path.is_file():
+        if path.suffix in (".pvd", ".json") and path.is_file():
             path = path.parent
         index = read_index(path)
         summary = index["summary"]
-        description = Description.from_dict(index["model"], source=str(path / file_names.INDEX))
-        cache = StageCache(path, description, archive.read_grid(path / file_names.GRID))
+        where = Manifest(path).path_of
+        description = Description.from_dict(index["model"], source=str(where(file_names.INDEX)))
+        cache = StageCache(path, description, archive.read_grid(where(file_names.GRID)))
         stages = [
             StageResult(description, cache.grid, cache.stored(number, *stored))
             for number, stored in enumerate(zip(summary["stages"], index["checksums"], strict=True), 1)
         ]
-        safety = summary["safety"] and archive.read_safety(path / file_names.SAFETY, summary["safety"])
+        safety = summary["safety"] and archive.read_safety(where(file_names.SAFETY), summary["safety"])
         return cls(description, cache.grid, stages, summary["warnings"], safety, digests=index["fingerprint"])
 
 

@@ -16,6 +16,11 @@ from febem.plots.requests import stage_map
 from febem.plots.scene import Scene
 from febem.plots.section import Section
 from febem.results import StageValues
+from febem.storage.manifest import Drafts
+from febem.storage.placing import bears, place
+
+_MARK = "Written by febem check"
+_WRITER_KEYS = {"png": "Software", "svg": "Creator", "pdf": "Creator"}
 
 
 def comparison_figures(checks: Sequence[Check], last: Scene) -> list[Map | Chart]:
@@ -42,8 +47,8 @@ def comparison_figures(checks: Sequence[Check], last: Scene) -> list[Map | Chart
     return figures
 
 
-def draw_checks(checks: Sequence[Check], stage: StageValues, path: Path) -> None:
-    """Save them side by side in one file."""
+def draw_checks(checks: Sequence[Check], stage: StageValues, path: Path) -> Path:
+    """Save them side by side in one file, and return where: another's file is not replaced."""
     from febem.plots.canvas import draw_panels
 
     section = Section(stage.model, stage.grid)
@@ -53,4 +58,8 @@ def draw_checks(checks: Sequence[Check], stage: StageValues, path: Path) -> None
     if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise ModelError(f"{path}: give a file that ends in .png, .svg or .pdf.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=130)
+    kind = path.suffix[1:].lower()
+    keys = {"metadata": {_WRITER_KEYS[kind]: _MARK}} if kind in _WRITER_KEYS else {}
+    with Drafts(path.parent) as drafts:
+        draft = drafts.write(lambda file: figure.savefig(file, format=kind, dpi=130, **keys))
+        return place(draft, path, bears(_MARK))

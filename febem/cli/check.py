@@ -54,7 +54,7 @@ def execute(options: argparse.Namespace) -> None:
         from febem.checks.comparison_plots import draw_checks
 
         target = Path(options.plot or Path(folder).expanduser() / "checks.png")
-        draw_checks(applied, result.stages[-1], target)
+        target = draw_checks(applied, result.stages[-1], target)
         print(f"\nThe comparison is drawn in {target}.")
 
 

@@ -41,6 +41,9 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _print_result(result: Result, folder: Path) -> None:
+    from febem.storage.file_names import COLLECTION
+    from febem.storage.manifest import Manifest
+
     stages = result.summary()["stages"]
     print(f"{result.model.title or 'Model'}: {result.dofs:,} unknowns")
     rows = [
@@ -62,4 +65,5 @@ def _print_result(result: Result, folder: Path) -> None:
         print(f"\nFactor of safety: {bracket}")
         if fails:
             print(result.safety.criterion)
-    print(f"\nResults are in {folder}. Open {folder / 'result.pvd'} in ParaView.")
+    collection = Manifest(folder).path_of(COLLECTION)
+    print(f"\nResults are in {folder}. Open {collection} in ParaView.")

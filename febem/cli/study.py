@@ -15,6 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="FOLDER", help="the study's folder (default: MODEL-study, here)")
     parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: one a core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    parser.add_argument(
+        "--wait", type=float, metavar="SECONDS", help="how long to wait with no worker at work (default: 120)"
+    )
     again = parser.add_mutually_exclusive_group()
     again.add_argument("--resume", action="store_true", help="keep the folder's finished runs (the default)")
     again.add_argument("--restart", action="store_true", help="do all runs again")
@@ -23,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     """Run the command."""
     from febem import study
+    from febem.study.cluster import WAIT_SECONDS
 
     folder = Path(options.out or f"{Path(options.model).stem}-study")
     result = study.run(
@@ -32,6 +36,7 @@ def execute(options: argparse.Namespace) -> None:
         client=options.scheduler,
         restart=options.restart,
         progress=sys.stderr.isatty(),
+        wait=WAIT_SECONDS if options.wait is None else options.wait,
     )
     counts = ", ".join(f"{count} {status}" for status, count in result.counts.items())
     kept = f" {result.resumed} were already finished." if result.resumed else ""
@@ -46,7 +51,7 @@ def execute(options: argparse.Namespace) -> None:
         for found in group["probabilities"]
     ]
     print_table(["event", "runs", "probability", "95 % from", "to"], rows, words=2)
-    print(f"\nThe table is {folder / 'study.csv'}.")
+    print(f"\nThe table is {result._table}.")
     if set(result.counts) == {"invalid"}:
         raise ModelError(f"no run is a valid model. {result.rows[0]['message']}")
     if "failed" in result.counts and not {"solved", "collapsed"} & set(result.counts):

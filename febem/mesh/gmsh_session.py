@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from febem.errors import ModelError
+from febem.mesh.process_state import keeping_locale_and_limits, keeping_signals_and_environment
 
 _LOCK = threading.RLock()
 # One thread makes meshes reproducible.
@@ -20,6 +21,12 @@ _DEBIAN = (
     "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxft2 libfontconfig1 libxinerama1 libgomp1"
 )
 _FEDORA = "mesa-libGLU libglvnd-glx libXrender libXcursor libXfixes libXft fontconfig libXinerama libgomp"
+_HOW_TO_GET = """Gmsh is not installed. febem needs it to mesh shapes and .geo scripts.
+  Install it with: pip install gmsh
+  On ARM Linux, where pip has none: conda install -c conda-forge python-gmsh
+    or sudo apt-get install python3-gmsh, with a virtual environment made with --system-site-packages
+  On ARM Windows: install febem in an x64 Python
+  Or mesh on another machine (febem mesh MODEL.toml), and give its mesh.msh as mesh.file"""
 
 
 @contextmanager
@@ -30,7 +37,9 @@ def gmsh_session(source: str = "Gmsh") -> Iterator[Any]:
         if gmsh.isInitialized():
             cleanup.enter_context(_set_aside(gmsh))
         else:
-            gmsh.initialize(readConfigFiles=False, interruptible=False)
+            cleanup.enter_context(keeping_locale_and_limits())
+            with keeping_signals_and_environment():
+                gmsh.initialize(readConfigFiles=False, interruptible=False)
             cleanup.callback(_finalize, gmsh)
         for name, value in _OPTIONS.items():
             gmsh.option.setNumber(name, value)
@@ -47,7 +56,7 @@ def _imported() -> Any:
     try:
         import gmsh
     except ImportError:
-        raise ModelError("Gmsh is not installed. Install it with: pip install gmsh") from None
+        raise ModelError(_HOW_TO_GET) from None
     except OSError as error:
         raise ModelError(
             f"Gmsh cannot load a system library ({error}). Install those it needs.\n"
@@ -61,7 +70,8 @@ def _finalize(gmsh: Any) -> None:
     # A handler remembered from the caller's earlier use of Gmsh would be put back, and fail in a thread.
     remembered, gmsh.prev_interrupt_handler = gmsh.prev_interrupt_handler, None
     try:
-        gmsh.finalize()
+        with keeping_signals_and_environment():
+            gmsh.finalize()
     finally:
         gmsh.prev_interrupt_handler = remembered
 

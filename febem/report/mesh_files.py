@@ -18,14 +18,15 @@ from febem.report.parts import optional
 from febem.results.nodal import region_numbers
 from febem.staging.regions import cell_materials
 from febem.storage import vtu
-from febem.storage.manifest import Drafts, move
+from febem.storage.manifest import Drafts
+from febem.storage.placing import bears, place, removed, warn_of_leftover
 
 NAMES = ("mesh.vtu", "mesh.msh", "mesh.png")
 _MARK = "Written by febem mesh"  # near the start of each file, so that others' files are known
 
 
 def check_folder(model: Description, folder: Path) -> None:
-    """Make the folder; refuse if writing there would replace the model's own mesh, or another's file."""
+    """Make the folder; refuse if writing there would replace the model's own mesh."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for path in (folder / name for name in NAMES if (folder / name).exists()):
@@ -33,9 +34,6 @@ def check_folder(model: Description, folder: Path) -> None:
                 raise ModelError(
                     f"{path}: this is the model's own mesh file. Choose another folder with --out."
                 )
-            with path.open("rb") as file:
-                if _MARK.encode() not in file.read(1000):
-                    raise ModelError(f"{path}: febem did not write this. Move it, or choose another folder.")
     except OSError as error:
         reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
         raise ModelError(f"{folder}: cannot hold the mesh ({reason}). Choose another folder.") from None
@@ -47,13 +45,19 @@ def write_mesh_files(model: Description, grid: Grid, folder: Path) -> list[str]:
     problems: list[str] = []
     with optional("mesh.png", problems):
         contents["mesh.png"] = _png_bytes(model, grid)
+    own = model.mesh.file.resolve() if model.mesh.file else None
+
+    def is_ours(path: Path) -> bool:
+        return path.resolve() != own and bears(_MARK)(path)
+
     with Drafts(folder) as drafts:
-        for name, draft in {name: drafts.write(content) for name, content in contents.items()}.items():
-            move(draft, folder / name)
+        drafted = {name: drafts.write(content) for name, content in contents.items()}
+        written = [place(draft, folder / name, is_ours).name for name, draft in drafted.items()]
     for problem in problems:
-        (folder / "mesh.png").unlink(missing_ok=True)  # it shows an earlier mesh
+        if is_ours(folder / "mesh.png") and not removed(folder / "mesh.png"):  # it shows an earlier mesh
+            warn_of_leftover(folder / "mesh.png")
         warn(problem)
-    return list(contents)
+    return written
 
 
 def _vtu_bytes(model: Description, grid: Grid) -> bytes:

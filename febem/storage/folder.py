@@ -20,7 +20,8 @@ from febem.results.stage_values import StageValues, StoredStage
 from febem.results.summary import FORMAT, json_bytes, probes_csv, run_summary
 from febem.storage import archive, file_names
 from febem.storage.fingerprint import fingerprint
-from febem.storage.manifest import Drafts, Manifest, move
+from febem.storage.manifest import Drafts, Manifest
+from febem.storage.placing import warn_of_leftover
 from febem.storage.previous import discard_previous, set_aside
 from febem.storage.stage_cache import StageCache, read_index
 from febem.storage.vtk_datasets import ground_dataset, line_dataset
@@ -44,23 +45,12 @@ class ResultsFolder:
     def begin(self, description: Description, grid: Grid, digests: dict[str, str] | None = None) -> None:
         """Start a run, or start it again. A folder that cannot take it is refused now, before any solving."""
         kinds = [kind.key for kind in kinds_in(description)]
-        names = [
-            file_names.INDEX,
-            file_names.GRID,
-            file_names.COLLECTION,
-            file_names.SUMMARY,
-            file_names.PROBES,
-        ]
-        names += map(file_names.line_collection, kinds)
-        for number in range(1, len(description.schedule) + 1):
-            names += file_names.stage_files(number, kinds)
-        names += [file_names.SAFETY, file_names.MECHANISM] if description.safety else []
-        names += [file_names.REPORT] if description.output.report and digests is None else []
+        names = file_names.stage_files(1, kinds) + [file_names.MECHANISM] * bool(description.safety)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             Drafts.clear(self.folder)
             with Drafts(self.folder):
-                Manifest(self.folder).require_free(names)
+                Manifest(self.folder).require_folders(names)
         except OSError as error:
             reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
             raise ModelError(
@@ -77,14 +67,15 @@ class ResultsFolder:
 
         `begin` is not needed after it. The last stage's `snapshot` holds the state to go on from.
         """
-        if not (self.folder / file_names.INDEX).exists():
+        manifest = Manifest(self.folder)
+        if not manifest.path_of(file_names.INDEX).exists():
             return None
         index = read_index(self.folder)
         entries = [entry for entry in index["summary"]["stages"] if entry["converged"]]
         if not entries:
             return None
         _require_unchanged(self.folder, index, description, [entry["name"] for entry in entries])
-        self.begin(description, archive.read_grid(self.folder / file_names.GRID))
+        self.begin(description, archive.read_grid(manifest.path_of(file_names.GRID)))
         same_probes = list(index["model"].get("probes", {}).items()) == [
             (name, list(point)) for name, point in description.probes.items()
         ]
@@ -183,38 +174,50 @@ class ResultsFolder:
         index = {"format": FORMAT, "finished": finished, "model": as_json(description), "summary": summary}
         index |= {"fingerprint": self._digests, "checksums": [stage.checksum for stage in stages]}
         index["lasting_warnings"] = self.warnings
-        lists = {file_names.INDEX: json_bytes(index)}
-        lists[file_names.COLLECTION] = collection([file_names.stage_cells(number) for number in numbers])
-        for kind in kinds:
-            names = [Path(file_names.stage_lines(kind, number)).name for number in numbers]
-            lists[file_names.line_collection(kind)] = collection(names)
+        manifest = Manifest(self.folder)
+        lists = {file_names.INDEX: json_bytes(index)} | _collections(manifest, kinds, numbers)
         lists |= {
             file_names.PROBES: probes_csv(description, summary["stages"]),
             file_names.SUMMARY: json_bytes(summary),
         }
-        files |= {name: drafts.write(content) for name, content in lists.items()}
+        listed = {name: drafts.write(content) for name, content in lists.items()}
 
-        manifest = Manifest(self.folder)
+        manifest = Manifest(self.folder)  # again, as drafting takes time
         if self._claimed and manifest.owner != self._run:
             raise ModelError(f"{self.folder}: another run has taken this folder. Give each run its own.")
-        manifest.require_free(files)
+        manifest.require_folders(files | listed)
         if not self._claimed:
             set_aside(manifest, drafts)
-        manifest.record(self._run, manifest.files | set(files), drafts)
+        manifest.reserve(self._run, files | listed, drafts)
         self._claimed = True
         if not self._keeps_files:
             manifest.remove(manifest.files)
         for name, draft in files.items():
-            move(draft, self.folder / name)
+            manifest.put(name, draft, drafts)
+        for name, content in _collections(manifest, kinds, numbers).items():
+            if content != lists[name]:  # a file that it lists has taken another name
+                listed[name] = drafts.write(content)
+        for name, draft in listed.items():
+            manifest.put(name, draft, drafts)
         self._keeps_files, self._stale_lines = True, False
-        kept = {
-            file_names.GRID,
-            *files,
-            *(name for number in numbers for name in file_names.stage_files(number, kinds)),
-        }
+        names = {file_names.GRID, *files, *listed}
+        names |= {name for number in numbers for name in file_names.stage_files(number, kinds)}
+        kept = set(map(manifest.name_of, names))
         if manifest.files - kept:
-            manifest.remove(manifest.files - kept)
-            manifest.record(self._run, kept, drafts)
+            locked = manifest.remove(manifest.files - kept)
+            manifest.record(self._run, kept | locked, drafts)
+            for name in sorted(locked - names) if finished else ():
+                warn_of_leftover(self.folder / name)
+
+
+def _collections(manifest: Manifest, kinds: list[str], numbers: range) -> dict[str, bytes]:
+    """The .pvd files, which list the stages' files by the names that those have."""
+    found = {file_names.COLLECTION: [file_names.stage_cells(number) for number in numbers]}
+    for kind in kinds:
+        found[file_names.line_collection(kind)] = [file_names.stage_lines(kind, number) for number in numbers]
+    return {
+        name: collection([manifest.path_of(each).name for each in names]) for name, names in found.items()
+    }
 
 
 def _require_unchanged(folder: Path, index: dict[str, Any], model: Description, finished: list[str]) -> None:

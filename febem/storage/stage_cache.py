@@ -15,6 +15,7 @@ from febem.results.stage_values import StoredStage
 from febem.results.summary import FORMAT
 from febem.storage import file_names
 from febem.storage.archive import read_snapshot
+from febem.storage.manifest import Manifest
 from febem.storage.previous import find_previous
 
 _INDEX_KEYS = ("finished", "model", "fingerprint", "checksums", "summary", "lasting_warnings")
@@ -36,7 +37,7 @@ class StageCache:
         """Load a stage, unless another run has taken its place."""
         fields = self._held.get(expected)
         if fields is None:
-            path = self.folder / file_names.stage_arrays(number)
+            path = Manifest(self.folder).path_of(file_names.stage_arrays(number))
             fields = StageFields(self.description, self.grid, read_snapshot(path))
             if fields.snapshot.checksum != expected:
                 raise ModelError(
@@ -56,7 +57,7 @@ class StageCache:
 
 def read_index(folder: Path) -> dict[str, Any]:
     """The record of a run: its model, its summary and its stages' checksums."""
-    path = folder / file_names.INDEX
+    path = Manifest(folder).path_of(file_names.INDEX)
     try:
         index = json.loads(path.read_bytes())
         stored = index["format"]

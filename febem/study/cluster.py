@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import pickle
+import queue
+import time
 import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
@@ -14,8 +17,11 @@ from febem.mesh import Grid
 from febem.study.jobs import FAILED, Job, RunRecord, perform
 from febem.version import __version__
 
+WAIT_SECONDS = 120.0
 _CONNECTION_SECONDS = 15
+_SECONDS_BETWEEN_LOOKS = 1.0
 _FEWEST_QUEUED = 16
+_RESUME = "Run the study again to go on from there"
 
 
 @contextmanager
@@ -38,36 +44,45 @@ def connected(client: Any) -> Iterator[Any]:
         yield own
 
 
-def run_on_cluster(jobs: Iterator[Job], client: Any) -> Generator[tuple[int, RunRecord]]:
+def run_on_cluster(jobs: Iterator[Job], client: Any, wait: float) -> Generator[tuple[int, RunRecord]]:
     """Each job's number and outcome, as they finish. Dask gives a dead worker's jobs to the others."""
-    from distributed import KilledWorker, as_completed
+    from distributed import KilledWorker
 
-    if not client.nthreads():
-        warn("The cluster has no workers yet. The study waits for them.")
-    finished = as_completed(loop=client.loop)
+    watch = _Watch(client, wait)
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     running: dict[Any, int] = {}
     grid: Grid | None = None
     shipped = None
     try:
         while True:
-            room = 0 if len(running) > _FEWEST_QUEUED and finished.has_ready() else _room(client)
+            room = watch.room(is_busy=not finished.empty()) if running else _FEWEST_QUEUED
             while len(running) < room and (job := next(jobs, None)):
                 if job.grid is not grid:
                     grid, shipped = job.grid, _shipped(client, job.grid)
                 content = pickle.dumps(job._replace(grid=None))
                 future = client.submit(_febem_run, __version__, content, shipped, pure=False)
                 running[future] = job.number
-                finished.add(future)
+                future.add_done_callback(finished.put)
             if not running:
                 return
-            future = next(finished)
             try:
-                outcome = future.result()
+                future = finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+                outcome = future.result(timeout=_CONNECTION_SECONDS)
+            except queue.Empty:
+                continue
+            except TimeoutError:  # its worker died holding the outcome, so the run is being done again
+                future.add_done_callback(finished.put)
+                watch.room(is_busy=False)
+                continue
             except KilledWorker:
                 outcome = RunRecord(FAILED, {}, "Each worker that took it died. Is memory short?")
-            except (CancelledError, OSError):
-                raise ConnectionError("the cluster was lost, or cancelled the runs") from None
-            except (ImportError, RuntimeError) as error:
+            except CancelledError:
+                raise ConnectionError(f"the cluster was lost, or cancelled the runs. {_RESUME}") from None
+            except Exception as error:
+                if not _lacks_febem(error):
+                    watch.room(is_busy=False)
+                    yield running.pop(future), RunRecord(FAILED, {}, f"{type(error).__name__}: {error}")
+                    continue
                 raise ModelError(
                     f"the cluster cannot run febem ({error}). Install febem {__version__} on its scheduler "
                     "and its workers."
@@ -75,14 +90,50 @@ def run_on_cluster(jobs: Iterator[Job], client: Any) -> Generator[tuple[int, Run
             yield running.pop(future), outcome
     finally:
         if running and client.status == "running":
-            client.cancel(list(running))
+            for future in running:  # cancelling would wait for a scheduler that may not answer
+                future.release()
 
 
-def _room(client: Any) -> int:
-    """Enough to keep busy every thread that the cluster has now."""
-    if client.status != "running":
-        raise ConnectionError("the cluster was lost")
-    return max(_FEWEST_QUEUED, 2 * sum(client.nthreads().values()))
+class _Watch:
+    """Keeps count of the cluster's threads, and gives up when it has had none for too long."""
+
+    def __init__(self, client: Any, wait: float) -> None:
+        self._client, self._wait = client, wait
+        self._threads, self._looked, self._alone_since = 0, -math.inf, math.inf
+
+    def room(self, is_busy: bool) -> int:
+        """Enough runs to keep every thread busy. While outcomes are coming in, the last count serves."""
+        now = time.monotonic()
+        if not is_busy and now - self._looked >= _SECONDS_BETWEEN_LOOKS / 2:
+            self._threads, self._looked = self._count(), now
+            if self._threads:
+                self._alone_since = math.inf
+            elif self._alone_since == math.inf:
+                self._alone_since = now
+                warn(f"The cluster has no workers. The study waits {self._wait:g} s for one, and then stops.")
+            if now - self._alone_since >= self._wait:
+                raise ConnectionError(
+                    f"the cluster has had no workers for {self._wait:g} s. Start some. {_RESUME}"
+                )
+        return max(_FEWEST_QUEUED, 2 * self._threads)
+
+    def _count(self) -> int:
+        client = self._client
+        try:
+            if client.status == "running":
+                patience = max(self._wait, _CONNECTION_SECONDS) if self._wait < math.inf else None
+                return sum(client.sync(client.scheduler.ncores_running, callback_timeout=patience).values())
+        except (OSError, CancelledError, AttributeError):  # a client that closes drops its scheduler
+            pass
+        raise ConnectionError(f"the cluster was lost, or its scheduler does not answer. {_RESUME}")
+
+
+def _lacks_febem(error: BaseException | None) -> bool:
+    """Dask wraps the failure to unpickle a task, and may keep only its text."""
+    if error is None:
+        return False
+    told = isinstance(error, ImportError) or "deserializ" in str(error).lower()
+    return told or _lacks_febem(error.__cause__)
 
 
 def _shipped(client: Any, grid: Grid | None) -> Any:
@@ -94,5 +145,5 @@ def _shipped(client: Any, grid: Grid | None) -> Any:
 
 def _febem_run(version: str, content: bytes, grid: Grid | None) -> RunRecord:
     if version != __version__:
-        raise RuntimeError(f"a worker has febem {__version__}")
+        raise ImportError(f"a worker has febem {__version__}")
     return perform(pickle.loads(content)._replace(grid=grid))

@@ -5,9 +5,10 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,12 +16,14 @@ from febem.errors import ModelError
 from febem.model import Description
 from febem.model.reading.model_file import as_json
 from febem.storage.fingerprint import fingerprint
+from febem.storage.placing import place, removed, warn_of_leftover
 from febem.study.jobs import RunRecord
 from febem.version import __version__
 
 JOURNAL, TABLE, SUMMARY = "study-journal.jsonl", "study.csv", "study.json"
 PLOTS = ("response", "distribution", "sensitivity")
-_FILES = (TABLE, SUMMARY, *(f"{name}.png" for name in PLOTS))
+_FILES = re.compile(rf"study(-\d+)?\.(csv|json)|({'|'.join(PLOTS)})(-\d+)?\.png")
+_LOCKED_BYTE = 2**31 - 2  # far beyond the end, since Windows lets nobody read a byte that is locked
 _MARK = b'{"febem_study": 1}\n'
 
 
@@ -36,6 +39,7 @@ class Journal:
         self._folder, self._file = folder, file
         self.finished: dict[str, RunRecord] = {}
         self._ours: set[str] = set()
+        self.places: dict[str, Path] = {}  # where each file was last written
         tables = as_json(model)
         digests = fingerprint(model) | {key: digest(tables.get(key)) for key in ("probes", "safety")}
         digests["the version of febem"] = __version__
@@ -46,11 +50,7 @@ class Journal:
                 f"{folder}: cannot resume, because the model has changed since these runs "
                 f"({', '.join(changed)}). Undo the change, choose another folder, or restart the study."
             )
-        _require_free(folder, self._ours)
-        for name in self._ours:
-            (folder / name).unlink(missing_ok=True)
-        self._append({"removed": sorted(self._ours)})
-        self._ours.clear()
+        self._remove(self._ours)
         if changed or restart:
             self.finished.clear()
             self._append({"model": digests})
@@ -60,17 +60,30 @@ class Journal:
         self._append({"run": key, "outcome": outcome})
 
     def write(self, name: str, content: bytes) -> None:
-        """Replace a file of the study, whole or not at all."""
-        _require_free(self._folder, self._ours)
-        if name not in self._ours:
-            self._append({"file": name})
-            self._ours.add(name)
+        """Replace a file of the study, whole or not at all; under another name if it is locked or taken."""
         draft = self._folder / f".febem-{name}.partial"
         try:
             draft.write_bytes(content)
-            draft.replace(self._folder / name)
+            path = place(draft, self._folder / name, lambda path: path.name in self._ours, self._enter)
         finally:
             draft.unlink(missing_ok=True)
+        self.places[name] = path
+
+    def tidy(self) -> None:
+        """Delete the files that newer ones have superseded."""
+        self._remove(self._ours - {path.name for path in self.places.values()})
+        for name in sorted(self._ours - {*self.places, *(path.name for path in self.places.values())}):
+            warn_of_leftover(self._folder / name)
+
+    def _enter(self, path: Path) -> None:
+        if path.name not in self._ours:
+            self._append({"file": path.name})
+            self._ours.add(path.name)
+
+    def _remove(self, names: set[str]) -> None:
+        if gone := sorted(name for name in names if removed(self._folder / name)):
+            self._append({"removed": gone})
+            self._ours.difference_update(gone)
 
     def _read(self) -> dict[str, str]:
         self._file.seek(0)
@@ -85,9 +98,9 @@ class Journal:
                 if "model" in entry:
                     stored, self.finished = dict(entry["model"]), {}
                 elif "removed" in entry:
-                    self._ours.clear()
+                    self._ours.difference_update(entry["removed"])
                 elif "file" in entry:
-                    self._ours |= {entry["file"]} & set(_FILES)
+                    self._ours |= set(filter(_FILES.fullmatch, [entry["file"]]))
                 else:
                     self.finished[entry["run"]] = RunRecord(*entry["outcome"])
         return stored
@@ -104,30 +117,34 @@ def opened(out: str | os.PathLike[str], model: Description, restart: bool) -> It
     folder = Path(out).expanduser().absolute()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if not (folder / JOURNAL).exists():
-            _require_free(folder, set())
         file = (folder / JOURNAL).open("a+b")
     except OSError as error:
         reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
         raise ModelError(f"{folder}: cannot hold a study ({reason}). Choose another folder.") from None
-    with file:
-        _lock(file, folder)
+    with file, _locked(file, folder):
         yield Journal(folder, file, model, restart)
 
 
-def _require_free(folder: Path, ours: set[str]) -> None:
-    for name in _FILES:
-        if name not in ours and os.path.lexists(folder / name):
-            raise ModelError(f"{folder / name}: this study did not write it. Move it, or use another folder.")
-
-
-def _lock(file: BinaryIO, folder: Path) -> None:
-    if sys.platform != "win32":
-        import fcntl
-
+@contextmanager
+def _locked(file: BinaryIO, folder: Path) -> Iterator[None]:
+    """The system lets go of the lock if this process dies."""
+    with ExitStack() as cleanup:
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            if sys.platform == "win32":
+                import msvcrt
+
+                def lock(mode: int) -> None:
+                    file.seek(_LOCKED_BYTE)
+                    msvcrt.locking(file.fileno(), mode, 1)
+
+                lock(msvcrt.LK_NBLCK)
+                cleanup.callback(lock, msvcrt.LK_UNLCK)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
             raise ModelError(f"{folder}: another study is running there. Give each its own folder.") from None
         except OSError:  # a file system without locks
             pass
+        yield

@@ -13,14 +13,18 @@ import subprocess
 import sys
 import threading
 from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor
+from concurrent.futures import wait as first_of
 from contextlib import suppress
 from pathlib import Path
 
+from febem.errors import warn
 from febem.mesh import Grid
 from febem.study.jobs import FAILED, Job, RunRecord
 
-_ATTEMPTS = 3
+_ATTEMPTS, _MOST_LOST = 3, 10
+_DIED = "Its process died"
+_SECONDS_BETWEEN_LOOKS = 1.0
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # glibc would hand each run's arrays back to the system, and the next run would pay to touch them again.
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
@@ -38,7 +42,8 @@ class _Worker:
         self._compiling, self._changing = compiling, threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._grid: Grid | None = None
-        self._closed = False
+        self._closed = self._is_asked = False
+        self._used, self._idle_looks = 0.0, 0
 
     def perform(self, job: Job) -> RunRecord:
         for _ in range(_ATTEMPTS):
@@ -46,7 +51,7 @@ class _Worker:
                 return self._compiling_in_turn(job)
             except (EOFError, OSError, pickle.UnpicklingError):
                 code = self.discard()
-        message = f"Its process died {_ATTEMPTS} times (exit code {code}). Is memory short?"
+        message = f"{_DIED} {_ATTEMPTS} times (exit code {code}). Is memory short?"
         return RunRecord(FAILED, {}, message)
 
     def close(self) -> None:
@@ -76,9 +81,30 @@ class _Worker:
             process = self._process = self._process or _started()
         assert process.stdin and process.stdout
         same_grid, self._grid = job.grid is self._grid, job.grid
-        pickle.dump((job._replace(grid=None) if same_grid else job, same_grid, may_compile), process.stdin)
-        process.stdin.flush()
-        return pickle.load(process.stdout)
+        self._is_asked, self._idle_looks = True, 0
+        try:
+            pickle.dump(
+                (job._replace(grid=None) if same_grid else job, same_grid, may_compile), process.stdin
+            )
+            process.stdin.flush()
+            return pickle.load(process.stdout)
+        finally:
+            self._is_asked = False
+
+    def end_if_stalled(self, wait: float) -> bool:
+        """Kill it if it has used no processor time for so long: counted in looks, as a laptop may sleep."""
+        import psutil
+
+        with self._changing, suppress(psutil.Error):
+            if self._process and self._is_asked:
+                process = psutil.Process(self._process.pid)
+                # In a virtual environment on Windows, the interpreter is a launcher's child.
+                used = sum(sum(each.cpu_times()[:2]) for each in (process, *process.children(recursive=True)))
+                self._used, self._idle_looks = used, self._idle_looks + 1 if used == self._used else 0
+                if self._idle_looks * _SECONDS_BETWEEN_LOOKS > max(wait, _SECONDS_BETWEEN_LOOKS):
+                    self._process.kill()
+                    return True
+        return False
 
     def discard(self) -> int | None:
         with self._changing:
@@ -97,9 +123,9 @@ def _started() -> subprocess.Popen[bytes]:
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
 
-def run_locally(jobs: Iterator[Job], count: int) -> Generator[tuple[int, RunRecord]]:
+def run_locally(jobs: Iterator[Job], count: int, wait: float) -> Generator[tuple[int, RunRecord]]:
     """Each job's number and outcome, as they finish on up to `count` processes."""
-    compiling = threading.Lock()
+    compiling, lost = threading.Lock(), 0
     workers = [_Worker(compiling) for _ in range(count)]
     idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
     for worker in workers:
@@ -120,8 +146,17 @@ def run_locally(jobs: Iterator[Job], count: int) -> Generator[tuple[int, RunReco
                 running.add(threads.submit(perform, job))
             if not running:
                 return
-            done, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in done)
+            done, running = first_of(running, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED)
+            for number, outcome in (future.result() for future in done):
+                yield number, outcome
+                lost = lost + 1 if outcome.message.startswith(_DIED) else 0
+                if lost == _MOST_LOST:
+                    raise OSError(
+                        f"no worker is left: {lost} runs in a row killed theirs. {outcome.message} Run the "
+                        "study again, perhaps with fewer workers, to go on from there"
+                    )
+            for _ in (worker for worker in workers if not done and worker.end_if_stalled(wait)):
+                warn(f"A worker did no work for {wait:g} s, so it was ended and its run is tried again.")
     finally:
         for worker in workers:
             worker.close()

@@ -14,12 +14,12 @@ from typing import Any
 from febem.api import load
 from febem.checks.quiet import without_warnings
 from febem.compute import thread_count
-from febem.errors import ModelError, warn
+from febem.errors import ModelError, collecting_warnings, warn
 from febem.model import Description
 from febem.results.summary import json_bytes
 from febem.storage.fingerprint import fingerprint
 from febem.study import journal as files
-from febem.study.cluster import connected, run_on_cluster
+from febem.study.cluster import WAIT_SECONDS, connected, run_on_cluster
 from febem.study.columns import output_columns, require_columns
 from febem.study.design import check_paths, design, with_files_in
 from febem.study.grids import GridCache
@@ -38,6 +38,7 @@ def run(
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     client: Any = None,
+    wait: float = WAIT_SECONDS,
     restart: bool = False,
     progress: bool = False,
     **settings: Any,
@@ -47,6 +48,7 @@ def run(
     `vary` and `settings` (samples, seed, correlations, limits, plot) replace those keys of its [study].
     Runs go to `workers` local processes, or to a Dask `client` or scheduler's address. The folder `out`
     takes the table and plots, and the runs that it already holds are not redone unless `restart`.
+    A cluster may be without workers, and a local process without progress, for `wait` seconds.
     """
     model, home = described(model)
     given = (model.study or {}) | settings | ({} if vary is None else {"vary": vary})
@@ -54,18 +56,23 @@ def run(
         raise ModelError('there is no [study.vary]. Add one, such as "materials.rock.young" = [4000, 8000].')
     study = _Study(model.replace(study=None), home, Settings.from_dict(given, source="study"))
     count = _worker_count(workers, client, model)
+    if isinstance(wait, bool) or not isinstance(wait, numbers.Real) or not float(wait) >= 0:
+        raise ModelError(f"wait must be a number of seconds, 0 or more, not {wait!r}.")
     with ExitStack() as stack:
+        stack.enter_context(collecting_warnings())  # so that each is given once
         if client is not None:
             client = stack.enter_context(connected(client))
         journal = None if out is None else stack.enter_context(files.opened(out, model, restart))
         jobs = study.jobs(journal)
-        outcomes = run_locally(jobs, count) if client is None else run_on_cluster(jobs, client)
+        outcomes = run_locally(jobs, count, wait) if client is None else run_on_cluster(jobs, client, wait)
         study.gather(stack.enter_context(closing(outcomes)), journal, progress)
         result = study.result()
         if journal:
             journal.write(files.SUMMARY, json_bytes(result.summary()))
             for name, content in result._pictures().items():
                 journal.write(f"{name}.png", content)
+            journal.tidy()
+            result._table = journal.places[files.TABLE]
     for message in result.warnings:
         warn(message)
     return result

@@ -8,6 +8,7 @@ import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,7 @@ class StudyResult:
         resumed: int = 0,
     ) -> None:
         self._settings, self.resumed = settings, resumed
+        self._table: Path | None = None  # where it was written
         self._arrays: dict[str, NDArray[Any]] = {}
         self.outputs = list(dict.fromkeys([*outputs, *(key for each in outcomes for key in each.outputs)]))
         self.columns = ["run", *settings.vary, "status", *self.outputs, "message"]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 import pickle
 import queue
-import sys
 import threading
 from contextlib import nullcontext
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from febem.compute import on_first_compile
@@ -22,8 +22,12 @@ def serve() -> None:
     """Answer each (job, may_compile) with a RunRecord, or None if it needed to compile and might not."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not enter the replies
+    # On Windows, a library that loads while a thread waits on descriptor 0 would wait with it for ever.
+    orders = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
+    threading.Thread(target=_listen, args=(orders, requests), daemon=True).start()
     grid = None
     while True:
         job, same_grid, may_compile = requests.get()

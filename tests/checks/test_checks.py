@@ -212,9 +212,12 @@ def test_the_command_compares_with_its_own_results_only(tmp_path, capsys):
     ring, file, folder = model(YIELDING | {"mesh.size": 0.2}), str(tmp_path / "ring.toml"), tmp_path / "out"
     ring.save(file)
     ring.solve().write(folder, report=False)
-    assert main(["check", file, "--out", str(folder)]) == 0
+    (folder / "checks.png").write_text("mine")
+    assert main(["check", file, "--out", str(folder)]) == main(["check", file, str(folder)]) == 0
+    assert (folder / "checks.png").read_text() == "mine"
+    assert not (folder / "checks-3.png").exists()
     assert "difference" in capsys.readouterr().out
-    assert (folder / "checks.png").read_bytes().startswith(b"\x89PNG")
+    assert (folder / "checks-2.png").read_bytes().startswith(b"\x89PNG")
     ring.with_values({"in_situ.yy": 29}).save(file)
     assert main(["check", file, str(folder)]) == 2
     assert "another model: they differ in in_situ" in capsys.readouterr().err

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import pyvista
 from helpers.drawn_models import slope, supported, tunnel
+from helpers.windows import open_elsewhere
 from PIL import Image
 
 import febem
@@ -79,7 +80,9 @@ def test_it_replaces_only_its_own_files_and_never_the_models_mesh(tmp_path, caps
     assert mesh(tunnel(mesh=febem.Mesh(file=tmp_path / "out" / "mesh.msh")), tmp_path) == 2
     assert "the model's own mesh" in capsys.readouterr().err
     (tmp_path / "out" / "mesh.png").write_text("mine")
-    assert mesh(tunnel(), tmp_path) == 2
+    with open_elsewhere(tmp_path / "out" / "mesh.vtu"):
+        assert mesh(tunnel(), tmp_path) == 0
+    assert "mesh-2.vtu, mesh.msh, mesh-2.png" in capsys.readouterr().out
     assert (tmp_path / "out" / "mesh.png").read_text() == "mine"
 
 

@@ -11,10 +11,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from helpers.made_stages import described, linear_stress, made_snapshot, ring
+from helpers.windows import open_elsewhere
 
 from febem.api.result import Result, StageResult, read_result
 from febem.errors import ModelError
 from febem.storage.folder import ResultsFolder
+from febem.storage.manifest import Drafts
 
 GRID = ring(2, 8)
 
@@ -116,12 +118,68 @@ def test_a_shorter_rerun_leaves_no_stale_stage_and_every_foreign_file(tmp_path):
     assert loads(used) == [5, 10]
 
 
-@pytest.mark.parametrize("name", ["summary.json", "stage_02.vtu", "report.html", "data"])
-def test_a_foreign_file_in_the_way_is_refused_before_solving(tmp_path, name):
-    (tmp_path / name).write_text("mine")
+def test_a_file_in_place_of_a_subfolder_is_refused_before_solving(tmp_path):
+    (tmp_path / "data").write_text("mine")
     with pytest.raises(ModelError, match="no record of writing"):
         stream(made(2), tmp_path, stop=0)
-    assert contents(tmp_path) == {name: b"mine"}
+    assert contents(tmp_path) == {"data": b"mine"}
+
+
+NAMES = ["probes.csv", "summary.json", "report.html", "result.pvd", "stage_02.vtu"]
+NAMES += ["data/run.json", "data/grid.npz", "data/stage_02.npz"]
+
+
+def assert_whole(folder, expected, name):
+    """The results read back, and ParaView's list shows the same stages."""
+    import meshio
+
+    assert loads(folder) == expected
+    listing = ElementTree.parse(folder / ("result-2.pvd" if name == "result.pvd" else "result.pvd"))
+    meshes = [meshio.read(folder / entry.get("file")) for entry in listing.findall(".//DataSet")]
+    shown = [mesh.point_data["displacement"].max() / mesh.points.max() for mesh in meshes]
+    assert shown == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_foreign_file_stays_and_the_results_take_another_name(tmp_path, name, caplog):
+    (tmp_path / "data").mkdir()
+    (tmp_path / name).write_text("mine")
+    for load in (1, 3):
+        stream(made(2, load=load), tmp_path)
+        assert_whole(tmp_path, [load, 2 * load], name)
+    assert (tmp_path / name).read_text() == "mine"
+    assert [each for each in contents(tmp_path) if "-2" in each] == [name.replace(".", "-2.")]
+    assert f"{tmp_path / name} was not written by febem" in caplog.text
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_locked_file_loses_nothing_and_is_replaced_once_it_is_closed(tmp_path, name, caplog):
+    stream(made(2), tmp_path)
+    usual, longer = contents(tmp_path).keys(), made(3, load=5)
+    with open_elsewhere(tmp_path / name):
+        stream(longer, tmp_path, stop=2)
+        assert loads(tmp_path / "previous") == [1, 2]
+        target = ResultsFolder(tmp_path)
+        _, stored = target.resumable(longer.model)
+        stages = [*(StageResult(longer.model, GRID, each) for each in stored), target.add(longer.stages[2])]
+        target.finish(Result(longer.model, GRID, stages, []), {"report.html": b"<p>"})
+        assert_whole(tmp_path, [5, 10, 15], name)
+    assert f"{tmp_path / name} is open in another program" in caplog.text
+    stream(made(2, load=7), tmp_path)
+    assert (contents(tmp_path).keys(), loads(tmp_path)) == (usual, [7, 14])
+
+
+def test_a_locked_stage_that_a_shorter_run_cannot_delete_is_named(tmp_path, caplog):
+    stream(made(2), tmp_path)
+    with open_elsewhere(tmp_path / "stage_02.vtu"):
+        stream(made(1), tmp_path)
+    assert "stage_02.vtu is left from an earlier run" in caplog.text
+
+
+def test_drafts_have_the_permissions_of_their_folder(tmp_path):
+    (tmp_path / "ordinary").mkdir()
+    with Drafts(tmp_path) as drafts:
+        assert drafts.write(b"").parent.stat().st_mode == (tmp_path / "ordinary").stat().st_mode
 
 
 def test_failed_runs_keep_the_last_good_results_until_one_succeeds(tmp_path):

@@ -5,6 +5,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from helpers.studies import ANGLE, finished_runs, tunnel, wait_for
@@ -63,3 +64,44 @@ def test_a_port_with_no_scheduler_is_bad_input(tmp_path, monkeypatch):
         with pytest.raises(febem.ModelError, match="no Dask scheduler answers"):
             study.run(tunnel(), {ANGLE: [0]}, out=tmp_path / "out", client=address)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.fixture
+def client(monkeypatch):
+    """Of a cluster with one worker, in this process."""
+    monkeypatch.setattr(study.StudyResult, "_pictures", lambda self: {})
+    monkeypatch.setattr("febem.study.cluster._SECONDS_BETWEEN_LOOKS", 0.05)
+    keys = {
+        "n_workers": 1,
+        "threads_per_worker": 1,
+        "processes": False,
+        "protocol": "tcp",
+        "host": "127.0.0.1",
+    }
+    keys["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(dashboard_address=None, **keys) as cluster, cluster.get_client() as client:
+        yield client
+
+
+def test_a_study_that_loses_its_last_worker_says_so_stops_and_resumes(client, tmp_path, caplog):
+    vary = {ANGLE: range(0, 180, 6)}
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(study.run, tunnel(), vary, out=tmp_path, client=client, wait=0.5)
+        wait_for(lambda: finished_runs(tmp_path) or running.done())
+        client.cluster.scale(0)
+        with pytest.raises(ConnectionError, match=r"no workers for 0\.5 s"):
+            running.result(timeout=60)
+    assert "The cluster has no workers" in caplog.text
+    client.cluster.scale(1)
+    result = study.run(tunnel(), vary, out=tmp_path, client=client)
+    assert result.resumed > 0
+    assert result.counts == {"solved": 30}
+
+
+def test_only_a_missing_febem_is_reported_as_one(client, monkeypatch):
+    monkeypatch.setattr("febem.study.cluster.perform", mock.Mock(side_effect=RuntimeError("no new thread")))
+    (row,) = study.run(tunnel(), {ANGLE: [0]}, client=client).rows
+    assert (row["status"], row["message"]) == ("failed", "RuntimeError: no new thread")
+    monkeypatch.setattr("febem.study.cluster.perform", mock.Mock(side_effect=ModuleNotFoundError("febem")))
+    with pytest.raises(febem.ModelError, match="Install febem"):
+        study.run(tunnel(), {ANGLE: [0]}, client=client)

@@ -7,11 +7,12 @@ from pathlib import Path
 import psutil
 import pytest
 from helpers.studies import ANGLE, YOUNG, finished_runs, table, tunnel, wait_for
+from helpers.windows import open_elsewhere
 
 import febem
 from febem import analytical, study
 from febem.cli import main
-from febem.study import grids
+from febem.study import grids, local
 from febem.study.jobs import packed, perform
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(febem.__file__).parents[1])}
@@ -73,7 +74,7 @@ def test_kills_neither_end_a_study_nor_change_its_table(tmp_path, no_plots):
 
 
 def test_a_grid_can_be_extended_and_a_study_restarted(tmp_path, no_plots, monkeypatch):
-    def in_this_process(jobs, count):
+    def in_this_process(jobs, *_):
         yield from ((job.number, perform(job)) for job in jobs)
 
     monkeypatch.setattr("febem.study.running.run_locally", in_this_process)
@@ -88,8 +89,34 @@ def test_a_grid_can_be_extended_and_a_study_restarted(tmp_path, no_plots, monkey
     assert study.run(moved, {ANGLE: [30, 60]}, out=tmp_path).resumed == 1
 
 
-@pytest.mark.parametrize("name", ["study.csv", "response.png", "study-journal.jsonl"])
-def test_a_file_of_the_users_is_not_replaced(tmp_path, name):
+def test_a_locked_or_foreign_file_is_left_and_the_study_goes_on(tmp_path, no_plots, caplog):
+    (tmp_path / "study.json").write_text("mine")
+    study.run(tunnel(), {ANGLE: [0]}, out=tmp_path)
+    with open_elsewhere(tmp_path / "study.csv"):
+        study.run(tunnel(), {ANGLE: [0, 30]}, out=tmp_path)
+    assert (len(table(tmp_path)), (tmp_path / "study-2.csv").read_text().count("solved")) == (1, 2)
+    assert "The new file is study-2.csv" in caplog.text
+    assert study.run(tunnel(), {ANGLE: [0, 30]}, out=tmp_path).resumed == len(table(tmp_path)) == 2
+    assert sorted(path.name for path in tmp_path.glob("*.[cj]s[vo]*") if path.suffix != ".jsonl") == [
+        "study-2.json",
+        "study.csv",
+        "study.json",
+    ]
+    assert (tmp_path / "study.json").read_text() == "mine"
+
+
+def test_workers_that_stall_or_keep_dying_end_the_study(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(local, "_SECONDS_BETWEEN_LOOKS", 0.05)
+    monkeypatch.setattr(local, "_MOST_LOST", 2)
+    monkeypatch.setattr(local, "_START", "import time; time.sleep(600)")
+    with pytest.raises(OSError, match="no worker is left"):
+        study.run(tunnel(), {ANGLE: range(9)}, out=tmp_path, workers=1, wait=0.1)
+    assert "did no work for 0.1 s" in caplog.text
+    assert [row["status"] for row in table(tmp_path)] == ["failed"] * 2 + ["pending"] * 7
+
+
+def test_a_journal_of_the_users_is_not_replaced(tmp_path):
+    name = "study-journal.jsonl"
     (tmp_path / name).write_text("mine")
     with pytest.raises(febem.ModelError, match="did not write"):
         study.run(tunnel(), {ANGLE: [0]}, out=tmp_path, restart=True)
