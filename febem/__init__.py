@@ -48,6 +48,7 @@ if TYPE_CHECKING:
         Stage,
         SteelSets,
         Struts,
+        Surcharge,
         UniformStress,
         Water,
         YieldingElements,
@@ -58,8 +59,8 @@ __all__ = [
     "Dxf", "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer", "Liner", "Material",
     "Mesh", "Model", "ModelError", "MohrCoulomb", "Output", "Permeability", "Polygon", "Rectangle",
     "Reinforcement", "Residual", "Restraint", "Result", "Safety", "SelfWeight", "Solver", "Stage",
-    "SteelSets", "Struts", "UniformStress", "Water", "YieldingElements", "__version__", "analytical", "load",
-    "read_result", "study",
+    "SteelSets", "Struts", "Surcharge", "UniformStress", "Water", "YieldingElements", "__version__",
+    "analytical", "load", "read_result", "study",
 ]  # fmt: skip
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

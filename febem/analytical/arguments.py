@@ -87,4 +87,5 @@ def require_in_rock(radii: Floats) -> None:
 def mean_and_deviator(in_situ: UniformStress) -> tuple[float, complex]:
     """The in-plane mean stress and S exp(2iβ), for a major stress of mean + S along the bearing β."""
     require("in_situ", in_situ, UniformStress)
-    return (in_situ.xx + in_situ.yy) / 2, complex((in_situ.xx - in_situ.yy) / 2, in_situ.xy)
+    xx, yy, _, xy = in_situ.components
+    return (xx + yy) / 2, complex((xx - yy) / 2, xy)

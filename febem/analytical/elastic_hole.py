@@ -102,7 +102,7 @@ class _Lekhnitskii(ElasticHole):
         w[:, 0, 1] = (z[:, 0, 1] * w2 - a[0, 1] - b[0, 1] * w2**2) / (b[0, 0] * (w1 + w2) - z[:, 0, 0])
         slope = w @ np.linalg.inv(2 * b @ w - z)
 
-        xx, yy, xy = self.pressure - self.in_situ.xx, self.pressure - self.in_situ.yy, -self.in_situ.xy
+        xx, yy, _, xy = self.pressure * np.array([1, 1, 0, 0]) - self.in_situ.components
         total, moment = yy * bx - xy * by, xx * by - xy * bx
         weights = np.array([total, moment - first * total])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from febem.api.cut_layers import warn_of_cut_layers
 from febem.api.result import StageResult
 from febem.errors import warn
 from febem.mesh import Grid
@@ -67,6 +68,7 @@ class Run:
                 self.analysis = StagedRun(with_lengths_of(self._model, last), grid)
                 self.analysis.resume(len(self.stages), last)
                 self._move_datum(self._folder)
+                warn_of_cut_layers(self.analysis.discrete)
                 return
             except BeyondMeshError:
                 if not self._can_enlarge:
@@ -83,6 +85,7 @@ class Run:
                 if not self._can_enlarge:
                     raise
                 self.enlargement *= 2
+        warn_of_cut_layers(self.analysis.discrete)
         if self._folder:
             self._folder.begin(self._model, self.analysis.discrete.grid)
 
@@ -125,4 +128,4 @@ class Run:
         self.safety = found = find_safety(self.analysis, self.stages[-1].snapshot, settings)
         outgrown = found is not None and found.fails is None and found.stands < settings.limit
         # With no surface for a mechanism to reach, yield would outgrow any mesh.
-        return not (outgrown and self._can_enlarge and self._model.ground.surface is not None)
+        return not (outgrown and self._can_enlarge and self._model.ground.has_surface)

@@ -48,6 +48,10 @@ class Case:
             raise NotApplicable("The model has faults.")
         if any(stage.fill for stage in self.stages):
             raise NotApplicable("The model places fill.")
+        if model.ground.empty:
+            raise NotApplicable("Part of the ground starts empty.")
+        if any(stage.surcharges for stage in self.stages):
+            raise NotApplicable("The model has surcharges.")
         if any(stage.displacements for stage in self.stages):
             raise NotApplicable("The model prescribes displacements.")
         kept = {model.materials[name] for region, name in model.regions.items() if region not in self._dug}
@@ -65,7 +69,7 @@ class Case:
     def deep_stress(self) -> UniformStress:
         """The in-situ stress of a full plane."""
         model = self.model
-        if model.has_gravity or model.ground.surface is not None:
+        if model.has_gravity or model.ground.has_surface:
             raise NotApplicable("It is for deep ground under uniform stress, with no surface and no weight.")
         if model.restraints or not model.has_far_field:
             raise NotApplicable("It is for infinite ground, but the model has restraints or no far field.")
@@ -150,12 +154,12 @@ class Case:
 
     def falling_pressures(self) -> list[float]:
         """The wall's whole pressure after each stage, under equal in-plane stresses."""
-        stress = self.deep_stress
-        if stress.xx <= 0 or abs(stress.xx - stress.yy) + abs(stress.xy) > 1e-9 * stress.xx:
+        xx, yy, _, xy = self.deep_stress.components
+        if xx <= 0 or abs(xx - yy) + abs(xy) > 1e-9 * xx:
             raise NotApplicable("It is for equal compression in all directions of the plane: xx = yy, no xy.")
         if not self.is_dug_at_once:
             raise NotApplicable("The opening is dug in parts, and yield depends on their order.")
-        pressures = [(1 - load.release) * stress.xx + load.pressure for load in self.loads]
-        if (np.diff([stress.xx, *pressures]) > 1e-9 * stress.xx).any():
+        pressures = [(1 - load.release) * xx + load.pressure for load in self.loads]
+        if (np.diff([xx, *pressures]) > 1e-9 * xx).any():
             raise NotApplicable("It is for unloading alone, but the pressure on the wall rises in a stage.")
         return pressures

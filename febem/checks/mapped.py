@@ -94,7 +94,7 @@ def _softening(rock: Material, stress: UniformStress) -> tuple[float, float]:
         raise NotApplicable("It lets cohesion fall after yield, but no other part of the strength.")
     line = criterion(peak)
     assert isinstance(line, Linear) and rock.residual
-    relief = (line.ucs + line.slope * (stress.xx + stress.yy) / 2) / (line.slope + 2)
+    relief = (line.ucs + line.slope * sum(stress.components[:2]) / 2) / (line.slope + 2)
     if relief <= 0:
         raise NotApplicable("It is for rock in compression.")
     at_yield = (1 + rock.poisson) / rock.young * relief

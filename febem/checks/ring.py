@@ -59,7 +59,7 @@ def check(case: Case) -> Check:
     found = mean_along(case.wall, case.wall.hoop_stress) if case.stage else None
     rows = (
         *yield_rows(case, opening, ring.plastic_radius, ring.closure),
-        compared("hoop stress on the wall", hoop, found, case.deep_stress.xx),
+        compared("hoop stress on the wall", hoop, found, case.deep_stress.components[0]),
         Row("wall pressure at first yield", ring.critical_pressure),
     )
     law = "Mohr-Coulomb" if isinstance(case.rock.strength, MohrCoulomb) else "Hoek-Brown"

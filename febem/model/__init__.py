@@ -7,15 +7,51 @@ from febem.model.mesh_source import Mesh
 from febem.model.rock import Fault, JointSet, Material, Plane
 from febem.model.settings import Output, Safety, Solver
 from febem.model.shapes import Circle, Dxf, Ellipse, Horseshoe, Layer, Opening, Polygon, Rectangle, Zone
-from febem.model.stages import Displacement, Restraint, Stage
+from febem.model.stages import Displacement, Restraint, Stage, Surcharge
 from febem.model.strength import Baker, DruckerPrager, HoekBrown, MohrCoulomb, Residual, Strength
 from febem.model.supports import Bolts, Liner, Struts
 from febem.model.water import Permeability, Water
 
 __all__ = [
-    "Baker", "Bolts", "Circle", "Contact", "DepthStress", "Description", "Displacement", "DruckerPrager",
-    "Dxf", "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer", "Liner", "Material",
-    "Mesh", "MohrCoulomb", "Opening", "Output", "Permeability", "Plane", "Polygon", "Rectangle",
-    "Reinforcement", "Residual", "Restraint", "Safety", "SelfWeight", "Solver", "Stage", "SteelSets",
-    "Strength", "Struts", "UniformStress", "Water", "YieldingElements", "Zone",
+    "Baker",
+    "Bolts",
+    "Circle",
+    "Contact",
+    "DepthStress",
+    "Description",
+    "Displacement",
+    "DruckerPrager",
+    "Dxf",
+    "Ellipse",
+    "Fault",
+    "Ground",
+    "HoekBrown",
+    "Horseshoe",
+    "JointSet",
+    "Layer",
+    "Liner",
+    "Material",
+    "Mesh",
+    "MohrCoulomb",
+    "Opening",
+    "Output",
+    "Permeability",
+    "Plane",
+    "Polygon",
+    "Rectangle",
+    "Reinforcement",
+    "Residual",
+    "Restraint",
+    "Safety",
+    "SelfWeight",
+    "Solver",
+    "Stage",
+    "SteelSets",
+    "Strength",
+    "Struts",
+    "Surcharge",
+    "UniformStress",
+    "Water",
+    "YieldingElements",
+    "Zone",
 ]  # fmt: skip

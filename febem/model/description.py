@@ -71,12 +71,26 @@ class Description(Table):
     @property
     def has_gravity(self) -> bool:
         """Whether the in-situ stress carries the rock's weight."""
-        return isinstance(self.in_situ, DepthStress | SelfWeight)
+        return self.in_situ.gravity if isinstance(self.in_situ, UniformStress) else self.in_situ is not None
 
     @property
     def fill_has_weight(self) -> bool:
         """Whether what is placed in a stage loads the ground."""
-        return not isinstance(self.in_situ, UniformStress)
+        return self.in_situ is None or self.has_gravity
+
+    @property
+    def filled_first(self) -> tuple[str, ...]:
+        """The regions that a stage fills before any digs them. Above the surface, they start empty."""
+        dug: set[str] = set()
+        found = []
+        for stage in self.stages:
+            dug.update(stage.excavate)
+            found += [name for name in stage.fill if name not in dug]
+        return tuple(dict.fromkeys(found))
+
+    def is_surface(self, boundary: str) -> bool:
+        """Whether the name of a box's edge means the whole ground surface, out to infinity."""
+        return boundary.lower() == "top" and self.has_far_field and self.ground.has_surface
 
     @property
     def explicit_sets(self) -> dict[str, str]:
@@ -130,9 +144,8 @@ class Description(Table):
     @property
     def schedule(self) -> tuple[Stage, ...]:
         """The stages to solve, each with a name."""
-        stages = self.stages or (
-            Stage(name="excavation" if self.openings else "in situ", excavate=tuple(self.openings)),
-        )
+        dug = tuple(name for name in self.openings if name not in self.ground.empty)
+        stages = self.stages or (Stage(name="excavation" if dug else "in situ", excavate=dug),)
         return tuple(
             stage if stage.name else stage.replace(name=f"stage {number}")
             for number, stage in enumerate(stages, 1)
@@ -195,9 +208,10 @@ def _check_materials(model: Description) -> None:
 
 
 def _check_ground(model: Description) -> None:
-    if isinstance(model.in_situ, DepthStress) and model.ground.surface is None:
+    if isinstance(model.in_situ, DepthStress) and not model.ground.has_surface:
         raise ValueError(
-            "in_situ: stress that grows with depth needs ground.surface, the surface's elevation."
+            "in_situ: stress that grows with depth needs ground.surface, the surface's elevation, or "
+            "ground.profile."
         )
     is_locked_in = isinstance(model.in_situ, DepthStress) and model.in_situ.locked_in != 0
     weighs = any(material.unit_weight for material in model.materials.values())
@@ -208,10 +222,16 @@ def _check_ground(model: Description) -> None:
     if isinstance(model.in_situ, SelfWeight) and model.has_far_field:
         raise ValueError(
             "in_situ: self_weight needs a finite mesh held by restraints, with no far field. "
-            "Under a level surface give k instead."
+            "With a far field give k instead, under ground.surface or ground.profile."
         )
     if isinstance(model.in_situ, SelfWeight) and model.ground.boundary_element_regions:
         raise ValueError("in_situ: self_weight cannot load ground.boundary_element_regions. Remove them.")
+    for number, stage in enumerate(model.stages):
+        for name in stage.surcharges if model.has_far_field and not model.ground.has_surface else ():
+            raise ValueError(
+                f"stages.{number}.surcharges.{name}: it is off the ground, which is deep and has no surface. "
+                "Give ground.surface or ground.profile."
+            )
     if model.ground.datum is not None and not model.has_far_field:
         raise ValueError("ground.datum: without a far field the restraints fix the displacement. Remove it.")
 
@@ -219,7 +239,11 @@ def _check_ground(model: Description) -> None:
 def _check_geometry(model: Description) -> None:
     for name in model.zones.keys() & model.openings.keys():
         raise ValueError(f'zones.{name}: an opening is also called "{name}". Rename one.')
-    if not model.mesh.is_given and not model.openings and model.mesh.outline is None:
+    strips = any(load.x for stage in model.stages for load in stage.surcharges.values())
+    banks = model.zones.keys() & {*model.ground.empty, *model.filled_first}
+    relief = len({y for _, y in model.ground.profile or ()}) > 1
+    on_surface = model.ground.has_surface and (strips or banks or relief)
+    if not (model.mesh.is_given or model.openings or model.mesh.outline or on_surface):
         raise ValueError("there is nothing to mesh. Add openings, or a mesh with a file or an outline.")
     if model.mesh.is_given and model.zones:
         raise ValueError("zones: they are drawn only when febem makes the mesh. Use the mesh's own regions.")

@@ -36,6 +36,8 @@ class Material(Yielding):
     joint_sets: tuple[JointSet, ...] = ()
     permeability: AnyPermeability | None = None
     internal_length: NotNegative | None = None
+    k: NotNegative | None = None
+    locked_in: Number | None = None
 
 
 class Discontinuity(Yielding):

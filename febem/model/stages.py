@@ -55,6 +55,19 @@ class Displacement(Table):
         return self
 
 
+class Surcharge(Table):
+    """A vertical load on each unit of the ground surface's plan, between two `x` or on all of it."""
+
+    pressure: Number
+    x: Point | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.x is not None and self.x[0] >= self.x[1]:
+            raise ValueError(f"x is [from, to], so {self.x[0]:g} must be below {self.x[1]:g}.")
+        return self
+
+
 class Stage(Table):
     """One step of construction. Cells and supports change at its start; forces then change gradually."""
 
@@ -71,3 +84,4 @@ class Stage(Table):
     seals: Names = ()
     water_table: Elevation | None = None
     steps: Count | None = None
+    surcharges: dict[Name, Surcharge] = Field(default={})

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from febem.arrays import Floats
+from febem.geometry.ground_surface import stated_surface
 from febem.plots.figures import Box, Polyline, Viewport
 from febem.plots.section import Section
 from febem.results.nodal import NodalFields
@@ -59,7 +60,8 @@ class _Lattice:
     """The stage's values at the corners of those squares of a coarse net that touch the far field."""
 
     def __init__(self, stage: StageValues, section: Section, box: Box) -> None:
-        surface = stage.model.ground.surface
+        ground = stated_surface(stage.model.ground)
+        surface = ground.between(box.left, box.right)[:, 1].max() if ground else None
         top = box.top if surface is None else max(min(box.top, surface), box.bottom + 1e-3 * box.height)
         self._stage, net = stage, Viewport.of(box._replace(top=top), _LATTICE)
         self._x = np.linspace(box.left, box.right, net.columns + 1)
@@ -68,6 +70,8 @@ class _Lattice:
         touched = np.pad(section.far_field(fine).reshape(net.rows, 3, -1, 3).any(axis=(1, 3)), 1)
         self._used = touched[1:, 1:] | touched[1:, :-1] | touched[:-1, 1:] | touched[:-1, :-1]
         self.points = np.stack(np.meshgrid(self._x, self._y), axis=-1)[self._used]
+        if ground:  # corners in the air take the values beneath them
+            self.points[:, 1] = np.minimum(self.points[:, 1], ground.at(self.points[:, 0]))
 
     @cached_property
     def displacement(self) -> Floats:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
+from febem.geometry.ground_surface import stated_surface
 from febem.mesh import FREE, Grid, chains, outer_sides
 from febem.mesh.grid import SIDES
 from febem.model import Description
@@ -51,6 +52,11 @@ class Section:
         names = [name for stage in self.model.schedule for name in stage.excavate]
         return {name: self.grid.regions[name] for name in names if name in self.grid.regions}
 
+    @cached_property
+    def _surface_cuts(self) -> Floats:
+        """(k, 2): where the far field's boundary meets the ground surface."""
+        return self.points[np.setxor1d(*self.grid.origins[self.grid.side_nodes(self.interface)[:, :2].T])]
+
     def raster(self, viewport: Viewport) -> Raster:
         """The grid's cell at each pixel."""
         if viewport not in self._rasters:
@@ -67,15 +73,21 @@ class Section:
             far = np.zeros((viewport.rows, viewport.columns), bool)
             if len(self.interface) and not self.is_deformed:
                 points = curves(self.points[self.grid.side_nodes(self.interface)])
-                far = ~enclosed(np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2), viewport)
+                pieces = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2)
+                if self.model.ground.profile:  # the mesh may rise above its edges
+                    ends = self._surface_cuts
+                    sky = ends * [1, 0] + [0, max(viewport.box.top, self.points[:, 1].max()) + self.grid.size]
+                    pieces = np.concatenate([pieces, np.stack([ends, sky], axis=1)])
+                far = ~enclosed(pieces, viewport)
                 # One pixel more all round, so that no gap shows between it and the cells.
                 far[1:] |= far[:-1]
                 far[:-1] |= far[1:]
                 far[:, 1:] |= far[:, :-1]
                 far[:, :-1] |= far[:, 1:]
                 far &= self.raster(viewport).cell < 0
-                if (surface := self.model.ground.surface) is not None:
-                    far[viewport._replace(columns=1).centers()[:, 0, 1] > surface] = 0
+                if surface := stated_surface(self.model.ground):
+                    x = viewport._replace(rows=1).centers()[0, :, 0]
+                    far[viewport._replace(columns=1).centers()[..., 1] > surface.at(x)] = 0
             self._far = dict([*self._far.items(), (viewport, far)][-_KEPT:])
         return self._far[viewport]
 
@@ -99,14 +111,13 @@ class Section:
             Polyline(self.along(self.interface), GREY, 0.7, "edge of the mesh", dashed=True),
             Polyline(self.along(self.walls(kind >= 0)), INK, 0.9),
         ]
-        surface = self.model.ground.surface
-        if surface is not None and len(self.interface) and not self.is_deformed:
-            x, y = self.points[self.grid.side_nodes(self.interface)[:, :2].ravel()].T
-            cuts = x[np.abs(y - surface) <= 1e-6 * self.grid.size]
-            reach = 1e3 * self.grid.size
-            ends = np.sort([x.min() - reach, *cuts, x.max() + reach])[: len(cuts) // 2 * 2 + 2]
-            stretches = np.stack([ends, np.full_like(ends, surface)], axis=1).reshape(-1, 2, 2)
-            lines.append(Polyline(strokes(stretches), INK, 0.9))
+        surface = stated_surface(self.model.ground)
+        if surface and len(self.interface) and not self.is_deformed:
+            cuts, reach = self._surface_cuts[:, 0], 1e3 * self.grid.size
+            ends = np.sort([self.points[:, 0].min() - reach, *cuts, self.points[:, 0].max() + reach])
+            stretches = [surface.between(*pair) for pair in ends[: len(ends) // 2 * 2].reshape(-1, 2)]
+            gap = np.full((1, 2), np.nan)
+            lines.append(Polyline(np.vstack([part for each in stretches for part in (each, gap)]), INK, 0.9))
         return lines
 
     def edges(self, remains: Bools) -> Polyline:
@@ -138,7 +149,8 @@ class Section:
                 if len(points):
                     wanted.append(np.reshape(Box.around(points).grown(0.2 * size, 0.2 * size), (2, 2)).T)
         left, right, bottom, top = Box.around(np.concatenate(wanted))
-        surface = self.model.ground.surface
+        ground = stated_surface(self.model.ground)
+        surface = ground.between(left, right)[:, 1].max() if ground else None
         if not len(self.interface):
             left, right = max(left, whole.left), min(right, whole.right)
             return _proportioned(Box(left, right, max(bottom, whole.bottom), min(top, whole.top)))
@@ -160,7 +172,21 @@ class Section:
             pressed = [name for stage in self.model.schedule for name, p in stage.pressures.items() if p == 0]
             walls = [holes, *(grid.lines[name] for name in pressed if name in grid.lines)]
             nodes = [grid.side_nodes(sides).ravel() for sides in walls]
-        return [grid.points[each[each >= 0]] for each in nodes if len(each)]
+        works = [grid.points[each[each >= 0]] for each in nodes if len(each)]
+        if (
+            self.model.mesh.is_given
+            or self.model.mesh.outline
+            or not (surface := stated_surface(self.model.ground))
+        ):
+            return works
+        for stage in self.model.stages:
+            banks = [
+                grid.cells[grid.regions[name]].ravel() for name in stage.fill if name not in self.excavated
+            ]
+            works += [grid.points[each[each >= 0]] for each in banks]
+        strips = [load.x for stage in self.model.stages for load in stage.surcharges.values() if load.x]
+        loaded = [np.column_stack([x, surface.at(x)]) for x in strips]
+        return works or loaded or [surface.uneven_part][: bool(surface.relief)]
 
 
 def _proportioned(box: Box) -> Box:

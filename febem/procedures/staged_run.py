@@ -15,11 +15,12 @@ from febem.fem.fields import displacement_field
 from febem.linalg import SingularMatrix
 from febem.mesh import Grid
 from febem.mesh.places import place, side_place
-from febem.model import Description, SelfWeight
+from febem.model import Description
 from febem.staging.configuration import Configuration, configure_stages
 from febem.staging.datum import datum_points
 from febem.staging.diagnostics import cautions, check_in_situ_strength, running_wall
 from febem.staging.discrete_model import DiscreteModel, Laws
+from febem.staging.ground_cautions import warn_of_ground
 from febem.staging.internal_length import with_internal_lengths, with_lengths
 from febem.staging.rigid_body import check_held
 from febem.staging.snapshot import Snapshot
@@ -40,8 +41,9 @@ class StagedRun:
         self.discrete = DiscreteModel(model, grid)
         self.laws = self.discrete.weakened(reduction)
         self.configs = configure_stages(self.discrete)
+        warn_of_ground(self.discrete, self.configs)
         self.datum_points = datum_points(self.discrete, self.configs)
-        if isinstance(model.in_situ, SelfWeight):
+        if self.discrete.in_situ.settles:
             check_held(
                 self.discrete, self.configs[0].active, self.configs[0].fixed, "taking up its own weight"
             )
@@ -57,7 +59,7 @@ class StagedRun:
 
     def snapshots(self, progress: Progress = lambda stage, load_factor: None) -> Iterator[Snapshot]:
         """Solve the remaining stages. If one collapses, its last equilibrium is the last snapshot."""
-        if self.solved == 0 and isinstance(self.discrete.model.in_situ, SelfWeight):
+        if self.solved == 0 and self.discrete.in_situ.settles:
             snapshot = self._solve(self.configs[0], self.configs[0], lambda load_factor: None)
             if self.collapse:
                 yield snapshot

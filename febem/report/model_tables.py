@@ -51,12 +51,14 @@ def _ground(model: Description) -> list[list[str]]:
     ground, mesh, stress = model.ground, model.mesh, model.in_situ
     if isinstance(stress, UniformStress):
         in_situ = "uniform: σxx {}, σyy {}, σzz {}, σxy {}".format(*map(_text, stress.components))
+        in_situ += "; σyy grows downward with the weight" * stress.gravity
     elif isinstance(stress, DepthStress):
         locked = f"{_text(stress.locked_in)} + " if stress.locked_in else ""
         in_situ = f"vertical: the overburden; horizontal: {locked}{_text(stress.k)} × the overburden"
+        in_situ += "" if stress.k_zz is None else f"; along the tunnel: {locked}{_text(stress.k_zz)} × it"
     else:
         in_situ = "from the ground's own weight" if stress else "none"
-    far = "an elastic full plane" if ground.surface is None else "an elastic half-plane"
+    far = "an elastic half-plane" if ground.has_surface else "an elastic full plane"
     source = "made from the shapes" if not mesh.is_given else "" if mesh.file else "given in memory"
     settings = mesh.model_copy(update=dict.fromkeys(["data", "points", "cells", "regions", "boundaries"]))
     rows = {
@@ -64,6 +66,8 @@ def _ground(model: Description) -> list[list[str]]:
         "In-situ stress": in_situ,
         "Ground surface": ground.surface is not None and f"level, at y = {_text(ground.surface)}",
         "Water": _text(model.water),
+        "Ground profile": _text(ground.profile),
+        "Empty at the start": _text(ground.empty),
         "Far field": f"{far}, by boundary elements" if model.has_far_field else "none",
         "Boundary element regions": _text(ground.boundary_element_regions),
         "Restraints": "; ".join(

@@ -13,12 +13,13 @@ from febem.fem.fields import AXES, displacement_field
 from febem.mesh.boundaries import boundary_sides, exposed, wall_sides
 from febem.mesh.places import side_place
 from febem.mesh.symmetry import normal_axes
-from febem.model import Stage
+from febem.model import SelfWeight, Stage
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.regions import material_number, region_cells
 from febem.staging.restraints import Hold, restrained_nodes, restrained_sides, warn_of_asymmetry
 from febem.staging.rigid_body import check_held
 from febem.staging.supports.installation import InstalledSupport, installed_supports
+from febem.staging.surcharges import Surcharges, SurfaceLoad
 from febem.staging.water.plausibility import check_water
 from febem.staging.water.stage_water import StageWater
 
@@ -38,6 +39,7 @@ class Configuration:
     target: Floats = field(default_factory=lambda: np.empty(0))  # their displacement; NaN: stay put
     holds: tuple[Hold, ...] = ()  # what fixes them
     supports: dict[str, InstalledSupport] = field(default_factory=dict)
+    surface_load: SurfaceLoad = field(default_factory=SurfaceLoad)
     water: StageWater | None = None
 
     @cached_property
@@ -66,12 +68,16 @@ class Configuration:
 def configure_stages(discrete: DiscreteModel) -> list[Configuration]:
     """The in-situ config, then one for each stage."""
     conditions = _Conditions(discrete)
-    start = Stage(name="self-weight")
-    configs = [
-        conditions.applied(
-            Configuration(start, discrete.material, np.ones(len(discrete.material), bool)), "in_situ"
+    start = Stage(
+        name="self-weight" if isinstance(discrete.model.in_situ, SelfWeight) else "in-situ equilibrium"
+    )
+    terrain = discrete.in_situ.terrain
+    if terrain.empty[discrete.far_field_cells].any() or terrain.empty.all():
+        raise ModelError(
+            "ground.empty: this leaves no rock between it and the far field. Mesh some round it."
         )
-    ]
+    found = Configuration(start, np.where(terrain.empty, -1, discrete.material), ~terrain.empty)
+    configs = [conditions.applied(found, "in_situ")]
     for number, stage in enumerate(discrete.model.schedule):
         path, before = f"stages.{number}", configs[-1]
         config = conditions.applied(_dig_and_fill(discrete, before, stage, path), path)
@@ -117,7 +123,8 @@ def _dig_and_fill(discrete: DiscreteModel, before: Configuration, stage: Stage, 
         cells = cells[material[cells] < 0]
         if len(cells) == 0:
             raise ModelError(
-                f'{path}.fill: "{name}" is not empty. Excavate it in this stage or an earlier one.'
+                f'{path}.fill: "{name}" is not empty. Excavate it in this stage or an earlier one, or list '
+                "it in ground.empty."
             )
         material[cells] = material_number(discrete.model, filling)
         placed.append(cells)
@@ -145,11 +152,14 @@ class _Conditions:
     def __init__(self, discrete: DiscreteModel) -> None:
         self._discrete = discrete
         self._pressures: dict[str, float] = {}
+        self._surcharges = Surcharges(discrete)
         self._movements: dict[tuple[str, int], float] = {}
 
     def applied(self, config: Configuration, path: str) -> Configuration:
         grid, active = self._discrete.grid, config.active
         for name, pressure in config.stage.pressures.items():
+            if self._surcharges.is_surface(name):
+                continue
             self._refuse_far_field(
                 wall_sides(grid, name, active, f"{path}.pressures"), f"{path}.pressures.{name}"
             )
@@ -174,6 +184,7 @@ class _Conditions:
                     self._movements.pop((name, axis), None)
                     self._movements[name, axis] = value
         pressed, pressures = self._pressed(active)
+        config = replace(config, surface_load=self._surcharges.applied(config.stage, active, path))
         holds, field = self._holds(active), displacement_field(grid)
         parts = [(field.along(hold.axis, hold.nodes), value) for hold, value in holds]
         # A cell that touches a line of symmetry with one corner meets its image there.

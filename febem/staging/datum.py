@@ -10,7 +10,6 @@ from febem.arrays import Floats
 from febem.elements.boundary_region import BoundaryState
 from febem.errors import ModelError
 from febem.mesh.locate import shape_values
-from febem.model import DepthStress
 from febem.staging.configuration import Configuration
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.loads import add_wall_loads
@@ -22,21 +21,20 @@ _REACH = 10  # the default datum lies this many times the excavation's depth or 
 def datum_points(discrete: DiscreteModel, configs: list[Configuration]) -> Floats:
     """(k, 2): the points whose mean displacement is zero; none if restraints or infinity give the zero."""
     model, grid = discrete.model, discrete.grid
+    surface = discrete.in_situ.terrain.stated
     held = any(len(config.fixed) for config in configs)
     if model.ground.datum is not None:
         point = np.array([model.ground.datum])
         if held:
             raise ModelError("ground.datum: restraints or displacements already fix the ground. Remove it.")
         cell = discrete.locator.find(point, configs[-1].original)[0][0]
-        above = model.ground.surface is not None and point[0, 1] > model.ground.surface
+        above = surface is not None and point[0, 1] > surface.at(point[0, 0])
         if cell < 0 and (above or _is_enclosed(discrete, point[0])):
             raise ModelError("ground.datum: it lies in the air or in an excavation. Move it into the ground.")
         return point
-    if held or not len(discrete.far_field_sides) or model.ground.surface is None:
+    if held or not len(discrete.far_field_sides):
         return np.empty((0, 2))
-    if not isinstance(model.in_situ, DepthStress) and not any(
-        _is_pushed(discrete, each) for each in configs[1:]
-    ):
+    if not (model.has_gravity or (surface and any(_is_pushed(discrete, each) for each in configs[1:]))):
         return np.empty((0, 2))
     nodes = np.concatenate(
         [
@@ -44,12 +42,20 @@ def datum_points(discrete: DiscreteModel, configs: list[Configuration]) -> Float
             *(grid.side_nodes(each.pressed).ravel() for each in configs),
         ]
     )
-    x, y = grid.points[nodes[nodes >= 0]].T if len(nodes) else grid.points.T
-    reach = _REACH * max(np.ptp(x), model.ground.surface - y.min())
+    works = grid.points[nodes[nodes >= 0]]
+    if surface:
+        ends = np.concatenate([each.surface_load.strips[:, :2].ravel() for each in configs])
+        ends = ends[np.isfinite(ends)]
+        works = np.vstack([works, np.column_stack([ends, surface.at(ends)])])
+    x, y = works.T if len(works) else grid.points.T
+    reach = _REACH * max(np.ptp(x), (surface.at(x) - y).max() if surface else np.ptp(y))
+    if surface and surface.relief:  # on the level ground beyond
+        reach = max(reach, 1.5 * np.abs(surface.uneven_part[:, 0] - (x.min() + x.max()) / 2).max())
     # Two digits are as good a choice as any, and the same on every mesh of the model.
     reach = float(f"{reach:.1e}")
     middle = round((x.min() + x.max()) / 2, 3 - int(np.floor(np.log10(reach))))
-    return np.array([[middle - reach, model.ground.surface], [middle + reach, model.ground.surface]])
+    x = np.array([middle - reach, middle + reach])
+    return np.column_stack([x, surface.at(x) if surface else discrete.in_situ.reference[[1, 1]]])
 
 
 def find_datum(
@@ -97,6 +103,8 @@ def has_resultant(forces: Floats) -> bool:
 
 def _is_pushed(discrete: DiscreteModel, config: Configuration) -> bool:
     """Whether fill or pressures put a net force on ground whose own weight plays no part."""
+    if len(config.surface_load.strips):
+        return True
     if discrete.model.fill_has_weight and discrete.unit_weights[config.material[config.placed]].any():
         return True
     forces = np.zeros_like(discrete.grid.points)

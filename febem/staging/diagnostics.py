@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Floats, Ints
+from febem.elements.interface import fault_traction
 from febem.elements.solid import cell_areas, gauss_coordinates
 from febem.errors import ModelError
 from febem.mesh import chains
@@ -28,8 +29,12 @@ def check_in_situ_strength(discrete: DiscreteModel) -> None:
         return
     advice = "Raise the strength, or change in_situ; zz is xx unless it is given."
     if laws.rock.yields[discrete.material].any():
-        stress = discrete.initial_stress.reshape(-1, 4)
+        stress = (
+            discrete.in_situ.in_cells(spread=False) if discrete.in_situ.settles else discrete.initial_stress
+        )
+        stress = stress.reshape(-1, 4)
         factor = laws.rock.strength_factor(np.repeat(discrete.material, 4), stress, None)
+        factor[~discrete.in_situ.terrain.standing.repeat(4)] = np.inf
         worst = int(factor.argmin())
         if factor[worst] < _ADMISSIBLE:
             name = list(model.materials)[discrete.material[worst // len(discrete.initial_stress[0])]]
@@ -39,7 +44,10 @@ def check_in_situ_strength(discrete: DiscreteModel) -> None:
                 f"{_listed(stress[worst])} and the strength factor is {factor[worst]:.3g}. {advice}"
             )
     if laws.faults.yields.any():
-        traction = discrete.initial_traction.reshape(-1, 2)
+        sides = discrete.fault_sides
+        nodes, cells = grid.points[grid.side_nodes(sides)].reshape(-1, 2), grid.cell_of(sides).repeat(3)
+        stress = discrete.in_situ.at(nodes, cells, spread=False).reshape(-1, 3, 4)
+        traction = fault_traction(grid, sides, stress).reshape(-1, 2)
         factor = laws.faults.strength_factor(
             np.repeat(discrete.fault_numbers, 3).astype(np.int32), traction, None
         )

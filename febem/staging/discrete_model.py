@@ -9,18 +9,18 @@ import numpy as np
 from febem.arrays import Bools, Floats, Ints
 from febem.elements.boundary_region import BoundaryRegion
 from febem.elements.interface import fault_traction
-from febem.errors import ModelError, warn
+from febem.errors import ModelError
 from febem.materials import FaultLaws, RockLaws
 from febem.mesh import Grid
 from febem.mesh.locate import Locator
 from febem.mesh.places import side_place
 from febem.mesh.symmetry import Symmetry
-from febem.model import DepthStress, Description, Material
+from febem.model import Description, Material
 from febem.staging.exemption import Exempt, exempt_parts
-from febem.staging.far_field import LEVEL_TOLERANCE, check_far_field_sides, far_field_sides
+from febem.staging.far_field import check_far_field_sides, far_beds, far_field_sides, far_material
 from febem.staging.in_situ import InSituStress
 from febem.staging.meshing import fault_sides
-from febem.staging.regions import cell_materials, material_number, region_cells
+from febem.staging.regions import cell_materials, region_cells
 from febem.staging.restraints import symmetry_sides
 
 
@@ -64,6 +64,7 @@ class DiscreteModel:
         self.laws = Laws(model)
         self.material = cell_materials(model, grid)
         self.in_situ = InSituStress(model, grid)
+        self.in_situ.terrain.check()
         self.far_field_sides = far_field_sides(model, grid)
         self.far_field_cells = grid.cell_of(self.far_field_sides)
         faults = list(fault_sides(model, grid).values())
@@ -75,10 +76,10 @@ class DiscreteModel:
         if len(self.far_field_sides):
             if model.mesh.is_given:
                 check_far_field_sides(grid, self.far_field_sides)
-            ground = material_number(model, model.ground.material)
-            self.boundary_regions.append(BoundaryRegion.outside(model, grid, self.far_field_sides, ground))
-            self._warn_of_cut_layers(ground)
-        self._check_surface()
+            material, beds = far_material(model, grid), far_beds(model, grid)
+            self.boundary_regions.append(
+                BoundaryRegion.outside(model, grid, self.far_field_sides, material, beds)
+            )
         self._exempt = exempt_parts(model, grid, self.fault_cells, self.fault_numbers)
 
     def weakened(self, reduction: float) -> Laws:
@@ -135,38 +136,3 @@ class DiscreteModel:
                 "Leave the rock round faults to finite elements."
             )
         return BoundaryRegion.replacing(self.model, self.grid, cells, int(materials[0]))
-
-    def _warn_of_cut_layers(self, ground: int) -> None:
-        model = self.model
-        cut = {
-            list(model.materials)[number]
-            for number in self.material[self.far_field_cells]
-            if number != ground
-        }
-        cut |= {
-            model.regions[zone]
-            for zone in model.zones.keys() & model.regions
-            if not self.grid.regions[zone].size
-        }
-        for name in sorted(cut):
-            if model.materials[name] != model.materials[model.ground.material]:
-                warn(
-                    f'The layer or region of "{name}" is cut off by the far field, which is one material: '
-                    f'beyond the mesh all ground is as stiff as "{model.ground.material}". '
-                    "Enlarge the mesh (mesh.extent) to see whether that matters."
-                )
-
-    def _check_surface(self) -> None:
-        surface = self.model.ground.surface
-        if surface is not None and isinstance(self.model.in_situ, DepthStress):
-            # The place of an embankment is meshed, and is emptied before it is filled.
-            stands = np.ones(len(self.grid.cells), bool)
-            for name in self.model.schedule[0].excavate:
-                stands[region_cells(self.grid, name, "stages.0.excavate")] = False
-            nodes = self.grid.cells[stands]
-            top = self.grid.points[nodes[nodes >= 0], 1].max(initial=surface)
-            if top - surface > LEVEL_TOLERANCE * self.grid.size:
-                raise ModelError(
-                    f"ground.surface: it is at {surface:g} but the mesh reaches up to {top:g}, where there "
-                    "is no depth. Check the elevation, or use in_situ.self_weight for uneven ground."
-                )

@@ -70,8 +70,11 @@ def problem_size(model: Description, grid: Grid) -> float:
         return math.sqrt(4 * area / math.pi)
     sizes = [float(np.ptp(symmetry.whole_wall(free_sides(grid)), axis=0).min())]
     for number, stage in enumerate(model.schedule):
+        sizes += [load.x[1] - load.x[0] for load in stage.surcharges.values() if load.x]
         for key in ("pressures", "displacements"):
             for name in getattr(stage, key):
+                if key == "pressures" and model.is_surface(name) and name not in grid.lines:
+                    continue
                 if len(sides := boundary_sides(grid, name, everywhere, f"stages.{number}.{key}")):
                     sizes.append(float(np.hypot(*np.ptp(symmetry.whole_wall(sides), axis=0))))
     height = float(np.ptp(grid.points[grid.side_nodes(bare), 1])) if len(bare) else 0.0
@@ -94,8 +97,10 @@ def _dug_area(model: Description, grid: Grid, symmetry: Symmetry) -> float:
     """The same for dug regions that are no openings, with their mirror images."""
     dug = np.zeros(len(grid.cells), bool)
     for number, stage in enumerate(model.schedule):
-        for name in set(stage.excavate) - set(model.openings):
-            dug[region_cells(grid, name, f"stages.{number}.excavate")] = True
+        for name in {*stage.excavate, *stage.fill} - set(model.openings):
+            dug[
+                region_cells(grid, name, f"stages.{number}.{'fill' if name in stage.fill else 'excavate'}")
+            ] = True
     if not dug.any():
         return 0.0
     labels, count = parts(grid, dug)

@@ -2,6 +2,7 @@
 
 Rock that loses its neighbour loses the in-situ traction between them. The loads at a stage's end
 therefore follow from its configuration alone, and an elastic result cannot depend on the order of digging.
+Where the in-situ stress is not in equilibrium as it is stated, the ground bears its own weight instead.
 """
 
 from __future__ import annotations
@@ -11,17 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
+from febem.elements.boundary_region import rim_sides
 from febem.elements.solid import gauss_coordinates
 from febem.fem.fields import displacement_field
 from febem.fem.sides import LOAD_POINTS, add_side_forces, frames
 from febem.mesh import FREE, free_sides
 from febem.mesh.boundaries import exposed, facing
-from febem.model import SelfWeight
 from febem.staging.configuration import Configuration
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.rock_mass import Dug, GroundState, RockMass
 from febem.staging.snapshot import Walls
-from febem.staging.water.loads import add_water_forces, make_effective, wall_excess
+from febem.staging.water.loads import add_in_situ_water_forces, add_water_forces, make_effective, wall_excess
 
 _ISOTROPIC = np.array([1.0, 1.0, 1.0, 0.0])
 
@@ -40,13 +41,23 @@ def balanced_forces(
 ) -> Floats:
     """The nodal forces that the `rock`, made of the cells `on`, must supply to be in equilibrium."""
     forces = np.zeros(size)
-    rock.add_in_situ_forces(forces)
-    add_wall_loads(discrete, config, on, forces)
+    settles = discrete.in_situ.settles
+    if settles:
+        _add_surroundings(discrete, config, rock, on, forces)
+    else:
+        rock.add_in_situ_forces(forces)
+        _add_lost_traction(discrete, config, on, forces)
+    add_pressures(discrete, config, on, forces)
     if config.water:
         add_water_forces(discrete, config, rock, on, forces)
+    if any(not len(family.region.cells) for family in rock.boundaries):
+        _add_far_surcharges(discrete, config.surface_load.strips, forces)
     cells = rock.solids.cells
+    is_heavy = settles and discrete.model.has_gravity
     weighs = np.where(
-        config.original[cells], isinstance(discrete.model.in_situ, SelfWeight), discrete.model.fill_has_weight
+        config.original[cells],
+        is_heavy and discrete.in_situ.terrain.standing[cells],
+        discrete.model.fill_has_weight,
     )
     if weighs.any():
         rock.solids.add_weight(discrete.unit_weights[config.material[cells]] * weighs, forces)
@@ -55,13 +66,54 @@ def balanced_forces(
 
 def add_wall_loads(discrete: DiscreteModel, config: Configuration, on: Bools, forces: Floats) -> None:
     """Add the pressures on the cells `on`, less the in-situ traction that their walls have lost."""
+    add_pressures(discrete, config, on, forces)
+    _add_lost_traction(discrete, config, on, forces)
+
+
+def add_pressures(discrete: DiscreteModel, config: Configuration, on: Bools, forces: Floats) -> None:
+    """Add the pressures and surcharges on the cells `on`."""
     grid = discrete.grid
     pressed = on[grid.cell_of(config.pressed)]
     pressure = np.broadcast_to(config.pressure[pressed, None, None] * _ISOTROPIC, (pressed.sum(), 3, 4))
     add_side_forces(grid, config.pressed[pressed], pressure, forces)
+    if len(config.surface_load.sides):
+        config.surface_load.add_forces(grid, on, forces)
+
+
+def _add_lost_traction(discrete: DiscreteModel, config: Configuration, on: Bools, forces: Floats) -> None:
+    grid = discrete.grid
     edges = config.pressed[grid.twins[config.pressed] == FREE]
     bared = np.concatenate([facing(grid, np.flatnonzero(~config.original)), edges])
     _add_in_situ_traction(discrete, bared[(on & config.original)[grid.cell_of(bared)]], -1, forces)
+
+
+def _add_surroundings(
+    discrete: DiscreteModel, config: Configuration, rock: RockMass, on: Bools, forces: Floats
+) -> None:
+    """Add the in-situ traction of the ground that has no cells: beyond the mesh, and in boundary elements."""
+    grid = discrete.grid
+    lost = np.concatenate([discrete.in_situ.freed, config.pressed, discrete.fault_sides])
+    edges = np.setdiff1d(free_sides(grid), lost)
+    _add_in_situ_traction(discrete, edges[(on & config.original)[grid.cell_of(edges)]], 1, forces)
+    for family in rock.boundaries:
+        _add_in_situ_traction(discrete, rim_sides(grid, family.region.cells), -1, forces)
+    if config.water and discrete.in_situ.holds_water:
+        add_in_situ_water_forces(discrete, config, rock, forces)
+
+
+def _add_far_surcharges(discrete: DiscreteModel, strips: Floats, forces: Floats) -> None:
+    """The far field pushes as intact ground would, and resists only the movement beyond that."""
+    if len(strips) == 0:
+        return
+    grid, far, sides = discrete.grid, discrete.boundary_regions[-1], discrete.far_field_sides
+    points = frames(grid, sides, LOAD_POINTS).position
+    add_side_forces(
+        grid, sides, far.surcharge_field(strips, points.reshape(-1, 2))[1].reshape(-1, 3, 4), forces
+    )
+    moved = far.surcharge_field(strips, grid.points[far.nodes])[0]
+    forces[displacement_field(grid).unknowns(far.nodes[None])[0]] += (
+        far.super_element.stiffness @ moved.ravel()
+    )
 
 
 def excavation(
@@ -81,16 +133,17 @@ def excavation(
     for family in rock.families:
         family.add_committed_forces(carried)
     forces = balanced_forces(discrete, before, rock, dug, len(carried)) - carried
-    wall = facing(discrete.grid, np.flatnonzero(dug & before.original))
-    wall = wall[(before.original & ~dug)[discrete.grid.cell_of(wall)]]
-    # Two regions that are dug at once take their traction on each other from the same side, so it cancels.
-    own = ~config.original[discrete.grid.cell_of(wall)] & (discrete.grid.twins[wall] < wall)
-    _add_in_situ_traction(discrete, wall[~own], 1, forces)
-    _add_in_situ_traction(discrete, discrete.grid.twins[wall[own]], -1, forces)
-    wall = facing(discrete.grid, np.flatnonzero(dug))
-    wall = wall[config.intact[discrete.grid.cell_of(wall)]]
+    if not discrete.in_situ.settles:
+        wall = facing(discrete.grid, np.flatnonzero(dug & before.original))
+        wall = wall[(before.original & ~dug)[discrete.grid.cell_of(wall)]]
+        # Two regions that are dug at once take their traction on each other from one side, so it cancels.
+        own = ~config.original[discrete.grid.cell_of(wall)] & (discrete.grid.twins[wall] < wall)
+        _add_in_situ_traction(discrete, wall[~own], 1, forces)
+        _add_in_situ_traction(discrete, discrete.grid.twins[wall[own]], -1, forces)
     if before.water:
         make_effective(discrete, before, dug, forces)
+    wall = facing(discrete.grid, np.flatnonzero(dug))
+    wall = wall[config.intact[discrete.grid.cell_of(wall)]]
     return Excavation(forces, wall, _stress_across(discrete, before, state, wall))
 
 
@@ -123,8 +176,10 @@ def known_walls(
     ].astype(np.int32)
     stress = discrete.in_situ.along(sides, grid.points[grid.side_nodes(sides)])
     stress[(grid.twins[sides] != FREE) | ~config.original[grid.cell_of(sides)]] = 0
+    stress[np.isin(sides, discrete.in_situ.freed)] = 0
     _, own, pressed = np.intersect1d(sides, config.pressed, return_indices=True)
     stress[own] = config.pressure[pressed, None, None] * _ISOTROPIC
+    stress[..., 1] += config.surface_load.pressure_on(grid, sides)[:, None]
     for region, held in unreleased.items():
         _, own, theirs = np.intersect1d(sides, held.sides, return_indices=True)
         stress[own] += (1 - config.stage.release[region]) * held.stress[theirs]

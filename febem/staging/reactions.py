@@ -50,7 +50,7 @@ def _in_situ_force(discrete: DiscreteModel, config: Configuration, hold: Hold, s
     """The mesh's edges start with the in-situ traction on them, until a pressure replaces it."""
     grid = discrete.grid
     bears = (grid.twins[hold.sides] == FREE) & config.original[grid.cell_of(hold.sides)]
-    bears &= ~np.isin(hold.sides, config.pressed)
+    bears &= ~np.isin(hold.sides, config.pressed) & ~np.isin(hold.sides, discrete.in_situ.freed)
     sides, forces = hold.sides[bears], np.zeros_like(grid.points)
     stress = discrete.in_situ.along(sides, frames(grid, sides, LOAD_POINTS).position)
     if config.water and discrete.in_situ.holds_water:

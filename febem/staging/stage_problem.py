@@ -51,11 +51,15 @@ class StageProblem:
         self._started = time.perf_counter()
         self._discrete, self._config, self._jacking = discrete, config, jacking
         ground = _without_lost_supports(discrete, before, state, config, laws)
+        self._strips_before = before.surface_load.strips
+        # Boundary elements have no stress of their own to keep what settling did to them.
+        if len(state.settled):
+            ground = ground._replace(displacement=ground.displacement + state.settled)
         unreleased = held_forces(discrete, before, ground, state.unreleased, config)
         self._state = state._replace(unreleased=unreleased)
         self._displacement = _with_fill_in_place(discrete, config, state.ground.displacement)
         self.dofs = DofMap(discrete.grid)
-        self._rock = RockMass(discrete, config, state.ground, laws, dofs=self.dofs)
+        self._rock = RockMass(discrete, config, ground, laws, dofs=self.dofs)
         self._supports = SupportSystem(config.supports, state.supports, self.dofs, config.fixed, jacking)
         families = [*self._rock.families, *self._supports.families.values()]
         fixed = np.concatenate([config.fixed, self.dofs.held])
@@ -107,7 +111,14 @@ class StageProblem:
         """The state that the stepper reached."""
         discrete, config, rock = self._discrete, self._config, self._rock
         displacement = self._displacement + self.dofs.displacement.values(stepper.moved)
-        regions = tuple(family.region.state(displacement) for family in rock.boundaries)
+        share = 0.0 if self._jacking else stepper.load_factor
+        strips = np.vstack(
+            [self._strips_before * [1, 1, 1 - share], config.surface_load.strips * [1, 1, share]]
+        )
+        strips = strips[strips[:, 2] != 0]
+        regions = tuple(
+            each.region.state(displacement, self._state.settled, strips) for each in rock.boundaries
+        )
         self._fill_region_interiors(regions, displacement)
         far = regions[-1] if len(discrete.far_field_sides) else None
         datum = find_datum(discrete, config, datum_points, displacement, far)

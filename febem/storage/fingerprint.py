@@ -65,7 +65,7 @@ def _pieces(value: Any) -> Iterator[Any]:
 
 
 def _is_default(value: Any, default: Any) -> bool:
-    return value is default or (isinstance(value, str | int | float) and value == default)
+    return value is default or (isinstance(value, str | int | float | dict) and value == default)
 
 
 def _contents(path: Path, seen: set[Path]) -> Iterator[bytes]:

@@ -37,7 +37,9 @@ class GridCache:
 
 def _geometry(model: Description) -> Hashable:
     """All that the grid depends on."""
-    split = (model.has_far_field, model.ground.surface) if model.discontinuities else None
+    split = (
+        (model.has_far_field, model.ground.surface, model.ground.profile) if model.discontinuities else None
+    )
     if not model.mesh.is_given:
         from febem.mesh.generation import mesh_key
 

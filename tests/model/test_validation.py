@@ -37,7 +37,7 @@ CIRCLE = {"shape": "circle", "center": (0, 0), "radius": 1}
         ({"rock": {"strength": coulomb(1, 20), "residual": {"mb": 1}}}, 'residual: unknown key "mb"'),
         ({"ground": {}}, "ground.material: this key is required"),
         ({"ground": {"material": "Rock"}}, 'ground.material: unknown material "Rock". Did you mean "rock"'),
-        ({"in_situ": {"xx": 1}}, "in_situ.yy: this key is required"),
+        ({"in_situ": {"xx": 1}}, 'in_situ: the key "yy" is missing'),
         ({"in_situ": {"k": 1}}, "needs ground.surface"),
         ({"in_situ": {"k": 1, "xx": 1}}, 'in_situ: unknown key "xx"'),
         ({"in_situ": {"k": 1}, "ground": {"material": "rock", "surface": 0}}, "unit_weight"),

@@ -194,7 +194,7 @@ def test_overburden_is_summed_through_layers():
         result = layered.solve()
         stress = result.stages[-1].stress([(1, -3), (0, -23)])
         assert error(stress[:, 1], vertical) < 1e-9 and error(stress[:, 0], 0.5 + 2 * vertical) < 1e-9
-        assert any('"soil" is cut off' in warning for warning in result.warnings)
+        assert not any("far field" in warning for warning in result.warnings)
 
 
 def test_self_weight_gives_the_confined_state_and_no_displacement():

@@ -18,6 +18,11 @@ def test_the_first_releases_names_remain(tmp_path):
         *present["model file"],
         *(fact.partition(" = ")[0] + " = required" for fact in present["model file"]),
     ]
+    # A key that was required may since have been given a default.
+    present = {
+        part: {*facts, *(f"{fact.partition(' = ')[0]} = required" for fact in facts if " = " in fact)}
+        for part, facts in present.items()
+    }
     lost = [
         f"{part}: {fact}" for part, facts in PINNED.items() for fact in facts if fact not in present[part]
     ]

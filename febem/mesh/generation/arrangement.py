@@ -66,7 +66,7 @@ def draw(brief: Brief, boundary: Outline, tolerance: float) -> Drawing:
 
     edges = network.edges
     faces = faces_of(edges, tolerance)
-    labels = [_visible(label, list(zones)) for label in _labels(edges, faces)]
+    labels = [_visible(label, list(zones), brief.banks) for label in _labels(edges, faces)]
     kept, sides = [], []
     for edge, (left, right) in zip(edges, faces, strict=True):
         # The user's own outline may be a line of symmetry.
@@ -152,8 +152,11 @@ def _labels(edges: list[Edge], faces: Ints) -> list[Label]:
     return [labels[face] for face in range(len(labels))]
 
 
-def _visible(label: Label, zones: list[Owner]) -> Label:
-    return label - set([zone for zone in zones if zone in label][:-1]) if GROUND in label else frozenset()
+def _visible(label: Label, zones: list[Owner], banks: tuple[str, ...]) -> Label:
+    """The last zone hides the others. Outside the ground there is only what will be built there."""
+    if GROUND not in label:
+        return frozenset(owner for owner in label if owner.name in banks)
+    return label - set([zone for zone in zones if zone in label][:-1])
 
 
 def _check_nothing_is_lost(brief: Brief, drawing: Drawing) -> None:

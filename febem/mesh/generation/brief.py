@@ -5,18 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from febem.arrays import Floats
 from febem.errors import ModelError
+from febem.geometry.beds import Beds
+from febem.geometry.ground_surface import Surface, simplified, stated_surface
 from febem.geometry.outline import Outline, first_crossing, outline, polygon_outline
 from febem.geometry.pieces import XY, Line, as_xy, enclosed_area, traced
 from febem.mesh.generation.anisotropy import fineness
-from febem.model import Bolts, Description, Layer, Permeability
+from febem.model import Bolts, Description, Layer, Material, Permeability
 
 _SNAP = 0.002  # of the smallest opening's radius
+_MOST_EXACT = 50  # points of a profile; more are a survey, which is simplified
+_NEAR_LOAD = 100.0  # radii from the openings, beyond which the far field alone bears a surcharge
 _DRAWDOWN = 50  # depths
 
 
@@ -38,7 +43,7 @@ class Brief:
     zones: tuple[tuple[str, Outline | Bed], ...]
     faults: tuple[tuple[str, tuple[Line, ...]], ...]
     ground: Outline | None  # the user's own outer boundary
-    surface: float | None
+    profile: tuple[XY, ...]  # of the ground surface: one point if it is level, and none if there is none
     far_field: bool
     size: float | None
     extent: float | None
@@ -46,7 +51,22 @@ class Brief:
     fineness: float
     bolt_length: float
     bolt_ends: tuple[XY, ...]
+    strips: tuple[tuple[float, float], ...]  # the stretches of the surface that surcharges load
+    banks: tuple[str, ...]  # the openings and zones that start empty, which the surface does not cut off
+    contacts: tuple[float, ...]  # the elevations at which layers change the stiffness
+    contrast: float  # roughly, the most that a layer is stiffer than one beneath it
     drawdown: float = 0.0  # how far from the openings drains change the pore pressure
+
+    @cached_property
+    def surface(self) -> Surface | None:
+        """The ground surface."""
+        return Surface(np.array(self.profile)) if self.profile else None
+
+    @property
+    def bank_shapes(self) -> list[tuple[str, Outline]]:
+        """The `banks` that are closed shapes."""
+        shapes = (*self.openings, *self.zones)
+        return [(name, shape) for name, shape in shapes if name in self.banks and not isinstance(shape, Bed)]
 
     def place(self, point: XY | Floats) -> str:
         """A local point in the user's coordinates, as text."""
@@ -62,8 +82,12 @@ class Brief:
     @property
     def tolerance(self) -> float:
         """Lines closer than this are one line. It is well below the thickness of every shape."""
-        bodies = [shape for _, shape in self.openings] + ([self.ground] if self.ground else [])
+        bodies = [shape for name, shape in self.openings if name not in self.banks]
+        bodies += [self.ground] if self.ground else []
         limits = [_SNAP * _perimeter(self.buried(shape)) / math.tau for shape in bodies]
+        limits += [_SNAP * _perimeter(traced(shape)) / math.tau for _, shape in self.bank_shapes]
+        limits += [_SNAP * (end - start) / 2 for start, end in self.strips]
+        limits += [_SNAP * self.surface.relief] if self.surface and self.surface.relief else []
         for shape in [*bodies, *(zone for _, zone in self.zones)]:
             limits.append(0.1 * (shape.top - shape.bottom if isinstance(shape, Bed) else thickness(shape)))
         return float(f"{min(*limits, 0.1 * (self.size or math.inf)):.4g}")
@@ -89,16 +113,37 @@ def brief_of(description: Description) -> Brief:
     """Gather and check the shapes."""
     mesh = description.mesh
     ground = polygon_outline(mesh.outline, "mesh.outline") if mesh.outline else None
-    surface = None if ground else description.ground.surface
+    surface = None if ground else stated_surface(description.ground)
     openings = {name: outline(shape, f"openings.{name}") for name, shape in description.openings.items()}
+    closed = {
+        name: outline(zone, f"zones.{name}")
+        for name, zone in description.zones.items()
+        if not isinstance(zone, Layer)
+    }
+    banks = tuple(
+        name for name in openings | closed if name in (*description.ground.empty, *description.filled_first)
+    )
     for name, shape in openings.items():
-        if surface is not None and (lowest := traced(shape)[:, 1].min()) >= surface - 1e-6 * thickness(shape):
-            raise ModelError(
-                f"openings.{name}: its lowest point, at y = {lowest:.10g}, is not below ground.surface "
-                f"({surface:.10g}). y is the elevation: lower the opening, or raise the surface."
-            )
-    bodies = list(openings.values()) or [ground or ()]
-    origin, unit = bounding_disc(_buried(bodies[0], surface))
+        if surface and name not in banks:
+            _check_buried(name, shape, surface)
+    given = (load.x for stage in description.stages for load in stage.surcharges.values())
+    strips = list(dict.fromkeys(filter(None, given))) if surface else []
+    bodies = [_buried(shape, surface) for name, shape in openings.items() if name not in banks]
+    bodies += [traced(shape) for shape in (ground, *((openings | closed)[name] for name in banks)) if shape]
+    if surface:
+        bodies += [surface.uneven_part] if surface.relief else []
+        bodies += [np.column_stack([x, surface.at(x)]) for x in sorted(strips, key=np.ptp)]
+    if not bodies:
+        raise ModelError("there is nothing to mesh. Add openings, or a mesh with a file or an outline.")
+    origin, unit = bounding_disc(bodies[0])
+    middles = [(bounding_disc(body)[0][0] - origin[0]) / unit for body in bodies[: max(len(openings), 1)]]
+    near = np.clip(
+        (np.reshape(strips, (-1, 2)) - origin[0]) / unit, min(middles) - _NEAR_LOAD, max(middles) + _NEAR_LOAD
+    )
+    profile = (surface.points - origin) / unit if surface else np.empty((0, 2))
+    if len(profile) > _MOST_EXACT:
+        profile = simplified(profile, _SNAP * min(1.0, float(np.ptp(profile[:, 1]))))
+    contacts, contrast = _stiffness_contacts(description)
 
     def local(shape: Outline) -> Outline:
         return tuple(piece.local(origin, unit) for piece in shape)
@@ -109,7 +154,7 @@ def brief_of(description: Description) -> Brief:
     zones = {
         name: Bed(level(zone.bottom, -math.inf), level(zone.top, math.inf))
         if isinstance(zone, Layer)
-        else local(outline(zone, f"zones.{name}"))
+        else local(closed[name])
         for name, zone in description.zones.items()
     }
     faults = {
@@ -126,7 +171,7 @@ def brief_of(description: Description) -> Brief:
         zones=tuple(zones.items()),
         faults=tuple(faults.items()),
         ground=local(ground) if ground else None,
-        surface=None if surface is None else level(surface, 0),
+        profile=tuple(map(as_xy, profile)),
         far_field=description.has_far_field and not ground,
         size=mesh.size / unit if mesh.size else None,
         extent=mesh.extent,
@@ -137,6 +182,10 @@ def brief_of(description: Description) -> Brief:
             description.materials[name]
             for name in (description.ground.material, *description.regions.values())
         ),
+        strips=tuple((start, end) for start, end in near.tolist() if start < end),
+        banks=banks,
+        contacts=tuple(level(y, 0) for y in contacts),
+        contrast=contrast,
         drawdown=_drawdown(description, bodies) / unit if reach_is_free else 0.0,
         bolt_length=max((bolt.length or 0.0 for bolt in bolts), default=0.0) / unit,
         bolt_ends=tuple(
@@ -145,15 +194,41 @@ def brief_of(description: Description) -> Brief:
     )
 
 
-def _drawdown(description: Description, bodies: list[Outline]) -> float:
+def _check_buried(name: str, shape: Outline, surface: Surface) -> None:
+    points = _along(shape, surface)
+    if (surface.at(points[:, 0]) - points[:, 1]).max() <= 1e-6 * thickness(shape):
+        above = "ground.profile" if len(surface.points) > 1 else f"ground.surface ({surface.lowest:.10g})"
+        raise ModelError(
+            f"openings.{name}: its lowest point, at y = {points[:, 1].min():.10g}, is not below {above}. "
+            "y is the elevation: lower the opening, or raise the surface."
+        )
+
+
+def _stiffness_contacts(description: Description) -> tuple[list[float], float]:
+    beds, surface = Beds.stated(description), stated_surface(description.ground)
+    beds = beds.below(surface.lowest + surface.relief) if surface else beds
+    materials = list(description.materials.values())
+    moduli = np.array([_rough_modulus(materials[number]) for number in beds.materials])
+    contrast = (moduli / (np.minimum.accumulate(moduli) if surface else moduli.min())).max()
+    # In steps, so that a study of the moduli keeps its mesh.
+    steps = math.floor(math.log(contrast, 4) + 0.6)
+    return beds.contacts[np.diff(moduli) != 0].tolist(), 4.0**steps
+
+
+def _rough_modulus(material: Material) -> float:
+    joints = sum(1 / (each.normal_stiffness * each.spacing) for each in material.joint_sets)
+    return 1 / (1 / material.young + joints)
+
+
+def _drawdown(description: Description, bodies: list[Floats]) -> float:
     """Only meshed ground consolidates. Under a held table the drawdown fades as depth over distance."""
-    water, surface = description.water, description.ground.surface
+    water, surface = description.water, description.ground.far_level
     if water is None or not any(stage.drains for stage in description.stages):
         return 0.0
     levels = [] if surface is None else [surface]
     if water.table is not None:
         levels.append(max(y for _, y in water.table) if isinstance(water.table, tuple) else water.table)
-    depth = max(min(levels, default=math.inf) - min(traced(shape)[:, 1].min() for shape in bodies), 0.0)
+    depth = max(min(levels, default=math.inf) - min(points[:, 1].min() for points in bodies), 0.0)
     if water.radius_of_influence is None:
         return _DRAWDOWN * depth if levels else 0.0
     permeability = description.materials[description.ground.material].permeability
@@ -174,14 +249,23 @@ def _fault_lines(name: str, given: tuple[XY, ...]) -> list[Line]:
     return lines
 
 
-def _buried(shape: Outline, surface: float | None) -> Floats:
+def _along(shape: Outline, surface: Surface | None) -> Floats:
+    """Points round a shape, close enough together to show where uneven ground cuts it."""
     points = traced(shape)
-    if surface is None or points[:, 1].max() <= surface:
+    if surface is None or not surface.relief or len(points) > 100:
         return points
-    following = np.roll(points, -1, axis=0)
-    below = points[:, 1] <= surface
+    steps = np.linspace(0, 1, 16, endpoint=False)[:, None]
+    return (points[:, None] + steps * (np.roll(points, -1, axis=0) - points)[:, None]).reshape(-1, 2)
+
+
+def _buried(shape: Outline, surface: Surface | None) -> Floats:
+    points = _along(shape, surface)
+    heights = points[:, 1] - (surface.at(points[:, 0]) if surface else math.inf)
+    if heights.max() <= 0:
+        return traced(shape)
+    following, below = np.roll(points, -1, axis=0), heights <= 0
     crosses = below != np.roll(below, -1)
-    share = (surface - points[:, 1]) / np.where(crosses, following[:, 1] - points[:, 1], 1)
+    share = heights / np.where(crosses, heights - np.roll(heights, -1), 1)
     both = np.stack([points, points + share[:, None] * (following - points)], axis=1)
     return both[np.column_stack([below, crosses])]
 

@@ -124,10 +124,8 @@ def _grid(
     description: Description, brief: Brief, drawing: Drawing, chains: list[Chain], cells: CurvedCells
 ) -> Grid:
     points = cells.points * brief.unit + brief.origin
-    if brief.surface is not None:
-        points[np.abs(cells.points[:, 1] - brief.surface) < 1e-4 * drawing.tolerance, 1] = (
-            description.ground.surface
-        )
+    if brief.surface and (level := description.ground.surface) is not None:
+        points[np.abs(cells.points[:, 1] - brief.surface.lowest) < 1e-4 * drawing.tolerance, 1] = level
     faces = np.concatenate(cells.faces)
     regions = {
         name: np.flatnonzero(np.array([Owner(table, name) in label for label in drawing.labels])[faces])

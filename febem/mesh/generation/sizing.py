@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from febem.arrays import Floats
-from febem.geometry.pieces import Arc, Piece, enclosed_area, turn_between
+from febem.geometry.pieces import Arc, Line, Piece, as_xy, enclosed_area, turn_between
 from febem.mesh.generation.arrangement import Drawing
 from febem.mesh.generation.brief import Bed, Brief, thickness
 from febem.mesh.generation.field import SizeField, sources
@@ -25,10 +26,13 @@ _YIELDING_DEPTH = 2.3  # radii of rock behind the wall over which that growth ho
 _GROWTH = 0.22
 _DETAIL_GROWTH = 0.25
 _POINT_GROWTH = 0.32
+_SURFACE_GROWTH = 0.15
 _INWARD_GROWTH = 0.4
 _TURN = math.tau / _WALL_CELLS  # of a wall, along one cell
 _CORNER = math.radians(20)
 _COARSEST = 5.0  # times the default
+_SLOPE_CELLS, _STRIP_CELLS = 10, 16  # over a slope's height and a surcharge's width; twice as many with yield
+_MOST_SLOPE_CELLS = 150
 
 
 @dataclass(frozen=True)
@@ -58,17 +62,55 @@ class _Wall:
 
 def sizing_of(brief: Brief, drawing: Drawing, enlargement: float) -> Sizing:
     """Sizes for walls, corners, thin pillars, faults, zones and the outer boundary."""
-    walls = [_wall(brief, drawing, Owner("openings", name)) for name, _ in brief.openings]
+    walls = [
+        _wall(brief, drawing, Owner("openings", name))
+        for name, _ in brief.openings
+        if name not in brief.banks
+    ]
     walls = [wall for wall in walls if wall.edges]
     largest = _uniform_size(brief, bool(walls)) if brief.ground else math.inf
-    scale = min((wall.scale for wall in walls), default=brief.size / largest if brief.size else 1.0)
+    on_surface = _surface_works(brief)
+    plain = on_surface[:, 2].max() if len(on_surface) and not brief.ground else largest
+    scale = min((wall.scale for wall in walls), default=brief.size / plain if brief.size else 1.0)
     tables = [_rock_behind(wall, brief.yields, enlargement) for wall in walls]
+    tables.append(sources(on_surface[:, :2], on_surface[:, 2], _SURFACE_GROWTH, min(scale, _COARSEST)))
     tables += [_corners(wall, brief.yields) for wall in walls]
     tables += _curves_and_gaps(walls, drawing, _TURN / brief.fineness)
     tables += _zones_and_boundary(brief, drawing, min(scale, _COARSEST))
     if walls:
         tables += _faults(brief, drawing, walls, scale)
-    return Sizing(SizeField(np.concatenate([np.empty((0, 10)), *tables]), largest), scale, bool(walls))
+    return Sizing(
+        SizeField(np.concatenate([np.empty((0, 10)), *tables]), largest),
+        scale,
+        bool(walls) or not brief.ground,
+    )
+
+
+def _surface_works(brief: Brief) -> Floats:
+    """(n, 3): points and sizes on slopes, under surcharges and round embankments."""
+    surface, fineness = brief.surface, 2 if brief.yields else 1
+    lines = []
+    for _, shape in brief.bank_shapes:
+        size = max(
+            4 * thickness(shape) / _SLOPE_CELLS, sum(piece.length for piece in shape) / _MOST_SLOPE_CELLS
+        )
+        lines += [(piece, size / fineness) for piece in shape]
+    rows = [np.empty((0, 3))]
+    if surface:
+        slopes = [Line(as_xy(a), as_xy(b)) for a, b in pairwise(surface.uneven_part) if a[1] != b[1]]
+        size = max(surface.relief / _SLOPE_CELLS, sum(slope.length for slope in slopes) / _MOST_SLOPE_CELLS)
+        lines += [(slope, size / fineness) for slope in slopes]
+        for start, end in brief.strips:
+            size = (end - start) / _STRIP_CELLS / fineness
+            x = np.linspace(start, end, 2 * _STRIP_CELLS * fineness + 1)
+            # The stress changes at once at a load's edge.
+            rows.append(
+                np.column_stack([x, surface.at(x), np.where(np.isin(x, (start, end)), size / 4, size)])
+            )
+    for piece, size in lines:
+        points = piece.at(_parameters(piece, size / 2))
+        rows.append(np.column_stack([points, np.full(len(points), size)]))
+    return np.concatenate(rows)
 
 
 def _default_scale(brief: Brief) -> float:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from febem.errors import warn
 from febem.model.description import Description
 from febem.model.drawn_points import DrawnPoints
-from febem.model.ground import DepthStress, SelfWeight, UniformStress
+from febem.model.ground import DepthStress, UniformStress
+from febem.model.reading.idle_inputs import idle_inputs
 from febem.model.rock import Material, Yielding
 from febem.model.shapes import Circle, Dxf, Polygon
 from febem.model.strength import HoekBrown
@@ -19,7 +20,7 @@ _ONE_UNIT = "Use one set of units throughout, such as m, MN and MPa."
 
 def warn_of_unit_slips(description: Description) -> None:
     """Log one warning for each likely slip."""
-    for check in (_tension, _moduli, _weights, _angles, _supports, _releases, _unused):
+    for check in (_tension, _moduli, _weights, _angles, _supports, _releases, idle_inputs):
         for warning in check(description):
             warn(warning)
     warn_of_drawings(description)
@@ -54,15 +55,19 @@ def _extents(model: Description) -> list[tuple[float, float]]:
 
 def _overburden(model: Description) -> float:
     """At the deepest opening; 0 if that is not known."""
-    if not isinstance(model.in_situ, DepthStress) or model.ground.surface is None:
+    ground = model.ground
+    if not isinstance(model.in_situ, DepthStress):
         return 0.0
-    depth = max([0.0, *(model.ground.surface - elevation for elevation, _ in _extents(model))])
+    levels = [y for _, y in ground.profile or ()] or [ground.surface or 0.0]
+    top = (min(levels) + max(levels)) / 2
+    depth = max([0.0, *(top - elevation for elevation, _ in _extents(model))])
     return depth * model.materials[model.ground.material].unit_weight
 
 
 def _stress(model: Description) -> float:
     """The largest stress that the description states."""
     levels = [0.0, *(pressure for stage in model.stages for pressure in stage.pressures.values())]
+    levels += [load.pressure for stage in model.stages for load in stage.surcharges.values()]
     if isinstance(model.in_situ, UniformStress):
         levels += model.in_situ.components
     elif isinstance(model.in_situ, DepthStress):
@@ -228,22 +233,3 @@ def _releases(model: Description) -> Iterator[str]:
                     f'stages.{number}: "{region}" has both a partial release and a pressure, so its wall '
                     "carries their sum. For the pressure alone, remove the release."
                 )
-
-
-def _unused(model: Description) -> Iterator[str]:
-    if not model.stages and not model.openings and not isinstance(model.in_situ, SelfWeight):
-        yield "stages: there are none, and no openings, so the result is the in-situ state. Add a stage."
-    stages = model.schedule
-    for name in model.supports:
-        if not any(name in stage.install for stage in stages):
-            yield f"supports.{name}: no stage installs it, so it does nothing. Add it to a stage's install."
-    named = {*model.regions, *model.ground.boundary_element_regions}
-    named |= {name for stage in stages for name in (*stage.excavate, *stage.fill)}
-    if not model.mesh.is_given:
-        for name in (name for name in model.openings if name not in named):
-            yield f"openings.{name}: no stage excavates it, so it stays rock. Add it to a stage's excavate."
-    used = {*_rocks(model), *(fault.material for fault in model.faults.values())}
-    used |= {material for stage in stages for material in stage.fill.values()}
-    if model.study is None:
-        for name in (name for name in model.materials if name not in used):
-            yield f'materials.{name}: nothing is made of it. Add REGION = "{name}" under [regions].'

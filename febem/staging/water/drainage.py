@@ -100,7 +100,7 @@ class Drainage:
         at_rest, radius = PoreWater(water, grid, still).at_rest, water.radius_of_influence or np.inf
         drains = grid.points[grid.side_nodes(self._shores.drained).ravel()]
         center = (drains.min(axis=0) + drains.max(axis=0)) / 2
-        table, surface, top = float(at_rest.head(center)), self._discrete.model.ground.surface, 0
+        table, surface, top = float(at_rest.head(center)), self._discrete.model.ground.far_level, 0
         recharged = water.recharged
         if recharged is None:
             recharged = at_rest.table is not None and len(far) > 0 and np.isinf(radius)
@@ -278,7 +278,7 @@ class Drainage:
                 "where the head is held, so the inflow depends on the box's size. If that is meant, name "
                 'the edges in water.fixed_head; a plane of symmetry needs fix = "symmetry".'
             )
-        surface = self._discrete.model.ground.surface
+        surface = self._discrete.model.ground.far_level
         buried = surface is None or state.center[1] < surface
         if state.recharged and self._water.recharged is None and buried:
             self._cautions["recharged"] = (

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
+from febem.elements.boundary_region import rim_sides
 from febem.fem.sides import LOAD_POINTS, add_side_forces, frames
 from febem.mesh import FREE
 from febem.mesh.boundaries import facing
@@ -51,6 +52,19 @@ def pressure_on_liners(config: Configuration) -> tuple[Ints, Floats]:
     return sides, inside * np.isin(sides, _wetted(config))[:, None] - water.pore_water.along(
         sides, LOAD_POINTS
     )
+
+
+def add_in_situ_water_forces(
+    discrete: DiscreteModel, config: Configuration, rock: RockMass, forces: Floats
+) -> None:
+    """Add those that the others count from, where the in-situ state is not known to balance them."""
+    assert config.water is not None
+    start, grid, cells = config.water.start, discrete.grid, rock.solids.cells
+    in_faults = start.in_faults() * config.original[discrete.fault_cells].all(axis=1)[:, None]
+    rock.add_pore_forces(start.pore_water.in_cells() * config.original[:, None], in_faults, forces)
+    rim = rim_sides(grid, cells[config.original[cells]])
+    rim = rim[(grid.twins[rim] != FREE) | ~np.isin(rim, discrete.fault_sides)]
+    add_side_forces(grid, rim, start.pore_water.along(rim, LOAD_POINTS)[..., None] * _ISOTROPIC, forces)
 
 
 def make_effective(discrete: DiscreteModel, before: Configuration, dug: Bools, forces: Floats) -> None:

@@ -39,7 +39,7 @@ def check_water(discrete: DiscreteModel, configs: list[Configuration]) -> None:
 
 
 def _check_table(discrete: DiscreteModel, configs: list[Configuration], path: str, stages: int) -> None:
-    grid, surface = discrete.grid, discrete.model.ground.surface
+    grid, surface = discrete.grid, discrete.model.ground.far_level
     nodes = grid.cells[~configs[-1].original]
     works = grid.points[nodes[nodes >= 0]] if len(nodes) else grid.points
     levels = Hydrostatic.of(discrete.model, stages).head(works)
@@ -61,13 +61,14 @@ def _check_effective_stress(discrete: DiscreteModel) -> None:
     pressure, weight = Hydrostatic.of(model).pressure(points), model.water.unit_weight
     material = discrete.material.repeat(4)
     lighter = (pressure > 0) & (discrete.unit_weights[material] < weight)
-    stress = discrete.initial_stress.reshape(-1, 4)
+    stress = discrete.in_situ.in_cells(spread=False).reshape(-1, 4)
     least = np.minimum(
         (stress[:, 0] + stress[:, 1]) / 2 - np.hypot((stress[:, 0] - stress[:, 1]) / 2, stress[:, 3]),
         stress[:, 2],
     )
     # Tension that the model states is not the water's doing.
     floats = (least < -1e-6 * pressure) & (pressure > 0) if discrete.in_situ.holds_water else lighter
+    floats &= discrete.in_situ.terrain.standing.repeat(4)
     if not floats.any():
         return
     worst = int(np.where(floats, least, np.inf).argmin())
