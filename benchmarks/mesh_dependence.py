@@ -1,7 +1,16 @@
-"""How far unstable rock's answer depends on the mesh: the table in docs/theory/equilibrium.md."""
+"""How far yielding rock's answers depend on the mesh and on the internal length.
+
+These are the tables of docs/theory/internal-length.md: python -m benchmarks.mesh_dependence [PART ...]
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
 
 import febem
 
+EXAMPLES = Path(__file__).parents[1] / "examples"
 PEAK = febem.MohrCoulomb(cohesion=4, friction=35, dilation=5)
 RESIDUALS = {
     "Perfectly plastic": None,
@@ -9,10 +18,9 @@ RESIDUALS = {
     "Softens over 0.005": febem.Residual(cohesion=0.8, friction=30, strain=0.005),
     "Brittle": febem.Residual(cohesion=0.8, friction=30),
 }
-SIZES = (0.2, 0.1, 0.05)
 
 
-def outcome(residual: febem.Residual | None, size: float) -> str:
+def horseshoe(residual: febem.Residual | None, size: float) -> str:
     """Yielded area, largest inward wall movement in mm, and iterations."""
     model = febem.Model(
         materials={"rock": febem.Material(young=10_000, poisson=0.25, strength=PEAK, residual=residual)},
@@ -26,27 +34,50 @@ def outcome(residual: febem.Residual | None, size: float) -> str:
     return f"{stage.yielded_area:.2f} m², {movement:.2f} mm ({stage.iterations})"
 
 
-def irregular_ring() -> str:
-    """Salençon's ring with no dilation. A zone of the same rock across it makes its mesh irregular."""
-    rock = febem.Material(young=10_000, poisson=0.2, strength=febem.MohrCoulomb(cohesion=3.45, friction=30))
-    in_situ, tunnel = febem.UniformStress(xx=30, yy=30, zz=20), febem.Circle(center=(0, 0), radius=1)
-    model = febem.Model(
-        materials={"rock": rock},
-        ground=febem.Ground(material="rock"),
-        in_situ=in_situ,
-        openings={"tunnel": tunnel},
-        zones={"bed": febem.Layer(top=0.3)},
-    )
-    wall = model.solve().stages[-1].wall()
-    excess = 100 * (
-        wall.normal_displacement / febem.analytical.plastic_ring(tunnel, rock, in_situ).closure - 1
-    )
-    return f"\nIrregular ring: closure {excess.mean():+.1f} % on average, {excess.max():+.1f} % at most"
+def softening() -> None:
+    for name, residual in RESIDUALS.items():
+        print(
+            f"| {name} |", " | ".join(horseshoe(residual, size) for size in (0.2, 0.1, 0.05)), "|", flush=True
+        )
+
+
+def bench() -> None:
+    model = febem.load(EXAMPLES / "heading_and_bench.toml")
+    for size in (1, None, 0.18):
+        stages = model.with_values({"mesh.size": size}).solve().stages
+        iterations = sum(stage.iterations for stage in stages)
+        print(
+            f"Heading and bench, cells of {size}: {-1e3 * stages[-1].probes['wall']['ux']:.3f} mm ({iterations})"
+        )
+
+
+def rings() -> None:
+    """With no dilation. A zone of the same rock across the ring makes its mesh irregular."""
+    tunnel, in_situ = febem.Circle(center=(0, 0), radius=1), febem.UniformStress(xx=30, yy=30, zz=20)
+    for name, cohesion, friction in (("Salençon's ring", 3.45, 30), ("A thin ring", 6, 45)):
+        for length in (0.16, 0.08, None, 0.02):
+            strength = febem.MohrCoulomb(cohesion=cohesion, friction=friction)
+            rock = febem.Material(young=10_000, poisson=0.2, strength=strength, internal_length=length)
+            model = febem.Model(
+                materials={"rock": rock},
+                ground=febem.Ground(material="rock"),
+                in_situ=in_situ,
+                openings={"tunnel": tunnel},
+                zones={"bed": febem.Layer(top=0.3)},
+                mesh=febem.Mesh(size=0.05),
+            )
+            stage, exact = model.solve().stages[-1], febem.analytical.plastic_ring(tunnel, rock, in_situ)
+            closure = stage.wall().normal_displacement / exact.closure - 1
+            radius = np.sqrt(1 + stage.yielded_area / np.pi) / exact.plastic_radius - 1
+            area = stage.yielded_area / (np.pi * (exact.plastic_radius**2 - 1)) - 1
+            print(
+                f"{name}, length {length}: closure {closure.mean():+.3%} (at worst {np.abs(closure).max():.2%}), "
+                f"radius {radius:+.2%}, area {area:+.1%} ({stage.iterations})",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
-    print("| Rock |", " | ".join(f"Cells of {size} m" for size in SIZES), "|")
-    print("|---" * (1 + len(SIZES)) + "|")
-    for name, residual in RESIDUALS.items():
-        print(f"| {name} |", " | ".join(outcome(residual, size) for size in SIZES), "|", flush=True)
-    print(irregular_ring())
+    for part in (softening, bench, rings):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            part()

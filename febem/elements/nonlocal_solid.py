@@ -46,6 +46,8 @@ class _Averages(NamedTuple):
 class NonlocalSolids(Solids):
     """Their fields join the `dofs`. They hold increments, so no field outlasts a stage."""
 
+    is_regularised = True
+
     def __init__(
         self, grid: Grid, cells: Ints, material: Ints, laws: RockLaws, history: History, dofs: DofMap
     ) -> None:

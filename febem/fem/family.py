@@ -20,6 +20,7 @@ class ElementFamily(ABC):
     symmetric: Bools  # (n,)
     history: Any
     can_yield: bool = False
+    is_regularised: bool = False  # by an internal length, so that Newton's method seldom needs viscosity
 
     @abstractmethod
     def add_forces(self, increment: Floats, viscosity: float, forces: Floats) -> int:

@@ -17,6 +17,7 @@ DEFAULT_STEPS = 10
 _SMALLEST_STEP, _SMALLEST_SLOW_STEP = 0.005, 0.026
 _SLOW_FAILURE = 500  # iterations
 _SHORT_STEP = 0.02
+_LEAST_INVISCID_STEP = 0.3  # of the largest: with an internal length, longer ones are halved before viscosity
 _ON_THE_WAY = 1e-4  # the tolerance of steps before the last, whose error the next one corrects
 _LAG = 0.3  # of a step's load: what viscosity may still carry when the next step starts
 
@@ -84,12 +85,15 @@ class Stepper:
             step = gap if gap <= smallest else min(step, gap / 2)
             load_factor = self.load_factor + step if self.load_factor + step < 1 - 1e-9 else 1.0
             step, has_failed = load_factor - self.load_factor, self.failure is not None
-            if load_factor == 1:
-                outcome = self._attempt(load_factor, step * rate, self._tolerance)
-            else:
-                outcome = self._attempt(
-                    load_factor, step * rate, on_the_way, 0.0 if has_failed else _LAG * step
-                )
+            last = load_factor == 1
+            lag = 0.0 if last or has_failed else _LAG * step
+            may_halve = self._system.is_regularised and not (has_failed or self._relaxation.weight)
+            may_halve &= step > _LEAST_INVISCID_STEP * largest
+            tolerance = self._tolerance if last else on_the_way
+            outcome = self._attempt(load_factor, step * rate, tolerance, lag, not may_halve)
+            if outcome.gave_up_at_once:
+                step, successes = step / 2, 0
+                continue
             if not outcome.settled:
                 failed, failed_step, successes = load_factor, step, 0
                 if not has_failed and (given_up := self._fall_back(on_the_way)):
@@ -113,19 +117,21 @@ class Stepper:
         passed[-1] = self._checkpoint()
         return given_up
 
-    def _attempt(self, load_factor: float, guess: Floats, tolerance: float, lag: float = 0.0) -> Attempt:
+    def _attempt(
+        self, load_factor: float, guess: Floats, tolerance: float, lag: float = 0.0, may_relax: bool = True
+    ) -> Attempt:
         checkpoint, begun = self._checkpoint(), self._newton.iterations
         if load_factor > self.load_factor:
             self._system.begin_step()
         largest_displacement = self._largest_displacement + float(np.abs(self.moved).max())
         outcome = self._relaxation.settle(
-            Aim(load_factor, tolerance, max(tolerance, lag), largest_displacement), guess
+            Aim(load_factor, tolerance, max(tolerance, lag), largest_displacement, may_relax), guess
         )
         if outcome.settled:
             self.load_factor, self.moved = load_factor, self.moved + outcome.moved
         else:
             self._restore(checkpoint)
-            self.failure = outcome
+            self.failure = self.failure if outcome.gave_up_at_once else outcome
             if self._newton.iterations - begun > _SLOW_FAILURE:
                 self._smallest_step = _SMALLEST_SLOW_STEP
         return outcome

@@ -14,7 +14,8 @@ from febem.materials import FAILED
 from febem.nonlinear.system import System
 
 _MOST_ITERATIONS = 30
-_PATIENCE = 4  # iterations without a new least residual
+# Iterations without a new least residual. In stable rock it rises while yield spreads, and then falls.
+_PATIENCE, _REGULARISED_PATIENCE = 4, 9
 _LINE_SEARCHES = 4
 # The residual that a step may leave in the linear equations. A viscous solve is only a step on the way.
 _ROUGHEST_STEP, _ROUGHEST_VISCOUS_STEP, _FINEST_STEP = 0.02, 0.25, 1e-4
@@ -71,6 +72,7 @@ class Newton:
         trial = self.trial(load_factor, guess, viscosity)
         accuracy = roughest = _ROUGHEST_VISCOUS_STEP if viscosity else _ROUGHEST_STEP
         least, stalled = trial.error, 0
+        patience = _REGULARISED_PATIENCE if self.system.is_regularised and not viscosity else _PATIENCE
         tolerance = max(tolerance, reduction * trial.error)
         for _ in range(_MOST_ITERATIONS):
             if trial.error == math.inf:
@@ -78,7 +80,7 @@ class Newton:
             self.history.append((load_factor, viscosity, trial.error))
             if trial.error <= tolerance:
                 return trial, True
-            if stalled >= _PATIENCE:
+            if stalled >= patience:
                 break
             self.iterations += 1
             # Elastic rock is left with round-off only; exact zeros let the solver skip it.

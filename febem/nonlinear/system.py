@@ -38,6 +38,7 @@ class System:
         self._subdomain: ActiveSubdomain | None = None
         self.size, self.softens, self._brittle = size, softens, brittle
         self.can_yield = any(family.can_yield for family in self.families)
+        self.is_regularised = any(family.is_regularised for family in self.families)
         used = np.zeros(size + 1, bool)
         for family in self.families:
             used[family.unknowns] = True
@@ -93,7 +94,12 @@ class System:
         Meanwhile increments hold only there, and only those unknowns are `free`.
         """
         solids, *others = self.families
-        if type(solids) is not Solids or len(solids.cells) < _FEWEST_TO_RESTRICT or not self.can_yield:
+        if (
+            not isinstance(solids, Solids)
+            or self.is_regularised
+            or len(solids.cells) < _FEWEST_TO_RESTRICT
+            or not self.can_yield
+        ):
             return False
         marks = [each.is_yielding if isinstance(each, StressPoints) else None for each in self.families]
         (core, members), count = self._solver.around_changes(marks), len(solids.cells)

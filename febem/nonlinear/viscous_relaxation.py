@@ -35,6 +35,7 @@ class Attempt(NamedTuple):
     last: Floats  # the last sweep's movement: the mechanism, if the ground ran away
     rate: Floats | None = None  # the first sweep's, if the next step is likely to repeat it
     ran_away: bool = False
+    gave_up_at_once: bool = False  # since it was not to relax
 
 
 class _Viscosity:
@@ -62,6 +63,7 @@ class Aim(NamedTuple):
     tolerance: float
     allowance: float
     largest_displacement: float  # so far
+    may_relax: bool = True  # if not, Newton's first failure is the end
 
 
 class Relaxation:
@@ -84,13 +86,16 @@ class Relaxation:
                     search.sweep_subdomain()
         settled = ending is _Ending.SETTLED
         rate = search.rate if settled else None
-        return Attempt(settled, search.moved, search.last, rate, ending is _Ending.RAN_AWAY)
+        return Attempt(
+            settled, search.moved, search.last, rate, ending is _Ending.RAN_AWAY, ending is _Ending.GAVE_UP
+        )
 
 
 class _Ending(Enum):
     SETTLED = auto()
     RAN_AWAY = auto()
     STUCK = auto()
+    GAVE_UP = auto()
 
 
 class _Search:
@@ -124,11 +129,13 @@ class _Search:
         """Solve once with the present viscosity, and commit if that succeeds."""
         if self._idle >= _MOST_IDLE_SWEEPS or self._viscosity.weight > _MOST_VISCOSITY:
             return _Ending.STUCK
-        newton, system, (load_factor, tolerance, _, _) = self._newton, self._system, self._aim
+        newton, system, (load_factor, tolerance, *_) = self._newton, self._system, self._aim
         weight, first, begun = self._viscosity.weight, self.sweeps == 0, newton.iterations
         trial, converged = newton.solve(
             load_factor, self._guess, weight, *_newton_aim(weight, tolerance, self._error)
         )
+        if not converged and first and not self._aim.may_relax and system.can_yield:
+            return _Ending.GAVE_UP
         if not converged:
             self._viscosity.after_failure()
             self._idle += 1
@@ -155,7 +162,7 @@ class _Search:
 
     def _judge(self, broke: bool, iterations: int) -> _Ending | None:
         """Measure the inviscid error after a sweep, and prepare the next."""
-        (load_factor, tolerance, allowance, _), weight = self._aim, self._viscosity.weight
+        (load_factor, tolerance, allowance, *_), weight = self._aim, self._viscosity.weight
         before, self._error = self._error, self._newton.trial(load_factor, self._rest, 0.0).error
         if self._error <= tolerance:
             self._newton.history.append((load_factor, 0.0, self._error))
