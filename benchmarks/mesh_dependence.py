@@ -46,9 +46,8 @@ def bench() -> None:
     for size in (1, None, 0.18):
         stages = model.with_values({"mesh.size": size}).solve().stages
         iterations = sum(stage.iterations for stage in stages)
-        print(
-            f"Heading and bench, cells of {size}: {-1e3 * stages[-1].probes['wall']['ux']:.3f} mm ({iterations})"
-        )
+        movement = -1e3 * stages[-1].probes["wall"]["ux"]
+        print(f"Heading and bench, cells of {size}: {movement:.3f} mm ({iterations})")
 
 
 def rings() -> None:
@@ -71,7 +70,8 @@ def rings() -> None:
             radius = np.sqrt(1 + stage.yielded_area / np.pi) / exact.plastic_radius - 1
             area = stage.yielded_area / (np.pi * (exact.plastic_radius**2 - 1)) - 1
             print(
-                f"{name}, length {length}: closure {closure.mean():+.3%} (at worst {np.abs(closure).max():.2%}), "
+                f"{name}, length {length}: closure {closure.mean():+.3%} "
+                f"(at worst {np.abs(closure).max():.2%}), "
                 f"radius {radius:+.2%}, area {area:+.1%} ({stage.iterations})",
                 flush=True,
             )

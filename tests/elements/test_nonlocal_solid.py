@@ -68,10 +68,12 @@ def test_a_uniform_state_is_that_of_the_local_law(rock, strain):
         grid, dofs, family = solids(ROCKS[rock], length)
         system = System([family], dofs.size, np.arange(grid.points.size))
         guess, none = np.zeros((2, dofs.size))
-        guess[dofs.displacement.span] = (grid.points * strain).ravel()
+        guess[dofs.displacement.span] = (grid.points * strain).ravel() / 4
         newton = Newton(system, Loading(none, none, none, 1.0, 0.0))
-        for _ in range(3):
-            assert newton.solve(1.0, guess, 0.0, 1e-10, 0.0)[1]
+        for _ in range(12):
+            trial, converged = newton.solve(1.0, guess, 0.0, 1e-10, 0.0)
+            assert converged
+            guess = trial.increment
             system.commit()
         found.append(family.history)
     local, regularised = found
