@@ -8,6 +8,7 @@ from febem.arrays import Floats, Ints
 from febem.materials.criteria.law import weakens_nonlocally
 from febem.materials.elasticity import IN_PLANE
 from febem.materials.points import COMPACTION, EXCESS, FIRST_OFFSET, FLOW
+from febem.materials.returns.regularised import OVER_NONLOCAL
 from febem.materials.rock_laws import RockLaws
 
 _NUDGE = 1e-7  # of a point's trial stress, for difference quotients
@@ -29,7 +30,9 @@ class Averaging:
                     normal = tables.planes[tables.sets[material] + part - 1, 0]
                     fields[material].append((2 * part + EXCESS, normal, -1, 0.0))
                 if law and weakens_nonlocally(law):
-                    fields[material].append((2 * part + FLOW, np.zeros(3), first + FIRST_OFFSET + part, 2.0))
+                    fields[material].append(
+                        (2 * part + FLOW, np.zeros(3), first + FIRST_OFFSET + part, OVER_NONLOCAL)
+                    )
         self.width = max(map(len, fields))
         padded = [own + [(-1, np.zeros(3), -1, 0.0)] * (self.width - len(own)) for own in fields]
         sources, strains, columns, gains = (

@@ -8,11 +8,12 @@ from febem.arrays import Floats, Ints
 from febem.compute import inner
 from febem.materials.criteria.law import TOLERANCE
 from febem.materials.returns.intact import Response, circle
+from febem.materials.returns.regularised import OVER_NONLOCAL
 from febem.materials.small_algebra import Vec3, mix, mix_matrices
 
 # Where joints can yield, the state is the total plastic shear strain, the rock's own, and each set's three.
 PLASTIC_SHEAR, ROCK_SHEAR, FIRST_SET = range(3)
-# An internal length appends the rock's averaged compaction, then the offset 2 (κ̄ − κ) of each part.
+# An internal length appends the rock's averaged compaction, then the offset m (κ̄ − κ) of each part.
 COMPACTION, FIRST_OFFSET = range(2)
 EXCESS, FLOW = range(2)  # each part's two sources
 
@@ -46,7 +47,7 @@ def note_flow(points: Points, p: int, part: int, flow: float, excess: float) -> 
     _, _, state, _, _, sources, _, local_size = points
     if state.shape[1] > local_size:
         sources[p, 2 * part + EXCESS], sources[p, 2 * part + FLOW] = excess, flow
-        state[p, local_size + FIRST_OFFSET + part] -= 2.0 * flow
+        state[p, local_size + FIRST_OFFSET + part] -= OVER_NONLOCAL * flow
 
 
 @inner

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from febem.compute import inner
 from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope, meet
 from febem.materials.criteria.law import StrengthLaw, is_regularised
-from febem.materials.modes import SHEAR
 from febem.materials.returns.cone import cone_return
 from febem.materials.returns.principal import multisurface_return
 from febem.materials.returns.regularised import Dilated, with_internal_length
@@ -26,7 +25,7 @@ from febem.materials.small_algebra import (
     row_times,
 )
 
-_STEEPEST = 0.995  # sin φ: a curved envelope turns vertical at its apex
+_STEEPEST = 0.97  # sin φ: a curved envelope turns vertical at its apex
 
 
 class Response(NamedTuple):
@@ -88,7 +87,7 @@ def _dilating_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Dilated
     across = -0.5 * lame / (shear * (3.0 * lame + 2.0 * shear))
     weights, push = (across + 0.5 / shear, across, across), (lame + shear, lame + shear, lame)
     shortening = dot(weights, mix(1.0, trial, -1.0, stress))
-    if shortening <= 0.0 or not ranked.mode & SHEAR:
+    if shortening <= 0.0 or ranked.mode == 0:
         return Dilated(found, 0.0, ZERO, push)
     sine, bend = _friction_sine(envelope, ranked.stress[2]), 0.0
     if envelope.kind > DRUCKER_PRAGER:

@@ -1,8 +1,8 @@
 """The local half of the law with an internal length: associated flow, and over-nonlocal softening.
 
 A point dilates by an excess v beyond the user's flow, which makes its flow associated. The elements take the
-average of v back, as a compaction that is already in the trial stress. Weakening follows 2κ̄ − κ = κ + δ. The
-offset δ arrives with this step's 2Δκ̄ in it, and loses twice the point's own flow, so a point hardens.
+average of v back, as a compaction that is already in the trial stress. Weakening follows κ + δ, with the
+offset δ = m (κ̄ − κ). It arrives with this step's Δκ̄ in it; the point's own flow lowers it, and so hardens.
 """
 
 from __future__ import annotations
@@ -16,6 +16,8 @@ from febem.materials.criteria.envelope import Envelope
 from febem.materials.criteria.law import StrengthLaw
 from febem.materials.returns.softening import Returned, softened
 from febem.materials.small_algebra import ZERO, Moduli, Vec3, add_outer, dot, mix, times
+
+OVER_NONLOCAL = 4.0  # m. With 2, steep softening still differs by 8 % from mesh to mesh; with 4, by 3 %
 
 
 class Dilated(NamedTuple):
@@ -65,11 +67,11 @@ def with_internal_length(
         # Its own flow only strengthens a point, so there is one root, which regula falsi brackets.
         low, below, high, above, flow = 0.0, -found.flow, math.inf, 0.0, found.flow
         noise = 1e-14 * (abs(trial[0]) + abs(trial[1]) + abs(trial[2])) / moduli[1]
-        if softened(law, history + flow, offset - 2.0 * flow) == envelope:
+        if softened(law, history + flow, offset - OVER_NONLOCAL * flow) == envelope:
             return found, excess
         side = 0.0
         for _ in range(100):
-            envelope = softened(law, history + flow, offset - 2.0 * flow)
+            envelope = softened(law, history + flow, offset - OVER_NONLOCAL * flow)
             found, excess = associated(envelope, law.dilates, moduli, trial, excess)
             residual = flow - found.flow
             if abs(residual) <= noise or high - low <= noise:
@@ -81,7 +83,7 @@ def with_internal_length(
             side = residual
             flow = 2.0 * flow if high == math.inf else (low * above - high * below) / (above - below)
         nudge = 1e-7 * law.span
-        envelope = softened(law, history + flow + nudge, offset - 2.0 * (flow + nudge))
+        envelope = softened(law, history + flow + nudge, offset - OVER_NONLOCAL * (flow + nudge))
         nudged, _ = associated(envelope, law.dilates, moduli, trial, excess)
         stress_rate = mix(1.0 / nudge, nudged.stress, -1.0 / nudge, found.stress)
         resistance = max(1.0 - (nudged.flow - found.flow) / nudge, 1e-3)
