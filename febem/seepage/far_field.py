@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
+from febem.blas import blas_threads
 from febem.mesh import Grid
 from febem.reference.cells import line_shapes
 from febem.seepage.permeability import isotropic_places, mean
 
-_PANELS = 160  # at least, in all; their error falls as the square of their length
+_PANELS = 96  # at least, in all; their error falls as the square of their length
 _PAIRS_AT_ONCE = 200_000
 
 
@@ -52,7 +53,8 @@ class FarFlow:
     def conductance(self) -> Floats:
         """(nodes, nodes): the flow into the far field, for a rise in head."""
         starts, ends, heads = self._panels
-        flows = heads.T @ (np.abs(ends - starts)[:, None] * self._gradients)
+        with blas_threads(1):
+            flows = heads.T @ (np.abs(ends - starts)[:, None] * self._gradients)
         return np.ascontiguousarray(mean(self.surroundings.permeability) * (flows + flows.T) / 2)
 
     def rise_at(self, rise: Floats, points: Floats) -> Floats:

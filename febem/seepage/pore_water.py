@@ -77,6 +77,8 @@ class PoreWater:
     def in_cells(self) -> Floats:
         """(cells, 4): the pressure at the Gauss points."""
         points, shapes = gauss_coordinates(self.grid), AT_GAUSS_POINTS[:, :, 0]
+        if not self.flows:
+            return self.at_rest.pressure(points)
         head = self.head(points, self.grid.cells, shapes[self.grid.is_triangle.astype(int)])
         return self.pressure_of(head, points)
 

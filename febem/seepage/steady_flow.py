@@ -48,7 +48,7 @@ class Flow(NamedTuple):
 def steady_flow(problem: FlowProblem) -> Flow:
     """Solve it."""
     if not problem.real.any():
-        return Flow(*np.zeros((2, len(problem.real))), 0.0)
+        return Flow(np.zeros(len(problem.real)), np.zeros(len(problem.real)), 0.0)
     equations = _Equations(problem)
     still = problem.undisturbed - problem.elevation
     rise, outflow, draining = equations.saturated(problem.outlets & (still > 0))
@@ -79,7 +79,7 @@ class _Equations:
         self._problem, self.iterations = problem, 0
         self._still = problem.undisturbed - problem.elevation
         count = len(self._still)
-        self._outflow(np.zeros(count), 0.0)
+        self._at_rest = self._outflow(np.zeros(count), 0.0)
         self._blocks = [conductor.block for conductor in problem.conductors]
         self._diagonal = np.zeros(count)
         for nodes, matrices, _ in self._blocks:
@@ -92,8 +92,8 @@ class _Equations:
         rise = np.zeros(len(draining))
         for _ in range(2 * _ITERATIONS):
             rise = np.where(draining, -self._still, rise)
-            rise = rise + self._correction(self._outflow(rise, 0.0), draining)
-            outflow = self._outflow(rise, 0.0)
+            rise = rise + self._correction(self._at_rest - multiply(self._blocks, rise), draining)
+            outflow = self._at_rest - multiply(self._blocks, rise)
             before, draining = draining, self._draining(rise, outflow, draining)
             if (before == draining).all():
                 break

@@ -19,23 +19,25 @@ if TYPE_CHECKING:
     from febem.staging.configuration import Configuration
     from febem.staging.discrete_model import DiscreteModel
 
-NO_SIDES = np.empty(0, np.int32)
+NO_SIDES: Ints = np.empty(0, np.int32)
 _UPRIGHT = 0.7  # a normal with more than this along x
 
 
 class Shores:
-    """Those of `config`. `start` is the in-situ configuration, and `drains` are the names in force."""
+    """Those of `config`. `start` are those in situ, unless these are, and `drains` the names in force."""
 
     def __init__(
         self,
         discrete: DiscreteModel,
-        start: Configuration,
+        start: Shores | None,
         config: Configuration,
         at_rest: Hydrostatic,
         drains: list[str],
         path: str,
     ) -> None:
-        self._discrete, self._grid, self._start, self._config = discrete, discrete.grid, start, config
+        self._discrete, self._grid, self._config = discrete, discrete.grid, config
+        self._start_shores = start
+        self._start: Configuration = start._config if start else config
         self._at_rest, self._slack = at_rest, LEVEL_TOLERANCE * discrete.grid.size
         self.drains = {
             name: boundary_sides(self._grid, name, config.active, f"{path}.drains") for name in drains
@@ -123,6 +125,8 @@ class Shores:
 
     @cached_property
     def _outer(self) -> Ints:
+        if self._start_shores:
+            return self._start_shores._outer
         return np.setdiff1d(outer_sides(self._grid), self._discrete.far_field_sides)
 
     @cached_property

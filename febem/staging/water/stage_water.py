@@ -32,7 +32,9 @@ class StageWater:
         self.at_rest = Hydrostatic.of(discrete.model, number)
         lasting = [name for name in (before.shores.drains if before else ()) if name not in stage.seals]
         drains = list(dict.fromkeys([*lasting, *stage.drains]))
-        self.shores: Shores = Shores(discrete, self.start._config, config, self.at_rest, drains, path)
+        self.shores: Shores = Shores(
+            discrete, self.start.shores if before else None, config, self.at_rest, drains, path
+        )
         self._still = WaterState(np.empty((0, 2)) if self.at_rest.table is None else self.at_rest.table)
         for key in ("fixed_head", "impermeable"):
             self.shores.named(key)
