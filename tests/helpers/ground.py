@@ -2,6 +2,7 @@
 
 import numpy as np
 from helpers.models import model, tunnel
+from scipy.special import xlogy
 
 import febem
 
@@ -19,7 +20,7 @@ def flamant(points, x, pressure, rock=SOIL):
     alpha, twice = angles[:, 0] - angles[:, 1], angles.sum(axis=1)
     swing = np.sin(alpha) * np.cos(twice)
     stress = np.column_stack([alpha - swing, alpha + swing, -np.sin(alpha) * np.sin(twice)])
-    sunk = (offsets * np.log(np.abs(offsets))) @ [-1, 1] * 2 * (1 - rock.poisson**2) / rock.young
+    sunk = xlogy(offsets, np.abs(offsets)) @ [-1, 1] * 2 * (1 - rock.poisson**2) / rock.young
     return stress * pressure / np.pi, sunk * pressure / np.pi
 
 

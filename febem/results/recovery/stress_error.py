@@ -15,6 +15,7 @@ from febem.mesh.places import place
 from febem.mesh.refinement import cell_sizes
 from febem.reference.cells import LINE_GAUSS_3, LINE_NODES, QUAD, TO_NODES, TRIANGLE, cell_shapes
 from febem.results.recovery.output_mesh import OutputMesh
+from febem.results.recovery.patch_recovery import recover
 from febem.results.recovery.wall_stress import side_slopes
 from febem.results.tensors import turned, turned_back, unit
 
@@ -57,7 +58,13 @@ def misfits(mesh: OutputMesh, at_gauss_points: Floats, recovered: Floats) -> Flo
 def stress_error(fields: StageFields) -> StressError:
     """That of a stage."""
     mesh = fields.output_mesh
-    by_cell = misfits(mesh, fields.snapshot.stress, _with_wall_tractions(fields))
+    stress, recovered = fields.snapshot.stress, _with_wall_tractions(fields)
+    by_cell = misfits(mesh, stress, recovered)
+    if fields.description.has_gravity:
+        # Large, curved cells seem to misfit even the overburden, which they hold exactly.
+        initial = fields.in_situ.in_cells()
+        change = recovered - recover(mesh, initial, fields.snapshot.yielded != 0)
+        by_cell = np.minimum(by_cell, misfits(mesh, stress - initial, change))
     areas = _areas(fields)
     by_cell[areas[mesh.cells] == 0] = 0
     counted = areas * ~fields.singularities.cells
