@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from febem.api import Model, Result, load, read_result
     from febem.model import (
         Baker,
+        BartonBandis,
         Bolts,
         Circle,
         Contact,
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
         Material,
         Mesh,
         MohrCoulomb,
+        Network,
         Output,
         Permeability,
         Polygon,
@@ -55,12 +57,12 @@ if TYPE_CHECKING:
     )  # fmt: skip
 
 __all__ = [
-    "Baker", "Bolts", "Circle", "Contact", "ConvergenceError", "DepthStress", "Displacement", "DruckerPrager",
-    "Dxf", "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer", "Liner", "Material",
-    "Mesh", "Model", "ModelError", "MohrCoulomb", "Output", "Permeability", "Polygon", "Rectangle",
-    "Reinforcement", "Residual", "Restraint", "Result", "Safety", "SelfWeight", "Solver", "Stage",
-    "SteelSets", "Struts", "Surcharge", "UniformStress", "Water", "YieldingElements", "__version__",
-    "analytical", "load", "read_result", "study",
+    "Baker", "BartonBandis", "Bolts", "Circle", "Contact", "ConvergenceError", "DepthStress", "Displacement",
+    "DruckerPrager", "Dxf", "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer",
+    "Liner", "Material", "Mesh", "Model", "ModelError", "MohrCoulomb", "Network", "Output", "Permeability",
+    "Polygon", "Rectangle", "Reinforcement", "Residual", "Restraint", "Result", "Safety", "SelfWeight",
+    "Solver", "Stage", "SteelSets", "Struts", "Surcharge", "UniformStress", "Water", "YieldingElements",
+    "__version__", "analytical", "load", "read_result", "study",
 ]  # fmt: skip
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

@@ -15,8 +15,7 @@ from febem.geometry.dxf import read_lines
 from febem.geometry.joint_patterns import Disc, Pattern
 from febem.geometry.outline import outline
 from febem.geometry.pieces import XY, traced
-from febem.model import Description, Dxf, Layer, Opening
-from febem.model.networks import Network
+from febem.model import Description, Dxf, Layer, Network, Opening
 
 MOST_SEGMENTS = 100_000
 LONGEST_SEGMENT = 3.0  # spacings

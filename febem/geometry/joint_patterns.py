@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from febem.arrays import Floats, Ints
-from febem.model.networks import Network
+from febem.model import Network
 
 Complexes = NDArray[np.complex128]
 _OFFSETS, _TURNS, _PHASE, _STATIONS, _LENGTHS = range(5)  # what a stream of random numbers is for

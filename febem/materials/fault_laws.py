@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.compute import BLOCK, in_lanes, lean_kernel
+from febem.compute import BLOCK, in_lanes, in_parallel, lean_kernel
 from febem.materials.criteria.law import (
     TOLERANCE,
     has_law,
@@ -18,6 +18,7 @@ from febem.materials.criteria.law import (
     row_of,
     well_inside,
 )
+from febem.materials.joints.closure import update_closing
 from febem.materials.joints.plane import BONDED, CONTACT, GAP, SLIP, next_state, plane_return
 from febem.materials.strength_factor import CAP, plane_factor
 from febem.model import Plane
@@ -38,6 +39,9 @@ class FaultLaws:
         self.stiffness = np.array([plane[:2] for plane in planes], float).reshape(-1, 2)
         self.yields = np.array([law is not None for law in laws], bool)
         self.symmetric = np.array([law is None or is_symmetric(law) for law in laws], bool)
+        # The initial stiffness times the greatest closure; infinite for a linear fault.
+        self.closure_limits = np.array([plane.normal_stiffness * plane.max_closure for plane in planes])
+        self.closes = np.isfinite(self.closure_limits)
         self._table = pack([(law, True) for law in laws])
 
     def update(
@@ -50,12 +54,20 @@ class FaultLaws:
         mode: Ints,
         viscosity: float = 0.0,
     ) -> None:
-        """Return the trial `traction` in place, as `RockLaws.update` does. An open point is in TENSION."""
+        """Return the trial `traction` in place, as `RockLaws.update` does. An open point is in TENSION.
+
+        Where a fault `closes`, the trial normal traction is the linear stress of `joints.closure`.
+        """
         np.copyto(state, old_state)
         mode.fill(0)
-        if self.yields.any():
-            points = (law, traction, state, tangent, mode)
-            in_lanes(_update, len(law), 4096, self._table, self.stiffness, *points, float(viscosity))
+        points = (traction, state, tangent, mode, float(viscosity))
+        if self.closes.any():
+            closing = np.where(self.closes[law], law, np.int32(-1))
+            tables = (self._table, self.stiffness, self.closure_limits)
+            in_parallel(update_closing, len(law), *tables, closing, *points)
+            law = np.where(closing < 0, law, np.int32(-1))
+        if (self.yields & ~self.closes).any():
+            in_lanes(_update, len(law), 4096, self._table, self.stiffness, law, *points)
 
     def strength_factor(self, law: Ints, traction: Floats, state: Floats | None = None) -> Floats:
         """(p,): 1 on the limit, less outside it, and at most 100."""

@@ -4,16 +4,26 @@ from febem.model.description import Description
 from febem.model.ground import DepthStress, Ground, SelfWeight, UniformStress
 from febem.model.liner_parts import Contact, Reinforcement, SteelSets, YieldingElements
 from febem.model.mesh_source import Mesh
+from febem.model.networks import Network
 from febem.model.rock import Fault, JointSet, Material, Plane
 from febem.model.settings import Output, Safety, Solver
 from febem.model.shapes import Circle, Dxf, Ellipse, Horseshoe, Layer, Opening, Polygon, Rectangle, Zone
 from febem.model.stages import Displacement, Restraint, Stage, Surcharge
-from febem.model.strength import Baker, DruckerPrager, HoekBrown, MohrCoulomb, Residual, Strength
+from febem.model.strength import (
+    Baker,
+    BartonBandis,
+    DruckerPrager,
+    HoekBrown,
+    MohrCoulomb,
+    Residual,
+    Strength,
+)
 from febem.model.supports import Bolts, Liner, Struts
 from febem.model.water import Permeability, Water
 
 __all__ = [
     "Baker",
+    "BartonBandis",
     "Bolts",
     "Circle",
     "Contact",
@@ -33,6 +43,7 @@ __all__ = [
     "Material",
     "Mesh",
     "MohrCoulomb",
+    "Network",
     "Opening",
     "Output",
     "Permeability",

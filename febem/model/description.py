@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -38,7 +38,7 @@ class Description(Table):
     openings: dict[Name, Opening] = Field(default_factory=dict)
     zones: dict[Name, Zone] = Field(default_factory=dict)
     faults: dict[Name, Fault] = Field(default_factory=dict)
-    networks: ClassVar[dict[str, Network]] = {}
+    networks: dict[Name, Network] = Field(default_factory=dict)
     supports: dict[Name, Support] = Field(default_factory=dict)
     restraints: tuple[Restraint, ...] = ()
     stages: tuple[Stage, ...] = ()
@@ -111,9 +111,7 @@ class Description(Table):
         used = {self.ground.material, *self.regions.values()}
         for name, material in self.materials.items():
             sets = {
-                n: each
-                for n, each in enumerate(material.joint_sets, 1)
-                if dict(each).get("explicit") and name in used
+                n: each for n, each in enumerate(material.joint_sets, 1) if each.explicit and name in used
             }
             reach = max((each.reach for each in sets.values() if each.reach), default=None)
             yield from ((set_name(name, n), name, Network.of_set(each, reach)) for n, each in sets.items())
@@ -164,11 +162,17 @@ class Description(Table):
     def fault_plane(self, name: str) -> Plane:
         """A fault's stiffness and strength. A filling gives constrained modulus / t and G / t."""
         fault = self.discontinuities[name]
+        closure = fault.max_closure or math.inf
         if fault.material is None or fault.thickness is None:
             assert fault.normal_stiffness and fault.shear_stiffness
             slip = fault.residual.strain if fault.residual else 0.0
             return Plane(
-                fault.normal_stiffness, fault.shear_stiffness, fault.strength, fault.residual_strength, slip
+                fault.normal_stiffness,
+                fault.shear_stiffness,
+                fault.strength,
+                fault.residual_strength,
+                slip,
+                closure,
             )
         filling = self.materials[fault.material]
         shear = filling.young / (2 * (1 + filling.poisson))
@@ -179,6 +183,7 @@ class Description(Table):
             filling.strength,
             filling.residual_strength,
             filling.residual.strain * fault.thickness if filling.residual else 0.0,
+            closure,
         )
 
 
@@ -200,6 +205,10 @@ def _check_materials(model: Description) -> None:
     for path, material in uses.items():
         _require(path, "material", material, model.materials)
     for name, fault in model.discontinuities.items():
+        if fault.max_closure and model.solver.elastic:
+            raise ValueError(
+                f"{model.path_of(name)}.max_closure: solver.elastic makes the run linear. Remove one of them."
+            )
         if fault.material and model.materials[fault.material].joint_sets:
             raise ValueError(
                 f'{model.path_of(name)}.material: "{fault.material}" has joint sets, which a line cannot '
@@ -272,7 +281,7 @@ def _check_networks(model: Description) -> None:
             )
         if network.within:
             _require(f"{path}.within", "zone", network.within, model.zones)
-        if network.reach and not model.openings:
+        if network.reach and model.mesh.outline and not model.openings:
             raise ValueError(f"{path}: reach is counted in radii of the openings, and there are none.")
         if network.between:
             _require(f"{path}.between", "network", network.between, networks)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from febem.model.drawn_points import Polyline
-from febem.model.strength import Strength, Yielding
+from febem.model.strength import BartonBandis, Strength, Yielding
 from febem.model.table import Name, NotNegative, Number, Poisson, Positive, PositiveOrInfinite
 from febem.model.water import AnyPermeability
 
@@ -15,12 +16,23 @@ Reach = Annotated[Positive, Field(gt=1)]  # in radii of the openings
 
 
 class JointSet(Yielding):
-    """Parallel joints, smeared into the rock. With a strength they slip and open on their planes."""
+    """Parallel joints, smeared into the rock. With a strength they slip and open on their planes.
+
+    If `explicit`, they are meshed one by one within `reach` radii of the openings, and smeared only beyond.
+    """
 
     angle: Number
     spacing: PositiveOrInfinite
     normal_stiffness: PositiveOrInfinite
     shear_stiffness: PositiveOrInfinite
+    explicit: bool = False
+    reach: Reach | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.explicit and math.inf in (self.spacing, self.normal_stiffness, self.shear_stiffness):
+            raise ValueError("explicit joints need a finite spacing and finite stiffnesses.")
+        return self
 
 
 class Material(Yielding):
@@ -39,14 +51,26 @@ class Material(Yielding):
     k: NotNegative | None = None
     locked_in: Number | None = None
 
+    @model_validator(mode="after")
+    def _check_criterion(self) -> Self:
+        if isinstance(self.strength, BartonBandis):
+            raise ValueError(
+                "barton-bandis is a strength of joints. Give it to a joint set, fault or network."
+            )
+        return self
+
 
 class Discontinuity(Yielding):
-    """What a fault, or each joint of a network, is made of: springs with a strength, or a filling."""
+    """What a fault, or each joint of a network, is made of: springs with a strength, or a filling.
+
+    With a `max_closure` it closes hyperbolically, and its normal stiffness is that at no stress.
+    """
 
     normal_stiffness: Positive | None = None
     shear_stiffness: Positive | None = None
     material: Name | None = None
     thickness: Positive | None = None
+    max_closure: Positive | None = None
     transmissivity: NotNegative | None = None
     leakance: NotNegative | None = None
 
@@ -86,3 +110,4 @@ class Plane(NamedTuple):
     strength: Strength | None = None
     residual_strength: Strength | None = None
     residual_slip: float = 0.0
+    max_closure: float = math.inf

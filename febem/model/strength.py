@@ -12,6 +12,10 @@ from febem.model.table import Acute, Keyword, NotNegative, Positive, Share, Tabl
 
 Exponent = Annotated[Positive, Field(le=1)]
 Index = Annotated[Positive, Field(le=100)]
+STEEPEST_FRICTION = 70.0  # degrees: the cap on a rough joint's angle
+# Within these limits a rough joint's strength rises with its normal stress.
+Roughness = Annotated[NotNegative, Field(le=20)]
+JointFriction = Annotated[Acute, Field(ge=10, le=STEEPEST_FRICTION)]
 
 
 class _Criterion(Table):
@@ -89,12 +93,48 @@ class Baker(_Criterion):
     reference_pressure: Positive
 
 
+class BartonBandis(Table):
+    """For joints: τ = σ tan(residual_friction + i), with i = jrc log10(jcs / σ) (Barton and Choubey 1977).
+
+    The angle lies between `residual_friction` and 70°. The joint dilates at i / 2, or at most at `dilation`.
+    Values from samples of `sample_length` are scaled to blocks of `block_length` (Bandis et al. 1981).
+    """
+
+    model: Annotated[Literal["barton-bandis"], Keyword] = "barton-bandis"
+    jrc: Roughness
+    jcs: Positive
+    residual_friction: JointFriction
+    dilation: Acute | None = None
+    block_length: Positive | None = None
+    sample_length: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.block_length is None) != (self.sample_length is None):
+            raise ValueError("the scale correction needs both block_length and sample_length, often 0.1 m.")
+        if (self.block_length or 1) < (self.sample_length or 1):
+            raise ValueError("block_length is shorter than sample_length. Give both in the same unit.")
+        return self
+
+    @property
+    def tensile_strength(self) -> float:
+        """A rough joint has none."""
+        return 0.0
+
+    @property
+    def in_the_field(self) -> tuple[float, float]:
+        """JRC and JCS after the scale correction."""
+        ratio = (self.block_length or 1.0) / (self.sample_length or 1.0)
+        return self.jrc * ratio ** (-0.02 * self.jrc), self.jcs * ratio ** (-0.03 * self.jrc)
+
+
 Strength = Annotated[
     Annotated[MohrCoulomb, Tag("<mohr-coulomb>")]
     | Annotated[DruckerPrager, Tag("<drucker-prager>")]
     | Annotated[HoekBrown, Tag("<hoek-brown>")]
-    | Annotated[Baker, Tag("<baker>")],
-    chosen_by("model", "mohr-coulomb", "drucker-prager", "hoek-brown", "baker"),
+    | Annotated[Baker, Tag("<baker>")]
+    | Annotated[BartonBandis, Tag("<barton-bandis>")],
+    chosen_by("model", "mohr-coulomb", "drucker-prager", "hoek-brown", "baker", "barton-bandis"),
 ]
 
 
@@ -117,6 +157,9 @@ class Residual(Table):
     curvature: Exponent | None = None
     shift: NotNegative | None = None
     reference_pressure: Positive | None = None
+    jrc: Roughness | None = None
+    jcs: Positive | None = None
+    residual_friction: JointFriction | None = None
 
     def applied_to(self, peak: Strength) -> Strength:
         """The whole residual strength."""
@@ -127,7 +170,7 @@ class Residual(Table):
             values |= dict.fromkeys(("gsi", "mi", "disturbance"))
         elif isinstance(peak, HoekBrown) and "gsi" in changes:
             values |= dict.fromkeys(("mb", "s", "a"))
-        if "friction" in changes:
+        if "friction" in changes and isinstance(peak, _Frictional):
             values["dilation"] = min(peak.dilation, changes["friction"])
         return type(peak).from_dict(values | changes, source="residual")
 

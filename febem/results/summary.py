@@ -78,7 +78,7 @@ def run_summary(
         "materials": list(description.materials),
         "internal_lengths": dict.fromkeys(description.materials, 0.0)
         | (stages[-1].get("internal_lengths", {}) if stages else {}),
-        "faults": list(description.faults),
+        "faults": list(description.discontinuities),
         "supports": list(description.supports),
         "warnings": list(warnings),
         "stages": stages,

@@ -8,6 +8,7 @@ import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
 from febem.elements.boundary_region import BoundaryElements
+from febem.elements.closing_interface import ClosingInterfaces
 from febem.elements.interface import FaultState, facing_nodes, fault_jump, fault_operator
 from febem.elements.lines import Lines
 from febem.elements.nonlocal_solid import NonlocalSolids
@@ -16,6 +17,7 @@ from febem.fem.family import ElementFamily
 from febem.fem.fields import DofMap, displacement_field
 from febem.fem.sides import frames
 from febem.fem.stress_points import History
+from febem.materials import SHEAR, TENSION
 from febem.mesh import FREE
 from febem.staging.configuration import Configuration
 from febem.staging.discrete_model import DiscreteModel, Laws
@@ -150,8 +152,8 @@ class RockMass:
             jump[..., 1],
             -jump[..., 0],
             factor,
-            history.yielding,
-            history.yielded,
+            history.yielding & (SHEAR | TENSION),
+            history.yielded & (SHEAR | TENSION),
         )
         return {
             name: FaultState(*(column[numbers == number] for column in columns))
@@ -171,13 +173,12 @@ class RockMass:
             _WELD_THICKNESS * frames(discrete.grid, sides, np.zeros(1)).jacobian
         )
         stiffness = np.where(self._unwelded[:, None], laws.stiffness[numbers], weld)
-        return Lines(
-            fault_operator(discrete.grid, sides, stiffness),
-            _taken(self._state.faults, self._fault_elements, placed),
-            laws,
-            np.where(self._unwelded & laws.yields[numbers], numbers, -1),
-            laws.symmetric[numbers],
-        )
+        operator = fault_operator(discrete.grid, sides, stiffness)
+        history = _taken(self._state.faults, self._fault_elements, placed)
+        entries = np.where(self._unwelded & (laws.yields | laws.closes)[numbers], numbers, -1)
+        if laws.closes.any():
+            return ClosingInterfaces(operator, history, laws, entries)
+        return Lines(operator, history, laws, entries, laws.symmetric[numbers])
 
 
 def _taken(history: History, which: Ints, placed: Bools) -> History:

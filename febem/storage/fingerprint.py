@@ -14,6 +14,7 @@ from febem.model import Description
 from febem.model.table import Table
 
 _NO_BEARING = {"title", "stages", "probes", "output", "study", "safety", "threads", "memory_limit"}
+LATER_TABLES = ("water", "networks")  # the first release had none, so they have a digest only if given
 _MESHIO_PARTS = ("points", "cells", "cell_data", "cell_sets", "point_sets", "field_data")
 _SCRIPT_READS = re.compile(rb'\b(?:Include|Merge)\s*\(?\s*"([^"]+)"')
 
@@ -21,8 +22,7 @@ _SCRIPT_READS = re.compile(rb'\b(?:Include|Merge)\s*\(?\s*"([^"]+)"')
 def fingerprint(description: Description) -> dict[str, str]:
     """A digest for each table that bears on a stage, and "stages.N" for each. Files count by content."""
     parts = {key: value for key, value in description if key not in _NO_BEARING}
-    if description.water is None:
-        del parts["water"]
+    parts = {key: value for key, value in parts.items() if value or key not in LATER_TABLES}
     parts |= {f"stages.{number}": stage for number, stage in enumerate(description.schedule)}
     digests = {}
     for key, value in parts.items():

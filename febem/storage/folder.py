@@ -19,7 +19,7 @@ from febem.results.run_values import RunValues, SomeStage
 from febem.results.stage_values import StageValues, StoredStage
 from febem.results.summary import FORMAT, json_bytes, probes_csv, run_summary
 from febem.storage import archive, file_names
-from febem.storage.fingerprint import fingerprint
+from febem.storage.fingerprint import LATER_TABLES, fingerprint
 from febem.storage.manifest import Drafts, Manifest
 from febem.storage.placing import warn_of_leftover
 from febem.storage.previous import discard_previous, set_aside
@@ -227,6 +227,7 @@ def _require_unchanged(folder: Path, index: dict[str, Any], model: Description, 
         for key in old
         if key.partition(".")[0] not in ("stages", "materials", "supports") and old[key] != new.get(key)
     ]
+    changed += [key for key in LATER_TABLES if key in new and key not in old]
     changed += _changed_parts(index["model"], model, len(finished))
     for number, name in enumerate(finished):
         if old[f"stages.{number}"] != new.get(f"stages.{number}"):
@@ -242,7 +243,7 @@ def _changed_parts(stored: dict[str, Any], model: Description, finished: int) ->
     """Of the materials and supports that the first `finished` stages use."""
     old, stages = Description.from_dict(stored), model.schedule[:finished]
     used = {model.ground.material, *model.regions.values()}
-    used |= {fault.material for fault in model.faults.values() if fault.material}
+    used |= {fault.material for fault in model.discontinuities.values() if fault.material}
     used |= {name for stage in stages for name in stage.fill.values()}
     for number, (name, material) in enumerate(old.materials.items()):
         if name in used and model.materials[name] != material:

@@ -12,16 +12,18 @@ import math
 from typing import NamedTuple, assert_never
 
 from febem.compute import inner
-from febem.materials.criteria import baker, hoek_brown
+from febem.materials.criteria import baker, barton_bandis, hoek_brown
 from febem.materials.criteria.baker import point as baker_point
 from febem.materials.criteria.baker import scales as baker_scales
+from febem.materials.criteria.barton_bandis import point as barton_bandis_point
+from febem.materials.criteria.barton_bandis import scales as barton_bandis_scales
 from febem.materials.criteria.hoek_brown import point as hoek_brown_point
 from febem.materials.criteria.hoek_brown import scales as hoek_brown_scales
 from febem.materials.small_algebra import Vec3, mix
-from febem.model import Baker, DruckerPrager, HoekBrown, MohrCoulomb
+from febem.model import Baker, BartonBandis, DruckerPrager, HoekBrown, MohrCoulomb, Strength
 
 # The first two are straight: their cohesion term is the cohesion, and their shape starts with tan φ.
-MOHR_COULOMB, DRUCKER_PRAGER, HOEK_BROWN, BAKER = 0.0, 1.0, 2.0, 3.0
+MOHR_COULOMB, DRUCKER_PRAGER, HOEK_BROWN, BAKER, BARTON_BANDIS = 0.0, 1.0, 2.0, 3.0, 4.0
 _LEAST_PARAMETER = 1e-18
 
 
@@ -30,11 +32,14 @@ class Envelope(NamedTuple):
     cohesion_term: float  # the cohesion, Hoek-Brown's s or Baker's T
     shape: Vec3
     shear_scale: float  # 1 / reduction
-    dilation: float  # tan ψ, reduced
+    dilation: float  # tan ψ, reduced; for Barton-Bandis, its upper limit
     cutoff: float  # reduced; infinite if there is none
 
 
-def describe(strength: MohrCoulomb | DruckerPrager | HoekBrown | Baker, reduction: float) -> Envelope:
+def describe(strength: Strength, reduction: float) -> Envelope:
+    if isinstance(strength, BartonBandis):
+        steepest = math.tan(math.radians(45 if strength.dilation is None else strength.dilation))
+        return Envelope(BARTON_BANDIS, *barton_bandis.constants(strength), 1 / reduction, steepest, math.inf)
     if isinstance(strength, HoekBrown):
         kind, (cohesion_term, shape) = HOEK_BROWN, hoek_brown.constants(strength)
     elif isinstance(strength, Baker):
@@ -60,6 +65,8 @@ def scales(envelope: Envelope) -> tuple[float, float]:
         return hoek_brown_scales(envelope.shape)
     if envelope.kind == BAKER:
         return baker_scales(envelope.shape)
+    if envelope.kind == BARTON_BANDIS:
+        return barton_bandis_scales(envelope.shape)
     raise NotImplementedError("This kind of envelope has no scales.")
 
 
@@ -115,6 +122,8 @@ def _trace(envelope: Envelope, u: float, on_plane: bool) -> tuple[float, float, 
         normal, square, offset, normal_rate, offset_rate = hoek_brown_point(envelope.shape, u)
     elif envelope.kind == BAKER:
         normal, square, offset, normal_rate, offset_rate = baker_point(envelope.shape, u)
+    elif envelope.kind == BARTON_BANDIS:
+        normal, square, offset, normal_rate, offset_rate = barton_bandis_point(envelope.shape, u)
     else:
         raise NotImplementedError("This kind of envelope has no curve.")
     squared_scale = envelope.shear_scale * envelope.shear_scale

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 
 from febem.compute import inner
-from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope, meet, tensile_limit
+from febem.materials.criteria.envelope import BARTON_BANDIS, DRUCKER_PRAGER, Envelope, meet, tensile_limit
 from febem.materials.criteria.law import StrengthLaw, is_regularised
+from febem.materials.joints.rough import dilation_at, rough_slip
 from febem.materials.modes import SHEAR, TENSION
 from febem.materials.returns.regularised import Dilated, with_internal_length
 from febem.materials.returns.softening import Returned, with_softening
@@ -23,7 +24,8 @@ def traction_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Returned
     """From (σ, τ, 0) with the faces in contact to (σ, τ, gap); `moduli` are kn and ks."""
     kn, ks = moduli
     normal, size, sign = trial[0], abs(trial[1]), math.copysign(1.0, trial[1])
-    lift = kn * envelope.dilation / ks  # the normal stress gained for each unit of shear stress shed
+    # The normal stress gained for each unit of shear stress shed.
+    lift, easing = kn * dilation_at(envelope, normal)[0] / ks, 0.0
     limit = tensile_limit(envelope)
     if normal < -limit:
         corner = max(meet(envelope, True, 1.0, 0.0, -limit)[1], 0.0)
@@ -35,10 +37,15 @@ def traction_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Returned
             return Returned(
                 (-limit, sign * corner, gap), ZERO_MATRIX, shed / ks, (0.0, sign / ks, 0.0), TENSION
             )
-    x, y, slope = meet(envelope, True, 1.0, lift, normal + lift * size)
+    if envelope.kind == BARTON_BANDIS:
+        x, y, slope = rough_slip(envelope, kn / ks, normal, size)
+        dilation, fall = dilation_at(envelope, x)
+        lift, easing = kn * dilation / ks, kn * fall * (y - size) / ks
+    else:
+        x, y, slope = meet(envelope, True, 1.0, lift, normal + lift * size)
     if size <= y:
         return Returned(trial, IDENTITY, 0.0, ZERO, 0)
-    run = 1.0 / (1.0 + lift * slope)
+    run = 1.0 / (1.0 + lift * slope + easing)
     rise = slope * run
     derivative = ((run, sign * lift * run, 0.0), (sign * rise, lift * rise, 0.0), ZERO)
     return Returned(
@@ -52,13 +59,14 @@ def _dilating_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Dilated
     found, push = traction_return(envelope, moduli, trial), (moduli[0], 0.0, 0.0)
     normal, shear, _ = found.stress
     slope, bend = min(meet(envelope, True, 1.0, 0.0, normal)[2], _STEEPEST), 0.0
-    if found.flow <= 0.0 or slope <= envelope.dilation:
+    dilation, fall = dilation_at(envelope, normal)
+    if found.flow <= 0.0 or slope <= dilation:
         return Dilated(found, 0.0, ZERO, push)
     if envelope.kind > DRUCKER_PRAGER:
         nudge = 1e-5 * abs(shear) + 1e-12 * moduli[1]
         bend = (min(meet(envelope, True, 1.0, 0.0, normal + nudge)[2], _STEEPEST) - slope) / nudge
-    gradient = mix(slope - envelope.dilation, found.gradient, found.flow * bend, found.derivative[0])
-    return Dilated(found, (slope - envelope.dilation) * found.flow, gradient, push)
+    gradient = mix(slope - dilation, found.gradient, found.flow * (bend - fall), found.derivative[0])
+    return Dilated(found, (slope - dilation) * found.flow, gradient, push)
 
 
 _softening_return = with_softening(traction_return)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -17,6 +17,7 @@ from febem.geometry.ground_surface import Surface, simplified, stated_surface
 from febem.geometry.outline import Outline, first_crossing, outline, polygon_outline
 from febem.geometry.pieces import XY, Line, as_xy, enclosed_area, traced
 from febem.mesh.generation.anisotropy import fineness
+from febem.mesh.generation.jointed.layout import Layout, layout_of
 from febem.model import Bolts, Description, Layer, Material, Permeability
 
 _SNAP = 0.002  # of the smallest opening's radius
@@ -56,6 +57,7 @@ class Brief:
     contacts: tuple[float, ...]  # the elevations at which layers change the stiffness
     contrast: float  # roughly, the most that a layer is stiffer than one beneath it
     drawdown: float = 0.0  # how far from the openings drains change the pore pressure
+    joints: Layout | None = None
 
     @cached_property
     def surface(self) -> Surface | None:
@@ -164,7 +166,7 @@ def brief_of(description: Description) -> Brief:
     }
     reach_is_free = not (ground or mesh.extent)
     bolts = [bolt for bolt in description.supports.values() if isinstance(bolt, Bolts) and reach_is_free]
-    return Brief(
+    brief = Brief(
         origin=origin,
         unit=unit,
         openings=tuple((name, local(shape)) for name, shape in openings.items()),
@@ -192,6 +194,16 @@ def brief_of(description: Description) -> Brief:
             as_xy(np.subtract(end, origin) / unit) for bolt in bolts for line in bolt.lines for end in line
         ),
     )
+    if not description.joint_networks:
+        return brief
+    bodies = [brief.buried(shape) for name, shape in brief.openings if name not in banks]
+    if not bodies and brief.surface:
+        bodies = [traced(shape) for _, shape in brief.bank_shapes]
+        bodies += [np.column_stack([x, brief.surface.at(x)]) for x in brief.strips]
+        bodies += [brief.surface.uneven_part] if brief.surface.relief else []
+    discs = np.array([(*center, radius) for center, radius in map(bounding_disc, bodies)]).reshape(-1, 3)
+    limit = traced(brief.ground) if brief.ground else None
+    return replace(brief, joints=layout_of(description, origin, unit, discs, limit))
 
 
 def _check_buried(name: str, shape: Outline, surface: Surface) -> None:

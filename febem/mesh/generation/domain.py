@@ -102,6 +102,10 @@ def _discs(brief: Brief, enlargement: float) -> Floats:
     def distances(points: Floats) -> Floats:
         return np.linalg.norm(points[:, None] - centers, axis=2)
 
+    if brief.joints:
+        apart = distances(brief.joints.lines.reshape(-1, 2))
+        nearest = (apart / radii).argmin(axis=1)
+        np.maximum.at(discs[:, 2], nearest, (1 + _MARGIN) * apart[np.arange(len(apart)), nearest])
     held = [np.array(brief.bolt_ends).reshape(-1, 2)]
     held += [_below(line, brief.surface) for _, lines in brief.faults for line in lines]
     for _, zone in brief.zones:

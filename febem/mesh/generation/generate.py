@@ -6,7 +6,7 @@ import logging
 
 import numpy as np
 
-from febem.arrays import Floats
+from febem.arrays import Floats, Ints
 from febem.errors import ModelError, warn
 from febem.geometry.pieces import encloses, traced
 from febem.mesh.building import build_grid
@@ -54,13 +54,22 @@ def generate_grid(description: Description, enlargement: float = 1.0) -> Grid:
             count = _estimate(sizing, ground)
             check_memory(count, description.mesh.memory_limit)
             chains = chains_of(drawing)
-            cells = _mesh(drawing, chains, sizing, ground, _subdivisions(sizing, count), refinement)
+            if brief.joints:
+                from febem.mesh.generation.jointed.meshing import mesh_with_joints
+
+                limit = description.mesh.memory_limit
+                cells, lines, regions = mesh_with_joints(
+                    brief, chains, sizing.field(refinement), ground, snapping, limit
+                )
+            else:
+                lines, regions = {}, {}
+                cells = _mesh(drawing, chains, sizing, ground, _subdivisions(sizing, count), refinement)
         except Tangled as failure:
             logger.debug("no valid mesh with %g times the snapping tolerance", snapping, exc_info=True)
             places += [] if failure.place is None else [f" near {brief.place(failure.place)}"]
         else:
             _report_snaps(brief, drawing)
-            return _grid(description, brief, drawing, chains, cells)
+            return _grid(description, brief, drawing, chains, cells, lines, regions)
     raise ModelError(
         f"mesh: the shapes could not be meshed{''.join(places[:1])}. Where lines almost coincide, make "
         "them meet exactly or move them apart; or try another mesh.size."
@@ -121,7 +130,13 @@ def _report_snaps(brief: Brief, drawing: Drawing) -> None:
 
 
 def _grid(
-    description: Description, brief: Brief, drawing: Drawing, chains: list[Chain], cells: CurvedCells
+    description: Description,
+    brief: Brief,
+    drawing: Drawing,
+    chains: list[Chain],
+    cells: CurvedCells,
+    joint_lines: dict[str, Ints],
+    joint_regions: dict[str, Ints],
 ) -> Grid:
     points = cells.points * brief.unit + brief.origin
     if brief.surface and (level := description.ground.surface) is not None:
@@ -134,11 +149,13 @@ def _grid(
     }
     # Where snapping has pinched two faults together, one of them carries the stretch.
     carriers = np.array(
-        [min(chain.edges[0].owners, default=Owner("", "")).name for chain in chains], dtype=object
+        [min(chain.edges[0].owners, default=Owner("", "")).name for chain in chains] + [""], dtype=object
     )
     lines = {name: cells.sides[(carriers == name)[cells.chains]] for name, _ in brief.faults}
     blocks = [block for block in cells.blocks if len(block)]
-    grid = build_grid(points, blocks, None, lines, "generated mesh")
+    grid = build_grid(points, blocks, None, lines | joint_lines, "generated mesh")
     # Unlike a region in a file, a zone beyond the mesh may be empty.
-    grid.regions.update({name: members.astype(np.int32) for name, members in regions.items()})
+    grid.regions.update(
+        {name: members.astype(np.int32) for name, members in (regions | joint_regions).items()}
+    )
     return grid

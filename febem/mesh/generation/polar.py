@@ -26,7 +26,7 @@ _INWARD_GROWTH = 1.4
 
 def is_lone_circle(brief: Brief) -> bool:
     """Whether nothing but one circle is to be meshed."""
-    if len(brief.openings) != 1 or brief.zones or brief.faults or brief.surface is not None:
+    if len(brief.openings) != 1 or brief.zones or brief.faults or brief.joints or brief.surface:
         return False
     return brief.far_field and all(
         isinstance(piece, Arc) and np.allclose([*piece.center, *piece.radii], [0, 0, 1, 1], rtol=0, atol=1e-7)

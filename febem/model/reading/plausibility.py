@@ -111,10 +111,10 @@ def _moduli(model: Description) -> Iterator[str]:
                     f"would close by half their spacing or more. Is it in GPa/m? {_ONE_UNIT}"
                 )
     width = max((width for _, width in _extents(model)), default=math.inf)
-    for name in model.faults:
+    for name in model.discontinuities:
         if (stiffness := model.fault_plane(name).normal_stiffness) < 20 * stress / width:
             yield (
-                f"faults.{name}: with a normal stiffness of {stiffness:g} it would close by "
+                f"{model.path_of(name)}: with a normal stiffness of {stiffness:g} it would close by "
                 f"{stress / stiffness:.3g} under the stress. Is that in GPa/m? {_ONE_UNIT}"
             )
 
@@ -147,7 +147,9 @@ def _weights(model: Description) -> Iterator[str]:
 
 
 def _angles(model: Description) -> Iterator[str]:
-    holders: dict[str, Yielding] = {f"faults.{name}": fault for name, fault in model.faults.items()}
+    holders: dict[str, Yielding] = {
+        model.path_of(name): fault for name, fault in model.discontinuities.items()
+    }
     angles = {
         f"{table}.{name}.angle": getattr(shape, "angle", 0.0)
         for table, shapes in (("openings", model.openings), ("zones", model.zones))
