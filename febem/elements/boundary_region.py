@@ -11,6 +11,7 @@ import numpy as np
 from febem.arrays import Floats, Ints
 from febem.bem import Boundary, SuperElement, field_values
 from febem.bem.surface_loads import strip_field
+from febem.elements.consolidation import confined_response, consolidation
 from febem.fem.family import ElementFamily
 from febem.fem.fields import Field
 from febem.geometry.beds import Beds
@@ -33,6 +34,7 @@ class BoundaryState(NamedTuple):
     surcharges: Floats = np.empty((0, 3))  # rows of from, to and pressure
     settled: Floats = np.empty((0, 2))  # (m, 2) or none: the movement into in-situ equilibrium
     settled_tractions: Floats = np.empty((0, 3, 2))
+    water_table: Floats = np.empty((0, 2))  # a new one, which acts on intact ground as surcharges do
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,15 +79,19 @@ class BoundaryRegion:
         """Where points (p, 2) lie once the far field under a profile is sheared into a half-plane."""
         return points - self._slope.at(points[:, :1]) * [0, 1] if self._slope else points
 
-    def state(self, displacement: Floats, settled: Floats, surcharges: Floats) -> BoundaryState:
+    def state(
+        self, displacement: Floats, settled: Floats, surcharges: Floats, water_table: Floats
+    ) -> BoundaryState:
         """Under the grid's `displacement` (nodes, 2) since it `settled`."""
         strips = surcharges[: 0 if len(self.cells) else None]
-        own = displacement[self.nodes] - self.surcharge_field(strips, self.grid.points[self.nodes])[0]
+        own = (
+            displacement[self.nodes] - self.intact_field(strips, water_table, self.grid.points[self.nodes])[0]
+        )
         tractions = self.super_element.tractions
         before = (settled[self.nodes], tractions(settled[self.nodes])) if len(settled) else ()
         return BoundaryState(
             self.cells, self.material, self.nodes, self.elements, own, tractions(own), strips, *before
-        )
+        )._replace(water_table=water_table)
 
     def changes(self, state: BoundaryState, points: Floats) -> tuple[Floats, Floats]:
         """Displacement (p, 2) before the datum's shift, and stress (p, 4) beyond that which was stated."""
@@ -93,15 +99,23 @@ class BoundaryRegion:
         moved, stress = field_values(self.boundary, state.displacement, state.tractions, places)
         if len(state.settled):
             stress += field_values(self.boundary, state.settled, state.settled_tractions, places)[1]
-        pushed, pressed = self.surcharge_field(state.surcharges, points)
+        pushed, pressed = self.intact_field(state.surcharges, state.water_table, points)
         return moved + pushed, self._with_zz(stress) + pressed
 
     def displacement_at(self, state: BoundaryState, points: Floats) -> Floats:
         """(p, 2) inside the region."""
         return self.changes(state._replace(settled=state.settled[:0]), points)[0]
 
-    def surcharge_field(self, strips: Floats, points: Floats) -> tuple[Floats, Floats]:
-        """The displacement (p, 2) and stress (p, 4) that strips of load would give with no mesh."""
+    def intact_field(self, strips: Floats, water_table: Floats, points: Floats) -> tuple[Floats, Floats]:
+        """The displacement (p, 2) and stress (p, 4) that loads and a new table would give with no mesh."""
+        moved, stress = self._surcharge_field(strips, points)
+        if len(water_table) == 0:
+            return moved, stress
+        assert self.beds
+        sinking, confined = consolidation(self.model, self.beds, water_table, points)
+        return moved + sinking, stress + confined
+
+    def _surcharge_field(self, strips: Floats, points: Floats) -> tuple[Floats, Floats]:
         if len(strips) == 0:
             return np.zeros_like(points), np.zeros((len(points), 4))
         surface, is_finite = stated_surface(self.model.ground), np.isfinite(strips[:, 0])
@@ -140,12 +154,8 @@ def rim_sides(grid: Grid, cells: Ints) -> Ints:
 
 def _confined(model: Description, beds: Beds, y: Floats, top: float) -> tuple[Floats, Floats]:
     """Displacement (p, 2) from that at `top`, and stress (p, 4), under a unit load on all the surface."""
-    compliances = np.array([compliance(each) for each in model.materials.values()])
-    lateral = -compliances[:, 0, 1] / compliances[:, 0, 0]
-    strains = compliances[:, :, 0] * lateral[:, None] + compliances[:, :, 1]
-    poisson = np.array([each.poisson for each in model.materials.values()])
-    stress = np.column_stack([lateral, np.ones_like(lateral), poisson * (1 + lateral), 0 * lateral])
-    return beds.integral(strains[:, [2, 1]], y, top), stress[beds.material_at(y)]
+    strains, stress = confined_response(model)
+    return beds.integral(strains, y, top), stress[beds.material_at(y)]
 
 
 def _numbered(edges: Ints) -> tuple[Ints, Ints]:

@@ -54,6 +54,11 @@ class Configuration:
         intact[self.placed] = False
         return intact
 
+    @property
+    def new_table(self) -> Floats:
+        """(k, 2): the water table, if it is not that in situ."""
+        return self.water.new_table if self.water else np.empty((0, 2))
+
     def repeated(self) -> Configuration:
         """A further stage that changes nothing."""
         supports = {name: each._replace(kept=slice(None)) for name, each in self.supports.items()}

@@ -51,7 +51,7 @@ def balanced_forces(
     if config.water:
         add_water_forces(discrete, config, rock, on, forces)
     if any(not len(family.region.cells) for family in rock.boundaries):
-        _add_far_surcharges(discrete, config.surface_load.strips, forces)
+        _add_far_loads(discrete, config.surface_load.strips, config.new_table, forces)
     cells = rock.solids.cells
     is_heavy = settles and discrete.model.has_gravity
     weighs = np.where(
@@ -101,16 +101,16 @@ def _add_surroundings(
         add_in_situ_water_forces(discrete, config, rock, forces)
 
 
-def _add_far_surcharges(discrete: DiscreteModel, strips: Floats, forces: Floats) -> None:
+def _add_far_loads(discrete: DiscreteModel, strips: Floats, table: Floats, forces: Floats) -> None:
     """The far field pushes as intact ground would, and resists only the movement beyond that."""
-    if len(strips) == 0:
+    if len(strips) == len(table) == 0:
         return
     grid, far, sides = discrete.grid, discrete.boundary_regions[-1], discrete.far_field_sides
     points = frames(grid, sides, LOAD_POINTS).position
     add_side_forces(
-        grid, sides, far.surcharge_field(strips, points.reshape(-1, 2))[1].reshape(-1, 3, 4), forces
+        grid, sides, far.intact_field(strips, table, points.reshape(-1, 2))[1].reshape(-1, 3, 4), forces
     )
-    moved = far.surcharge_field(strips, grid.points[far.nodes])[0]
+    moved = far.intact_field(strips, table, grid.points[far.nodes])[0]
     forces[displacement_field(grid).unknowns(far.nodes[None])[0]] += (
         far.super_element.stiffness @ moved.ravel()
     )

@@ -117,7 +117,8 @@ class StageProblem:
         )
         strips = strips[strips[:, 2] != 0]
         regions = tuple(
-            each.region.state(displacement, self._state.settled, strips) for each in rock.boundaries
+            each.region.state(displacement, self._state.settled, strips, config.new_table)
+            for each in rock.boundaries
         )
         self._fill_region_interiors(regions, displacement)
         far = regions[-1] if len(discrete.far_field_sides) else None

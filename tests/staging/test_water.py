@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from helpers.meshes import block
-from helpers.models import closure, coulomb, last, model
+from helpers.models import closure, coulomb, error, last, model
 from helpers.wet import BOX, DRAINED, SOIL, WATER, column, dam, deep, shallow, water
 
 import febem
@@ -58,7 +58,7 @@ def test_a_bare_wall_that_does_not_drain_holds_the_water_back():
     assert closure(stage, 5) == pytest.approx(4 * 5 / 800, rel=1e-3)
     assert stage.effective_stress((5, 0))[0, :2] == pytest.approx([-1, 7], rel=1e-3)
     assert stage.wall().normal_stress == pytest.approx(0, abs=1e-4)
-    assert "does not drain" in result.warnings[0]
+    assert "does not drain" in result.warnings[-1]
 
 
 def test_a_watertight_tunnel_floats_as_in_buoyant_ground_with_water_on_its_wall():
@@ -204,3 +204,56 @@ def test_bad_water_is_refused(make, message):
 )
 def test_doubtful_water_is_warned_of(make, message):
     assert [warning for warning in make().solve().warnings if message in warning]
+
+
+def test_a_new_table_consolidates_level_beds_in_the_mesh_and_beyond_it():
+    layers = {"zones": {"top": {"shape": "layer", "bottom": -6}}, "regions": {"top": "soft"}}
+    layers["materials"] = {"soft": SOIL.replace(young=100)}
+    solvable = shallow(table=2, stages=[{"water_table": -4}], mesh=COARSE | {"extent": 4}, **layers)
+    stage = last(solvable.with_values({"ground.datum": (100, -30)}))
+    settlement = WATER * (10 * (8 + 4 * 2) + 4 * 24) / CONSTRAINED
+    assert stage.displacement([(0, 0), (80, 0)]) == pytest.approx(
+        np.array([(0, -settlement)] * 2), abs=2e-3 * settlement
+    )
+    vertical = 0.2 - 6 * WATER
+    exact = [vertical - 4 * WATER * 2 / 3, vertical]
+    assert stage.effective_stress([(0, -10), (80, -10)])[:, :2] == pytest.approx(
+        np.array([exact] * 2), rel=2e-3
+    )
+
+
+HILL = [(-60, 0), (60, 40)]
+
+
+def hillside(stages, table, rock=SOIL, more=None, **keys):
+    keys |= {"openings": {"tunnel": febem.Circle(center=(0, -5), radius=5)}, "stages": stages}
+    keys.setdefault("mesh", COARSE)
+    return model(rock, {"k": 0.7}, ground={"profile": HILL}, water=water(table=table, **(more or {})), **keys)
+
+
+def test_a_hill_under_water_is_a_buoyant_dry_one():
+    stages = [
+        {"excavate": "tunnel", "release": {"tunnel": 1}, "surcharges": {"s": {"pressure": 0.1, "x": (0, 9)}}}
+    ]
+    wet, points = hillside(stages, 60), [(0, 1), (7, -5), (20, 20)]
+    dry = wet.with_values({"water": None, "materials.rock.unit_weight": 0.02 - WATER})
+    wet, dry = last(wet), last(dry)
+    assert error(wet.effective_stress(points), dry.stress(points)) < 0.01
+    assert error(wet.displacement(points), dry.displacement(points)) < 0.01
+
+
+def test_a_tunnel_drains_a_hillside_alike_on_two_meshes():
+    table = [(x, y - 3) for x, y in HILL]
+    default, small = (last(hillside(DRAINED, table, mesh=COARSE | reach)) for reach in ({}, {"extent": 30}))
+    assert default.inflow == pytest.approx(small.inflow, rel=0.02)
+    # El Tani's formula, with the depth measured square to the table
+    assert default.inflow["tunnel"] == pytest.approx(2 * np.pi * 21.4 / np.arccosh(22 * 0.949 / 5), rel=0.03)
+
+
+def test_an_embankment_in_a_lake_weighs_what_it_does_not_displace():
+    bank = {"bank": {"shape": "polygon", "points": [(-10, 0), (10, 0), (4, 4), (-4, 4)]}}
+    keys = {"zones": bank, "ground": {"surface": 0, "empty": "bank"}, "stages": [{"fill": {"bank": "rock"}}]}
+    wet = model(SOIL, {"k": 0.7}, water=water(table=6), mesh=COARSE, **keys)
+    dry = wet.with_values({"water": None, "materials.rock.unit_weight": 0.02 - WATER})
+    points = [(0, -1), (0, 2), (15, -5)]
+    assert last(wet).effective_stress(points) == pytest.approx(last(dry).stress(points), abs=1e-5)

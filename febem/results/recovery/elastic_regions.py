@@ -22,7 +22,7 @@ class ElasticRegion:
     def __init__(self, description: Description, grid: Grid, state: BoundaryState) -> None:
         self.state = state
         self.is_far_field = not len(state.cells)
-        beds = far_beds(description, grid) if len(state.surcharges) else None
+        beds = far_beds(description, grid) if len(state.surcharges) or len(state.water_table) else None
         self._region = BoundaryRegion(description, grid, *state[:4], beds)
 
     def changes(self, points: Floats) -> tuple[Floats, Floats]:

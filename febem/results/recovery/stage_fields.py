@@ -198,9 +198,8 @@ class StageFields:
                 points, cells = places.points[chosen], None if region.is_far_field else places.cell[chosen]
                 stress[chosen] = self.in_situ.at(points, cells) + region.changes(points)[1]
                 if self.snapshot.water:
-                    stress[chosen, :3] -= self.water.change(Places(*(each[chosen] for each in places)))[
-                        :, None
-                    ]
+                    own = Places(*(each[chosen] for each in places))
+                    stress[chosen, :3] -= self.water.change(own)[:, None]
         return stress
 
     def _stress_in_cells(self, cell: Ints, local: Floats) -> Floats:

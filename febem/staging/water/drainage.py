@@ -10,6 +10,7 @@ from febem.arrays import Bools, Floats, Ints
 from febem.elements.solid import cell_areas
 from febem.errors import ModelError
 from febem.fem.sides import frames
+from febem.geometry.ground_surface import stated_surface
 from febem.linalg import Block, SingularMatrix
 from febem.mesh import parts
 from febem.mesh.places import place, side_place
@@ -19,7 +20,7 @@ from febem.seepage.far_field import FarFlow
 from febem.seepage.pore_water import PoreWater, WaterState
 from febem.seepage.recharge import Recharge, find_recharge, fine_rule
 from febem.seepage.steady_flow import Flow, FlowProblem, steady_flow
-from febem.staging.regions import material_number
+from febem.staging.far_field import far_material
 from febem.staging.water.shores import NO_SIDES, Shores
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ class Drainage:
     def _check_permeability(self) -> None:
         model, config = self._discrete.model, self._config
         used = set(np.unique(config.material[config.active]).tolist())
-        used |= {material_number(model, model.ground.material)} if model.has_far_field else set()
+        used |= {far_material(model, self._grid)} if model.has_far_field else set()
         for number in sorted(used):
             if not self._tensors[number].any():
                 raise ModelError(
@@ -107,15 +108,17 @@ class Drainage:
         if at_rest.table is None:
             level, top = (surface, -1) if surface is not None and len(far) else (np.inf, 0)
         else:
-            if len(far):
+            if len(far) and np.isinf(radius):
                 table = float(at_rest.head(grid.points[grid.side_nodes(far)]).max())
+            elif (stated := stated_surface(model.ground)) is not None:
+                surface = float(stated.at(center[0]))
             level = table if surface is None else min(table, surface)
             top = -1 if recharged or table > level else 1
         if level - center[1] < radius and top:
             center[1] = level
         else:
             top = 0
-        ground = self._tensors[material_number(model, model.ground.material)]
+        ground = self._tensors[far_material(model, grid)]
         state = still._replace(recharged=recharged, center=center, radius=radius, top=top, far_sides=far)
         state = state._replace(permeability=ground) if ground.any() else state
         reach = np.abs(PoreWater(water, grid, state).surroundings.places(drains)).max()
@@ -241,7 +244,7 @@ class Drainage:
 
         def lengths(sides: Ints) -> Floats:
             each = frames(grid, sides, np.zeros(1)).jacobian.repeat(3)
-            return np.bincount(grid.side_nodes(sides).ravel(), each, len(outflow))
+            return np.bincount(grid.side_nodes(sides).ravel(), each, len(outflow)).astype(float)
 
         per_length = outflow / np.maximum(
             lengths(np.unique(self._shores.drained)), np.finfo(float).tiny ** 0.5
@@ -263,12 +266,14 @@ class Drainage:
             )
         nodes = grid.side_nodes(state.far_sides)
         drawdown = (np.abs(flow.rise) * problem.real)[nodes].max(axis=1, initial=0)
-        if drawdown.max(initial=0) > _REMOTE * greatest and (state.top or not np.isfinite(state.radius)):
+        reached = state.far_sides[drawdown > _REMOTE * greatest]
+        is_cut = (self._tensors[self._config.material[grid.cell_of(reached)]] != state.permeability).any()
+        if len(reached) and (is_cut or state.top):
+            flaw = " and is of one permeability, so the inflow is doubtful and" if is_cut else ", so"
             self._cautions["drawdown"] = (
                 f"{self._when} {100 * drawdown.max() / greatest:.0f} % of the drawdown reaches the far "
-                f"field near {side_place(grid, state.far_sides[drawdown.argmax()])}. The flow takes that "
-                "into account, but ground beyond the mesh does not consolidate, so settlements are too "
-                "small. Enlarge the mesh (mesh.extent)."
+                f"field near {side_place(grid, state.far_sides[drawdown.argmax()])}. Ground there does not "
+                f"consolidate{flaw} settlements are too small. Enlarge the mesh (mesh.extent)."
             )
         edges = np.setdiff1d(shores.feeding_edges, shores.named("fixed_head"))
         fed = -flow.outflow[self._marked(grid.side_nodes(edges)) & problem.held & problem.real].sum()
@@ -278,8 +283,8 @@ class Drainage:
                 "where the head is held, so the inflow depends on the box's size. If that is meant, name "
                 'the edges in water.fixed_head; a plane of symmetry needs fix = "symmetry".'
             )
-        surface = self._discrete.model.ground.far_level
-        buried = surface is None or state.center[1] < surface
+        surface = stated_surface(self._discrete.model.ground)
+        buried = surface is None or shores.depth(np.append(state.center[0], surface.at(state.center[0]))) < 0
         if state.recharged and self._water.recharged is None and buried:
             self._cautions["recharged"] = (
                 f"{self._when} the water table is held where it is, as if rain kept it up: that gives the "

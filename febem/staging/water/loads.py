@@ -34,7 +34,9 @@ def add_water_forces(
     in_cells, in_faults = water.pore_water.in_cells(), water.in_faults()
     if discrete.in_situ.holds_water:
         in_cells -= water.start.pore_water.in_cells() * config.original[:, None]
-        in_faults -= water.start.in_faults() * config.original[discrete.fault_cells].all(axis=1)[:, None]
+        in_faults -= water.start.in_faults() * np.all(
+            config.original[discrete.fault_cells], axis=1, keepdims=True
+        )
     rock.add_pore_forces(in_cells, in_faults, forces)
     sides = np.union1d(_wetted(config), _bared(discrete, config))
     sides = sides[on[grid.cell_of(sides)]]
@@ -60,7 +62,7 @@ def add_in_situ_water_forces(
     """Add those that the others count from, where the in-situ state is not known to balance them."""
     assert config.water is not None
     start, grid, cells = config.water.start, discrete.grid, rock.solids.cells
-    in_faults = start.in_faults() * config.original[discrete.fault_cells].all(axis=1)[:, None]
+    in_faults = start.in_faults() * np.all(config.original[discrete.fault_cells], axis=1, keepdims=True)
     rock.add_pore_forces(start.pore_water.in_cells() * config.original[:, None], in_faults, forces)
     rim = rim_sides(grid, cells[config.original[cells]])
     rim = rim[(grid.twins[rim] != FREE) | ~np.isin(rim, discrete.fault_sides)]

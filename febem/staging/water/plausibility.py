@@ -8,6 +8,7 @@ import numpy as np
 
 from febem.elements.solid import gauss_coordinates
 from febem.errors import ModelError, warn
+from febem.geometry.ground_surface import stated_surface
 from febem.mesh.places import place
 from febem.model import UniformStress
 from febem.seepage.hydrostatic import Hydrostatic
@@ -39,12 +40,12 @@ def check_water(discrete: DiscreteModel, configs: list[Configuration]) -> None:
 
 
 def _check_table(discrete: DiscreteModel, configs: list[Configuration], path: str, stages: int) -> None:
-    grid, surface = discrete.grid, discrete.model.ground.far_level
+    grid, surface = discrete.grid, stated_surface(discrete.model.ground)
     nodes = grid.cells[~configs[-1].original]
     works = grid.points[nodes[nodes >= 0]] if len(nodes) else grid.points
     levels = Hydrostatic.of(discrete.model, stages).head(works)
     advice = "It is an elevation, not a depth or a pressure, in the same unit as the coordinates."
-    top = grid.points[:, 1].max() if surface is None else surface
+    top = grid.points[:, 1].max() if surface is None else surface.lowest + surface.relief
     has_top = surface is not None or discrete.model.has_gravity
     if has_top and levels.min() - top > _DEEP_WATER * max(top - works[:, 1].min(), np.ptp(works[:, 1])):
         warn(f"{path}: {levels.min():g} puts the ground under {levels.min() - top:g} of water. {advice}")

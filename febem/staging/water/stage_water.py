@@ -36,6 +36,8 @@ class StageWater:
             discrete, self.start.shores if before else None, config, self.at_rest, drains, path
         )
         self._still = WaterState(np.empty((0, 2)) if self.at_rest.table is None else self.at_rest.table)
+        is_new = not np.array_equal(self._still.table, self.start._still.table)
+        self.new_table = self._still.table[: None if is_new else 0]
         for key in ("fixed_head", "impermeable"):
             self.shores.named(key)
         self._drainage = (
@@ -71,6 +73,12 @@ class StageWater:
         grid, shores, config = self._discrete.grid, self.shores, self._config
         found = {f"water {kind}": text for kind, text in self.seepage.cautions.items()}
         when = f'In stage "{config.stage.name}"'
+        model = self._discrete.model
+        if len(self.new_table) and model.has_far_field and model.ground.datum is None:
+            found["water table"] = (
+                f"{when} a new water table strains endless ground to any depth, so settlement has no "
+                "natural zero, and counts from the distant surface. Put ground.datum in firm ground."
+            )
         bare = np.setdiff1d(shores.walls, np.concatenate([shores.lined, shores.propped, config.pressed]))
         for kind, sides in (("bare", bare), ("propped", shores.propped[: None if is_last else 0])):
             pressure = self.pore_water.along(sides, np.zeros(1))[:, 0]
