@@ -21,6 +21,7 @@ from febem.plots.figures import Chart, Polyline
 
 if TYPE_CHECKING:
     from febem.checks.reaction import ClosedForm
+from febem.model.limits import MOST_STAGES
 
 _FEWEST_LOAD_STEPS = 10
 
@@ -70,8 +71,8 @@ def ground_reaction(
     """See `Model.ground_reaction`."""
     from febem.checks.reaction import closed_form_reaction
 
-    if isinstance(steps, bool) or not isinstance(steps, numbers.Integral) or steps < 1:
-        raise ModelError(f"steps must be a whole number, 1 or more, not {steps!r}.")
+    if isinstance(steps, bool) or not isinstance(steps, numbers.Integral) or not 1 <= steps <= MOST_STAGES:
+        raise ModelError(f"steps must be a whole number from 1 to {MOST_STAGES:,}, not {steps!r}.")
     if model.in_situ is None:
         raise ModelError(
             "a ground reaction curve releases the in-situ stress, but there is none. Add in_situ."

@@ -12,7 +12,8 @@ from febem.arrays import Floats
 from febem.errors import ModelError, warn
 from febem.geometry.dxf import read_loop
 from febem.geometry.pieces import XY, Arc, Line, Piece, as_xy, enclosed_area, traced, turn_between
-from febem.geometry.simplification import MOST_EXACT, Simplified, simplified
+from febem.geometry.simplification import Simplified, simplified
+from febem.model.limits import MOST_EXACT
 from febem.model.shapes import Circle, Dxf, Ellipse, Horseshoe, Opening, Polygon, Rectangle
 
 Outline = tuple[Piece, ...]

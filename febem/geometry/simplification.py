@@ -14,8 +14,8 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.geometry.pieces import Line, Piece, as_xy, bulged, traced
+from febem.model.limits import MOST_EXACT
 
-MOST_EXACT = 1000  # pieces; a line of more is simplified
 _MOST_CHOSEN = 200  # pieces, when febem chooses the tolerance
 _FINEST, _COARSEST = 1e-4, 0.03  # of the line's size
 
@@ -31,8 +31,7 @@ class Simplified(NamedTuple):
     def __str__(self) -> str:
         return (
             f"its {self.count:,} points were simplified to {len(self.pieces)} pieces, within a tolerance of "
-            f"{self.tolerance:.2g} of their mean line; no point is more than {self.farthest:.2g} away. "
-            "Set tolerance to choose another."
+            f"{self.tolerance:.2g} of their mean line; no point is more than {self.farthest:.2g} away."
         )
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import ValidationInfo, WrapValidator
 
 from febem.errors import ModelError
+from febem.model.limits import MOST_EXACT
 from febem.model.shapes import Dxf
 from febem.model.table import Points
 
@@ -15,15 +16,30 @@ from febem.model.table import Points
 class DrawnPoints(tuple[tuple[float, float], ...]):
     """Points like any others, so that results and workers need no file. `notes` are the reader's warnings."""
 
-    source: Dxf
+    source: Dxf | None
     notes: list[str]
+
+
+def _thinned(points: tuple[tuple[float, float], ...]) -> Any:
+    """A list of very many points is a scan too."""
+    if len(points) <= MOST_EXACT:
+        return points
+    import numpy as np
+
+    from febem.geometry.simplification import polyline, simplified
+
+    scan = simplified(np.array(points), points[0] == points[-1], None, arcs=False)
+    drawn = DrawnPoints(map(tuple, polyline(scan.pieces).tolist()))
+    drawn.source = None
+    drawn.notes = [f"The line from ({points[0][0]:.10g}, {points[0][1]:.10g}): {scan}"]
+    return drawn
 
 
 def _points(value: Any, validate: Callable[[Any], Any], info: ValidationInfo, rightwards: bool) -> Any:
     if isinstance(value, DrawnPoints):
         return value
     if not isinstance(value, Dxf | Mapping):
-        return validate(value)
+        return _thinned(validate(value))
     from febem.geometry.dxf import read_line
 
     source = Dxf.model_validate(value, context=info.context)

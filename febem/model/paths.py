@@ -35,7 +35,7 @@ def with_value(root: Any, path: str, value: Any) -> Any:
 
 
 def _as_given(node: Any) -> Any:
-    return node.source if isinstance(node, DrawnPoints) else node
+    return node.source or node if isinstance(node, DrawnPoints) else node
 
 
 def _items(node: Any, path: str) -> dict[str, Any]:

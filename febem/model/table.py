@@ -23,6 +23,7 @@ from pydantic import (
 )
 
 from febem.errors import ModelError, suggestion
+from febem.model.limits import check_size
 from febem.model.messages import explain
 
 if TYPE_CHECKING:
@@ -152,6 +153,7 @@ class Table(BaseModel, metaclass=_RaisesModelError):
                 raise ValueError(f'unknown key "{key}". {suggestion(str(key), cls.model_fields)}')
             if field in matched:
                 raise ValueError(f'the key "{field}" is given twice, in different spellings. Keep one.')
+            check_size(cls.__name__, field, value)
             if isinstance(value, Mapping) and len(set(map(_name, value))) < len(value):
                 raise ValueError(f"{field}: a name is given twice, in spellings that look alike. Keep one.")
             matched[field] = value

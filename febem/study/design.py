@@ -13,10 +13,9 @@ import numpy as np
 from febem.arrays import Floats
 from febem.errors import ModelError, suggestion
 from febem.model import Description
+from febem.model.limits import MOST_RUNS
 from febem.model.paths import value_at
 from febem.study.study_settings import Settings
-
-_MOST_RUNS = 1_000_000
 
 
 def check_paths(model: Description, paths: Collection[str], numeric: Collection[str], source: str) -> None:
@@ -41,8 +40,8 @@ def design(settings: Settings) -> list[dict[str, Any]]:
     """The varied values of each run. The first list changes slowest, and the samples fastest."""
     listed, sampled = settings.listed, settings.sampled
     count = math.prod(map(len, listed.values())) * (settings.samples if sampled else 1)
-    if count > _MOST_RUNS:
-        raise ModelError(f"study.vary: that is {count:,} runs. Use fewer values, or distributions.")
+    if count > MOST_RUNS:
+        raise ModelError(f"study.vary: that is {count:,} runs, over the limit of {MOST_RUNS:,}. Use fewer.")
     if not sampled and ("samples" in settings.model_fields_set or settings.correlations):
         raise ModelError(
             "study: samples and correlations need a distribution in study.vary, but it has none."

@@ -16,6 +16,7 @@ from febem.checks.quiet import without_warnings
 from febem.compute import thread_count
 from febem.errors import ModelError, collecting_warnings, warn
 from febem.model import Description
+from febem.model.limits import MOST_THREADS
 from febem.results.summary import json_bytes
 from febem.storage.fingerprint import fingerprint
 from febem.study import journal as files
@@ -94,6 +95,8 @@ def _worker_count(workers: int | None, client: Any, model: Description) -> int:
         raise ModelError("workers counts local processes, but a cluster has its own. Give one or the other.")
     if isinstance(workers, bool) or not isinstance(workers, numbers.Integral) or workers < 1:
         raise ModelError(f"workers must be a whole number, 1 or more, not {workers!r}.")
+    if int(workers) > MOST_THREADS:
+        raise ModelError(f"workers: the limit is {MOST_THREADS:,} local processes. Use fewer, or a cluster.")
     return int(workers)
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sized
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from febem.model.limits import MOST_RUNS
 from febem.model.reading.model_file import as_json
 from febem.model.table import Count, Name, Names, Number, Table, keyword
 from febem.study.distributions import Distribution
@@ -68,6 +69,8 @@ def _plain(value: Any) -> Any:
 
 def _values(given: Any) -> Any:
     """A list of what JSON can hold, so that the values can be stored and compared."""
+    if isinstance(given, Sized) and len(given) > MOST_RUNS:
+        raise ValueError(f"that is {len(given):,} values, and the limit is {MOST_RUNS:,} runs. Use fewer.")
     values = json.loads(json.dumps(given, default=_plain))
     if not isinstance(values, list) or not values:
         raise ValueError(

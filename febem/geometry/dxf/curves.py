@@ -11,7 +11,7 @@ import numpy as np
 
 from febem.arrays import Floats
 from febem.geometry.pieces import Arc, Line, Piece, as_xy, bulged
-from febem.geometry.simplification import MOST_EXACT
+from febem.model.limits import MOST_EXACT
 
 KINDS = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE"}
 _FRAME_VERTEX = 16  # a control point of a spline-fit polyline, which the curve does not pass through

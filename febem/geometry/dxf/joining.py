@@ -8,7 +8,8 @@ from collections import defaultdict
 import numpy as np
 
 from febem.geometry.pieces import XY, Line, Piece, bulged, enclosed_area, encloses, traced
-from febem.geometry.simplification import MOST_EXACT, Simplified, polyline, simplified
+from febem.geometry.simplification import Simplified, polyline, simplified
+from febem.model.limits import MOST_EXACT
 
 MOST_LOOSE = 5000  # pieces left to join once the long runs are simplified
 _JOINING = 1e-4  # ends this close, as a share of the drawing's size, are one point

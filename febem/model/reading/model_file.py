@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from febem.errors import ModelError
 from febem.model.description import Description
 from febem.model.drawn_points import DrawnPoints
+from febem.model.limits import MOST_BYTES
 from febem.model.mesh_source import Mesh
 from febem.model.reading.text import decode, read_bytes
 from febem.model.reading.toml_syntax import parse_toml
@@ -30,6 +32,12 @@ def read_model_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     path = Path(path)
     if path.suffix.lower() in (".geo", ".msh", ".inp", ".vtu", ".dxf"):
         raise ModelError(f"{path}: this is a mesh or a drawing. Give the TOML model file that names it.")
+    with suppress(OSError, ValueError):  # reading it will say what is wrong
+        if path.stat().st_size > MOST_BYTES:
+            raise ModelError(
+                f"{path}: it is over the limit of {MOST_BYTES / 1e6:g} MB for a model file. Give a scan as "
+                "a DXF file."
+            )
     values = parse_toml(decode(read_bytes(path), str(path)), str(path))
     if not values:
         raise ModelError(
@@ -52,7 +60,7 @@ def write_model_file(description: Description, path: str | os.PathLike[str]) -> 
 
     def written(value: Any) -> Any:
         if isinstance(value, DrawnPoints):
-            return _plain(value.source, written)
+            return _plain(value.source or tuple(value), written)
         if not isinstance(value, Path):
             return value
         try:

@@ -7,17 +7,18 @@ import tomllib
 from typing import Any
 
 from febem.errors import ModelError, warn
+from febem.model.reading.file_limits import check_extent
 
 _TOKENS = re.compile(
     r"""
       (?P<comment>\#[^\n]*)
     | (?P<fence>(?<![^\n])```\w*)
     | (?P<path>(?<![\w-])(?i:file|"file"|'file')[ \t]*=[ \t]*(?:"{3}[^"\n]*"{3}|"(?!"")[^"\n]*"))
-    | (?P<text>"{3}(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*')
-    | (?P<curly>[“”„«][^“”"»\n]*[“”"»]|[‘’‚][^‘’'\n]*[‘’'])
+    | (?P<text>"{3}(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*+"?|'[^'\n]*')
+    | (?P<curly>[“”„«][^“”"»\n]{0,999}+[“”"»]|[‘’‚][^‘’'\n]{0,999}+[‘’'])
     | (?P<space>[\u00a0\u2000-\u200b\u202f\u3000\ufeff])
     | (?P<minus>[−–](?=[\d.]))
-    | (?P<word>(?:[\w+-]|[^\x00-\x7f\s“”„«‘’‚−–\u200b\ufeff])+)
+    | (?P<word>(?:[\w+-]|[^\x00-\x7f\s“”„«‘’‚−–\u200b\ufeff])++)
     """,
     re.VERBOSE | re.DOTALL,
 )
@@ -46,10 +47,11 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
     """Also reads backslashes in `file`, unquoted names in any script, True and FALSE, and curly quotes."""
     if text.lstrip().startswith(("$MeshFormat", "<?xml", "<VTKFile", "{", "PK\x03")) or "\0" in text:
         raise ModelError(f"{source}: this is not a model file. Give the .toml file, saved as plain text.")
+    check_extent(text, source)
     retyped: list[int] = []
 
     def mended(match: re.Match[str]) -> str:
-        if match.lastgroup in ("curly", "minus"):
+        if match.lastgroup in ("curly", "minus") and not retyped:
             retyped.append(text.count("\n", 0, match.start()) + 1)
         return _mended(match)
 
@@ -57,6 +59,8 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         values = tomllib.loads(_TOKENS.sub(mended, text))
     except tomllib.TOMLDecodeError as error:
         raise ModelError(_explained(str(error), text, source)) from None
+    except (ValueError, RecursionError) as error:  # such as a number of thousands of digits
+        raise ModelError(f"{source}: it cannot be read: {str(error).partition(';')[0]}.") from None
     if retyped:
         warn(f"{source}, line {retyped[0]}: a word processor's quotes or dashes were read as plain ones.")
     return values
@@ -77,13 +81,14 @@ def _mended(match: re.Match[str]) -> str:
         return "-" if match.lastgroup == "minus" else " "
     if match.lastgroup != "word" or (token.isascii() and token.lower().lstrip("+-") not in _CONSTANTS):
         return token
-    line = match.string[match.string.rfind("\n", 0, match.start()) + 1 : match.start()]
-    is_key = re.fullmatch(r"\s*\[[^=\]]*", line) or re.match(r"[ \t]*[=.]", match.string[match.end() :])
+    line = match.string[max(match.start() - 500, 0) : match.start()].rpartition("\n")[2]
+    is_key = re.fullmatch(r"\s*\[[^=\]]*", line) or _KEY_END.match(match.string, match.end())
     if token.isascii():
         return token if is_key else token.lower().replace("infinity", "inf")
     return f'"{token}"' if is_key else token
 
 
+_KEY_END = re.compile(r"[ \t]*[=.]")
 _CONSTANTS = ("true", "false", "inf", "infinity", "nan")
 
 

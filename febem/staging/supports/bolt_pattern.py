@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
+from febem.errors import ModelError
 from febem.mesh import chains
 from febem.mesh.boundaries import wall_sides, within_arc
 from febem.mesh.symmetry import Mirror
 from febem.model import Bolts
+from febem.model.limits import MOST_BOLTS
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.supports.wall_part import SampledWall, nothing_chosen, sampled_wall, unfolded
 
@@ -19,11 +21,16 @@ def bolt_pattern(discrete: DiscreteModel, bolts: Bolts, active: Bools, path: str
     assert bolts.spacing and bolts.length
     sides = np.unique(np.concatenate([wall_sides(grid, name, active, path) for name in bolts.on]))
     outline = discrete.symmetry.whole_wall(sides)
-    lines = []
+    lines: list[Floats] = []
     for chain, closed in chains(grid, sides):
         wall = sampled_wall(discrete, bolts, chain, closed)
         position, length = wall.position, wall.length
         wall = wall._replace(chosen=wall.chosen & within_arc(outline, position, bolts.arc))
+        if (count := sum(map(len, lines)) + length[wall.chosen].sum() / bolts.spacing) > MOST_BOLTS + 0.5:
+            raise ModelError(
+                f"{path}: a spacing of {bolts.spacing:g} gives {count:,.0f} bolts, and the limit is "
+                f"{MOST_BOLTS:,} in one support. Check the spacing and its units."
+            )
         mirrors: list[Mirror] = []
         if not closed:
             wall, closed, mirrors = unfolded(discrete, chain, wall)
@@ -58,7 +65,9 @@ def _heads(wall: SampledWall, closed: bool, spacing: float, even: bool) -> Ints:
                 else np.linspace(length / 2 - reach, length / 2 + reach, count)
             )
             along = np.cumsum(wall.length[run]) - wall.length[run] / 2
-            heads.append(run[np.abs(along - stations[:, None]).argmin(axis=1)])
+            either = (along.searchsorted(stations)[:, None] + [-1, 0]).clip(0, len(run) - 1)
+            nearer = np.abs(along[either] - stations[:, None]).argmin(axis=1)
+            heads.append(run[either[np.arange(count), nearer]])
     return np.concatenate(heads)
 
 
