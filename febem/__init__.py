@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from febem import analytical, study
     from febem.api import Model, Result, load, read_result
     from febem.model import (
+        Accuracy,
         Baker,
         BartonBandis,
         Bolts,
@@ -57,12 +58,12 @@ if TYPE_CHECKING:
     )  # fmt: skip
 
 __all__ = [
-    "Baker", "BartonBandis", "Bolts", "Circle", "Contact", "ConvergenceError", "DepthStress", "Displacement",
-    "DruckerPrager", "Dxf", "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe", "JointSet", "Layer",
-    "Liner", "Material", "Mesh", "Model", "ModelError", "MohrCoulomb", "Network", "Output", "Permeability",
-    "Polygon", "Rectangle", "Reinforcement", "Residual", "Restraint", "Result", "Safety", "SelfWeight",
-    "Solver", "Stage", "SteelSets", "Struts", "Surcharge", "UniformStress", "Water", "YieldingElements",
-    "__version__", "analytical", "load", "read_result", "study",
+    "Accuracy", "Baker", "BartonBandis", "Bolts", "Circle", "Contact", "ConvergenceError", "DepthStress",
+    "Displacement", "DruckerPrager", "Dxf", "Ellipse", "Fault", "Ground", "HoekBrown", "Horseshoe",
+    "JointSet", "Layer", "Liner", "Material", "Mesh", "Model", "ModelError", "MohrCoulomb", "Network",
+    "Output", "Permeability", "Polygon", "Rectangle", "Reinforcement", "Residual", "Restraint", "Result",
+    "Safety", "SelfWeight", "Solver", "Stage", "SteelSets", "Struts", "Surcharge", "UniformStress", "Water",
+    "YieldingElements", "__version__", "analytical", "load", "read_result", "study",
 ]  # fmt: skip
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

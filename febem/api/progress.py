@@ -13,7 +13,7 @@ from febem.procedures.staged_run import Progress
 
 
 @contextmanager
-def progress_bar(model: Description, shown: bool) -> Iterator[Progress]:
+def progress_bar(model: Description, shown: bool, title: str = "") -> Iterator[Progress]:
     """A callback that moves a bar over the stages, on standard error."""
     if not shown:
         yield lambda stage, share: None
@@ -22,7 +22,7 @@ def progress_bar(model: Description, shown: bool) -> Iterator[Progress]:
     tqdm = import_module("tqdm.auto" if find_spec("ipywidgets") else "tqdm").tqdm
 
     names = [stage.name for stage in model.schedule]
-    config = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    config = title + "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
     with tqdm(total=len(names), desc="meshing", bar_format=config, leave=False, file=sys.stderr) as bar:
 
         def advance(stage: int, share: float) -> None:

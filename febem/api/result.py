@@ -11,6 +11,7 @@ from febem.errors import warn
 from febem.mesh import Grid
 from febem.model import Description
 from febem.results import RunValues, SafetyValues, StageValues
+from febem.results.accuracy import AccuracyValues
 from febem.staging.snapshot import SafetySearch
 from febem.storage import archive, file_names
 from febem.storage.fingerprint import fingerprint
@@ -88,7 +89,10 @@ class Result(RunValues[StageResult, SafetyResult]):
             for number, stored in enumerate(zip(summary["stages"], index["checksums"], strict=True), 1)
         ]
         safety = summary["safety"] and archive.read_safety(where(file_names.SAFETY), summary["safety"])
-        return cls(description, cache.grid, stages, summary["warnings"], safety, digests=index["fingerprint"])
+        warnings, accuracy = summary["warnings"], summary.get("accuracy")
+        result = cls(description, cache.grid, stages, warnings, safety, digests=index["fingerprint"])
+        result.accuracy = AccuracyValues.from_summary(accuracy) if accuracy else None
+        return result
 
 
 def report_files(result: Result, wanted: bool) -> dict[str, bytes]:

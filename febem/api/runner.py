@@ -35,15 +35,20 @@ def solve(
     folder = None if out is None else ResultsFolder(out)
     with using_threads(model.solver.threads), collecting_warnings(warned) as warnings:
         warn_of_unit_slips(model)
-        with progress_bar(model, show_progress) as progress:
-            run = Run(model, mesher, folder, warnings, progress)
-            run.solve(resume)
-        analysis = run.analysis
-        if analysis.collapse:
-            warnings.append(analysis.collapse)
-        result = Result(model, analysis.discrete.grid, run.stages, warnings, run.safety)
+        if model.accuracy:
+            from febem.api.refinement import Refinement
+
+            result, collapse = Refinement(model, mesher, folder, warnings, show_progress).solve(resume)
+        else:
+            with progress_bar(model, show_progress) as progress:
+                run = Run(model, mesher, folder, warnings, progress)
+                run.solve(resume)
+            result = Result(model, run.analysis.discrete.grid, run.stages, warnings, run.safety)
+            collapse = run.analysis.collapse
+        if collapse:
+            result.warnings.append(collapse)
         if folder:
             folder.finish(result, report_files(result, model.output.report))
-    if analysis.collapse:
-        raise ConvergenceError(analysis.collapse, result)
+    if collapse:
+        raise ConvergenceError(collapse, result)
     return result

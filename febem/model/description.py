@@ -14,7 +14,7 @@ from febem.model.mesh_source import Mesh, MeshSource
 from febem.model.networks import Network, between_joints, set_name
 from febem.model.paths import with_value
 from febem.model.rock import Discontinuity, Fault, Material, Plane
-from febem.model.settings import Output, Safety, Solver
+from febem.model.settings import Accuracy, Output, Safety, Solver
 from febem.model.shapes import Opening, Zone
 from febem.model.stages import Restraint, Stage
 from febem.model.strength import Yielding
@@ -45,6 +45,7 @@ class Description(Table):
     probes: dict[Name, Point] = Field(default_factory=dict)
     solver: Solver = Field(default_factory=Solver)
     safety: Safety | None = None
+    accuracy: Accuracy | None = None
     output: Output = Field(default_factory=Output)
     study: dict[str, Any] | None = None
 

@@ -28,6 +28,14 @@ class Safety(Table):
     exempt: Names = ()
 
 
+class Accuracy(Table):
+    """Asks for finer meshes, at most `max_meshes` in all, until the key figures err by under `tolerance`."""
+
+    tolerance: Annotated[Positive, Field(ge=1e-3, le=0.25)] = 0.02
+    max_meshes: Annotated[Count, Field(ge=2)] = 8
+    half_length: bool = True  # whether to solve once more, with half the internal length
+
+
 class Output(Table):
     """What goes into the results folder."""
 

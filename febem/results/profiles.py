@@ -44,7 +44,7 @@ class WallProfile(Profile):
 def wall_profile(fields: StageFields, name: str | None) -> WallProfile:
     """The wall of an excavated region, a named boundary, or with None the walls of all openings."""
     grid = fields.grid
-    runs = [run for run, _ in chains(grid, _wall_sides(fields, name))]
+    runs = [run for run, _ in chains(grid, wall_sides(fields, name))]
     sides = np.concatenate([np.empty(0, np.int32), *runs])
     stress = in_order(fields.stress(fields.side_places(sides)).reshape(-1, 3, 4))
     tangent = in_order(unit(side_slopes(grid.points[grid.side_nodes(sides)], LINE_NODES)))
@@ -54,7 +54,8 @@ def wall_profile(fields: StageFields, name: str | None) -> WallProfile:
     return WallProfile(points, distance, piece, moved, hoop, normal, closing, stress)
 
 
-def _wall_sides(fields: StageFields, name: str | None) -> Ints:
+def wall_sides(fields: StageFields, name: str | None) -> Ints:
+    """The sides of that wall, in no order."""
     grid, remains = fields.grid, fields.snapshot.material >= 0
     if name is not None:
         return boundary_sides(grid, name, remains, "wall", both=False)

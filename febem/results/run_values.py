@@ -10,6 +10,7 @@ from febem.arrays import Floats
 from febem.errors import ModelError, suggestion
 from febem.mesh.grid import Grid
 from febem.model import Description
+from febem.results.accuracy import AccuracyValues
 from febem.results.stage_values import StageValues
 from febem.results.summary import all_converged, run_summary, safety_facts
 from febem.staging.snapshot import SafetySearch
@@ -68,6 +69,7 @@ class RunValues(Generic[SomeStage, SomeSafety]):
     ) -> None:
         self.model, self.grid, self.stages, self.warnings = description, grid, list(stages), list(warnings)
         self.safety = safety
+        self.accuracy: AccuracyValues | None = None  # if it was asked for
 
     def __repr__(self) -> str:
         return f"<Result with {self.dofs} unknowns: {', '.join(map(repr, self.stages))}>"
@@ -93,4 +95,5 @@ class RunValues(Generic[SomeStage, SomeSafety]):
         """The content of summary.json."""
         stages = [stage.summary() for stage in self.stages]
         safety = safety_facts(self.safety.search) if self.safety else None
-        return run_summary(self.model, self.grid, stages, self.warnings, safety)
+        accuracy = self.accuracy.summary() if self.accuracy else None
+        return run_summary(self.model, self.grid, stages, self.warnings, safety) | {"accuracy": accuracy}

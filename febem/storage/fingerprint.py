@@ -13,7 +13,17 @@ import numpy as np
 from febem.model import Description
 from febem.model.table import Table
 
-_NO_BEARING = {"title", "stages", "probes", "output", "study", "safety", "threads", "memory_limit"}
+_NO_BEARING = {
+    "title",
+    "stages",
+    "probes",
+    "output",
+    "study",
+    "safety",
+    "accuracy",
+    "threads",
+    "memory_limit",
+}
 LATER_TABLES = ("water", "networks")  # the first release had none, so they have a digest only if given
 _MESHIO_PARTS = ("points", "cells", "cell_data", "cell_sets", "point_sets", "field_data")
 _SCRIPT_READS = re.compile(rb'\b(?:Include|Merge)\s*\(?\s*"([^"]+)"')

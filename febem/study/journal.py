@@ -42,6 +42,7 @@ class Journal:
         self.places: dict[str, Path] = {}  # where each file was last written
         tables = as_json(model)
         digests = fingerprint(model) | {key: digest(tables.get(key)) for key in ("probes", "safety")}
+        digests |= {"accuracy": digest(tables["accuracy"])} if model.accuracy else {}
         digests["the version of febem"] = __version__
         stored = self._read()
         changed = sorted(key for key in digests.keys() | stored.keys() if digests.get(key) != stored.get(key))

@@ -1,0 +1,1 @@
+"""Estimate, mark and refine: the errors of a run's key figures, and the mesh that lessens them."""

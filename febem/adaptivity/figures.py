@@ -1,0 +1,166 @@
+"""A run's key figures, and how far they lie from those of another run of the same model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from febem.adaptivity.yield_front import counting_variances
+from febem.arrays import Bools, Floats, Ints
+from febem.mesh import free_sides
+from febem.results import RunValues, StageValues
+from febem.results.accuracy import KeyFigure
+from febem.results.profiles import wall_sides
+from febem.results.recovery.stage_fields import StageFields
+from febem.staging.internal_length import problem_size
+
+_NEAR_SINGULAR = 0.025  # of the opening's or slope's size: values this near a singular point are left out
+_LEAST_AREA = 0.01  # of that size squared: a smaller yielded area is measured against this
+_LEAST_SHARE = 0.1  # of the largest over the stages: a smaller figure is measured against this
+_LOAD_STEP = 0.005  # to which a collapse is bracketed
+# The error that is left, over the last change. It is more where the error falls only as the cells' size.
+_LEFT = {"movement": 0.6, "yielded_area": 0.6, "support_forces": 1.0, "safety": 1.0, "collapse_load": 1.0}
+_FORCES = ("thrust", "tension", "moment", "shear")
+
+
+class Measure(NamedTuple):
+    """A figure, and what its error is measured against. `doubt` is what no second mesh would reveal."""
+
+    kind: str
+    stage: str
+    name: str
+    value: float
+    scale: float
+    doubt: float = 0.0
+
+
+class Measures:
+    """All that is needed of a run to compare it with a finer one."""
+
+    def __init__(self, result: RunValues, earlier: Measures | None = None) -> None:
+        self.size: float = earlier.size if earlier else problem_size(result.model, result.grid)
+        self._shape_error: float = earlier._shape_error if earlier else _shape_error(result.stages[-1].fields)
+        self._stages = {stage.name: stage for stage in result.stages if stage.converged}
+        self._walls: dict[str, tuple[Floats, Floats]] = {}
+        found = [each for stage in self._stages.values() for each in self._of_stage(stage)]
+        largest: dict[str, float] = {}
+        for each in found:
+            largest[each.name] = max(largest.get(each.name, 0.0), each.scale)
+        found = [each._replace(scale=max(each.scale, _LEAST_SHARE * largest[each.name])) for each in found]
+        last = result.stages[-1]
+        if result.safety:
+            stands, fails = result.safety.bracket
+            gap = (fails or stands) - stands
+            found.append(Measure("safety", last.name, "factor of safety", stands, stands, gap))
+        elif not last.converged:
+            scale = max(last.share, 0.5)
+            found.append(
+                Measure("collapse_load", last.name, "share of the load", last.share, scale, _LOAD_STEP)
+            )
+        self.all = {(each.stage, each.name): each for each in found}
+        self._stress = {name: stage.stress_error for name, stage in self._stages.items()}
+
+    def values(self) -> dict[str, float]:
+        """By kind: the largest over the stages; of supports, the largest force along one."""
+        values: dict[str, float] = {}
+        for each in self.all.values():
+            if each.scale and "moment" not in each.name.rpartition(" ")[2]:
+                values[each.kind] = max(values.get(each.kind, 0.0), abs(each.value))
+        return values
+
+    def figures(self, coarser: Measures | None) -> tuple[KeyFigure, ...]:
+        """Each with its estimated error. Without a `coarser` run that has the figure too, that is unknown."""
+        found = []
+        for key, each in self.all.items():
+            other = coarser.all.get(key) if coarser else None
+            # One that is absent from both is no figure; one that has vanished still counts.
+            if each.kind == "yielded_area" and not self._yields and not (coarser and coarser._yields):
+                continue
+            if not each.scale:
+                continue
+            error = None
+            if coarser and other:
+                left = _LEFT[each.kind] * self._change(each, other, coarser)
+                error = float(np.hypot(left, each.doubt) / each.scale)
+            found.append(KeyFigure(each.kind, each.stage, each.name, each.value, error))
+        found += [KeyFigure("stress", name, "stress", None, error) for name, error in self._stress.items()]
+        return tuple(found)
+
+    def changes_to(self, other: Measures) -> dict[str, float]:
+        """By kind: the largest relative change of a figure, with its sign."""
+        changes: dict[str, float] = {}
+        for key, each in self.all.items():
+            if key in other.all and each.scale and (each.value or other.all[key].value):
+                change = (other.all[key].value - each.value) / each.scale
+                changes[each.kind] = max(changes.get(each.kind, 0.0), change, key=abs)
+        return changes
+
+    @property
+    def _yields(self) -> bool:
+        return any(stage.yielded_area for stage in self._stages.values())
+
+    def _change(self, own: Measure, other: Measure, coarser: Measures) -> float:
+        change = abs(own.value - other.value)
+        if own.kind != "movement":
+            return change
+        # The largest movement alone could agree by chance, but hardly the whole wall's.
+        points, moved = self._walls[own.stage]
+        gaps = np.hypot(*(coarser._stages[own.stage].displacement(points) - moved).T)
+        return float(gaps[np.isfinite(gaps)].max(initial=change))
+
+    def _of_stage(self, stage: StageValues) -> Iterator[Measure]:
+        fields = stage.fields
+        grid, snapshot = fields.grid, fields.snapshot
+        nodes = grid.side_nodes(_walls(fields))
+        # A node on a fault has two displacements.
+        nodes = np.unique(nodes[np.bincount(grid.origins)[grid.origins[nodes]] == 1])
+        nodes = nodes[self._is_regular(fields, grid.points[nodes])]
+        self._walls[stage.name] = grid.points[nodes], snapshot.displacement[nodes]
+        moved = float(np.hypot(*snapshot.displacement[nodes].T).max(initial=0))
+        scale = moved * (moved > 1e-12 * self.size)
+        yield Measure("movement", stage.name, "wall movement", moved, scale, self._shape_error * moved)
+
+        area = stage.yielded_area
+        doubt = float(np.sqrt(counting_variances(fields).sum())) if area else 0.0
+        yield Measure(
+            "yielded_area", stage.name, "yielded area", area, max(area, _LEAST_AREA * self.size**2), doubt
+        )
+
+        noise = 1e-7 * float(np.abs(snapshot.stress).max()) * self.size
+        for name, profile in stage.supports.items():
+            forces = {key: getattr(profile, key, None) for key in _FORCES}
+            forces = {key: values for key, values in forces.items() if values is not None and len(values)}
+            if "shear" in forces:  # it follows the rock's pressure, which has no limit at a corner
+                forces["shear"] = forces["shear"][self._is_regular(fields, profile.points)]
+            peaks = {key: float(np.abs(values).max(initial=0)) for key, values in forces.items()}
+            force = max((peak for key, peak in peaks.items() if key != "moment"), default=0.0)
+            # A moment matters once its stress nears that of the thrust.
+            lever = getattr(stage.model.supports[name], "thickness", None) or 0.0
+            for key, peak in peaks.items():
+                scale = max(peak, force * lever / 6) if key == "moment" else force
+                yield Measure("support_forces", stage.name, f"{name}: {key}", peak, scale * (force > noise))
+
+    def _is_regular(self, fields: StageFields, points: Floats) -> Bools:
+        singular = fields.singularities.points
+        if not (len(singular) and len(points)):
+            return np.ones(len(points), bool)
+        return KDTree(singular).query(points)[0] > _NEAR_SINGULAR * self.size
+
+
+def _shape_error(fields: StageFields) -> float:
+    """What the first mesh's parabolas, which splitting keeps, cost a curved wall's movement."""
+    grid = fields.grid
+    start, end, middle = grid.points.view(complex).ravel()[grid.side_nodes(wall_sides(fields, None)).T]
+    turns, lengths = 2 * np.angle((end - middle) / (middle - start)), np.abs(end - start)
+    return float(np.average(turns**4, weights=lengths)) / 128 if len(turns) else 0.0
+
+
+def _walls(fields: StageFields) -> Ints:
+    """Those of the openings; with none, the edge of the mesh, as for a slope or a footing."""
+    sides = wall_sides(fields, None)
+    if not len(sides):
+        sides = free_sides(fields.grid)
+    return sides[fields.snapshot.material[fields.grid.cell_of(sides)] >= 0]

@@ -1,0 +1,99 @@
+"""Which cells to split, and how often."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from febem.adaptivity.yield_front import counting_variances
+from febem.arrays import Bools, Floats, Ints
+from febem.mesh.grid import FREE, Grid
+from febem.mesh.locate import Locator
+from febem.mesh.refinement import cell_sizes
+from febem.reference.cells import AT_GAUSS_POINTS
+from febem.results import RunValues
+from febem.results.recovery.patch_recovery import recover
+from febem.results.recovery.stage_fields import StageFields
+from febem.results.recovery.stress_error import finite_elements, misfits
+
+_BULK = 0.9  # the share of the error that the cells to be split hold (Dörfler 1996)
+_TWICE = 64.0  # splitting a cell leaves each child this much less of a smooth field's error
+_MINOR = 0.01  # a stage with less of the worst stage's error counts for less
+
+
+def splits(result: RunValues, area_tolerance: float) -> Ints:
+    """(cells,): how many times to halve each cell's size.
+
+    Whatever bears on a key figure is refined every time, or two meshes would agree on it for no reason.
+    """
+    grid = result.grid
+    energies, needed = [], np.zeros(len(grid.cells), bool)
+    singular = needed.copy()
+    largest_area = max(stage.yielded_area for stage in result.stages)
+    for stage in result.stages:
+        fields = stage.fields
+        snapshot = fields.snapshot
+        moved = snapshot.displacement + (snapshot.settled if len(snapshot.settled) else 0)
+        energy = _strain_errors(fields, moved)
+        energy[fields.output_mesh.cells] *= fields.stress_error.by_cell
+        energies.append(energy)
+        singular |= fields.singularities.cells
+        needed |= _supported(fields) | _edges_of_boundary_regions(fields)
+        if stage.yielded_area:
+            variances = counting_variances(fields)
+            if np.sqrt(variances.sum()) > area_tolerance * max(stage.yielded_area, 0.1 * largest_area) / 3:
+                needed |= variances > _threshold(variances, 0.95)
+    totals = np.sum(energies, axis=1)
+    shares = (1 / np.maximum(totals, max(_MINOR * totals.max(), np.finfo(float).tiny))) @ np.array(energies)
+    least = _threshold(shares, _BULK)
+    count = (shares > least) * (1 + (singular | (shares > _TWICE * least)))
+    if result.safety:
+        # A collapse load errs by the work that the mechanism wrongly dissipates.
+        work = _strain_errors(result.safety.stage.fields, result.safety.mechanism)
+        needed |= work > _threshold(work, _BULK)
+    count = np.maximum(count, needed)
+    return count if count.any() else count + 1
+
+
+def _threshold(shares: Floats, bulk: float) -> float:
+    """The cells above it hold the `bulk` of the sum. It keeps cells that are alike together."""
+    ordered = np.sort(shares)[::-1]
+    return 0.98 * float(ordered[min(ordered.cumsum().searchsorted(bulk * ordered.sum()), len(ordered) - 1)])
+
+
+def _strain_errors(fields: StageFields, displacement: Floats) -> Floats:
+    """(cells,): the integral of the strain's error. In yielding rock, stress does not show it."""
+    grid, mesh = fields.grid, fields.output_mesh
+    strain = _strains(grid, displacement)
+    errors = np.zeros(len(grid.cells))
+    errors[mesh.cells] = misfits(mesh, strain, recover(mesh, strain, np.zeros(strain.shape[:2], bool)))
+    return (
+        errors * finite_elements(fields) * cell_sizes(grid.points, grid.cells) ** 2 / (1 + grid.is_triangle)
+    )
+
+
+def _strains(grid: Grid, displacement: Floats) -> Floats:
+    """(cells, 4, 4): the tensor at the Gauss points, laid out as a stress."""
+    slopes = AT_GAUSS_POINTS[grid.is_triangle.astype(int), :, 1:]
+    (a, b), (c, d) = np.moveaxis(slopes @ grid.points[grid.cells][:, None], (2, 3), (0, 1))
+    (ur, vr), (us, vs) = np.moveaxis(slopes @ displacement[grid.cells][:, None], (2, 3), (0, 1))
+    shear = (a * us - c * ur + d * vr - b * vs) / 2
+    return np.stack([d * ur - b * us, a * vs - c * vr, 0 * a, shear], axis=-1) / (a * d - b * c)[..., None]
+
+
+def _supported(fields: StageFields) -> Bools:
+    """The cells that a support lies along or in."""
+    grid, snapshot = fields.grid, fields.snapshot
+    found = np.zeros(len(grid.cells) + 1, bool)
+    for liner in snapshot.liners.values():
+        found[grid.cell_of(liner.sides)] = True
+    for bolts in snapshot.bolts.values():
+        found[Locator(grid).find(bolts.ends.mean(axis=1), snapshot.material >= 0)[0]] = True
+    return found[:-1]
+
+
+def _edges_of_boundary_regions(fields: StageFields) -> Bools:
+    """Those cells of boundary element regions that no finite element beside them can speak for."""
+    grid, remains = fields.grid, fields.snapshot.material >= 0
+    twins = grid.twins.reshape(len(grid.cells), -1)
+    is_bare = (twins == FREE) | ((twins >= 0) & ~remains[grid.cell_of(twins)])
+    return remains & ~finite_elements(fields) & is_bare.any(axis=1)
