@@ -5,79 +5,78 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.elements.beam import LinerState
 from febem.elements.solid import cell_areas
 from febem.errors import warn
 from febem.fem.sides import frames
+from febem.materials.supports.capacity import FAILURES, is_plastic
 from febem.mesh import Grid, chains, free_sides
 from febem.mesh.boundaries import exposed, facing
 from febem.mesh.places import place, side_place
 from febem.mesh.symmetry import normal_axes
-from febem.model import Bolts, Liner
+from febem.model import Liner
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.snapshot import Snapshot
 
 _LARGE_STRAIN = 0.1
+_AT_CAPACITY = 1 + 1e-6
+# By kind of support: its force, and the key that would limit it.
+_FORCES = {
+    "liners": ("thrust", "compressive_strength"),
+    "bolts": ("tension", "yield_load"),
+    "struts": ("thrust", "yield_load"),
+}
 _LEANED_ON = 1.1  # a support whose force grows this many times in the search is part of the answer
 
 
 def exceeded_limit(discrete: DiscreteModel, snapshot: Snapshot) -> str | None:
     """The first limit that the state passes, as a sentence that starts with its kind."""
-    limits = (_overloaded_liner, _closing_opening, _flowing_ground, _sliding_block)
+    limits = (_overloaded_support, _closing_opening, _flowing_ground, _sliding_block)
     return next(filter(None, (limit(discrete, snapshot) for limit in limits)), None)
 
 
 def warn_of_unchecked_supports(discrete: DiscreteModel, first: Snapshot, last: Snapshot) -> None:
     """Name what the factor of safety leans on, but does not check. The search led from `first` to `last`."""
-    for name, support in discrete.model.supports.items():
-        if isinstance(support, Liner) and name in last.liners and not _limits_itself(support):
-            (before, _), (pressed, pulled) = (
-                _face_stresses(support, each.liners[name]) for each in (first, last)
+    for kind, (force, strength) in _FORCES.items():
+        for name, state in last.lines.get(kind, {}).items():
+            before, after = (
+                np.abs(getattr(each, force)).max(initial=0) for each in (first.lines[kind][name], state)
             )
-            if support.compressive_strength is None and pressed.max(initial=0) > _LEANED_ON * before.max(
-                initial=0
-            ):
+            if state.utilisations is None and after > _LEANED_ON * before:
                 warn(
-                    f"supports.{name}: it has no compressive_strength, so the factor of safety takes it to "
-                    f"be unbreakable. Its stress there is {pressed.max():.3g}."
+                    f"supports.{name}: it has no {strength}, so the factor of safety takes it to be "
+                    f"unbreakable. Its {force} there is {after:.3g}."
                 )
-            elif 0 < support.tensile_strength < pulled.max(initial=0):
-                warn(
-                    f"supports.{name}: at the factor of safety it has cracked, under a tension of "
-                    f"{pulled.max():.3g}. Only crushing ends the search, so check it in bending."
-                )
-        elif isinstance(support, Bolts) and name in last.bolts and support.yield_load is None:
-            before, after = (np.abs(each.bolts[name].tension).max(initial=0) for each in (first, last))
-            if after > _LEANED_ON * before:
-                warn(
-                    f"supports.{name}: it has no yield_load, so the factor of safety takes it to be "
-                    f"unbreakable. Its force there is {after:.3g}."
-                )
+    for name, state in last.liners.items():
+        if state.utilisations is not None and (most := state.utilisations.max(initial=0)) > _AT_CAPACITY:
+            warn(
+                f"supports.{name}: at the factor of safety it has cracked, under {most:.3g} times its "
+                "tensile_strength. Cracks do not end the search: let it yield to count them."
+            )
 
 
-def _limits_itself(liner: Liner) -> bool:
-    return bool(getattr(liner, "yields", False))
-
-
-def _face_stresses(liner: Liner, state: LinerState) -> tuple[Floats, Floats]:
-    """The largest compression and tension in each section of an elastic liner."""
-    axial, bending = state.thrust / liner.thickness, 6 * np.abs(state.moment) / liner.thickness**2
-    return axial + bending, bending - axial
-
-
-def _overloaded_liner(discrete: DiscreteModel, snapshot: Snapshot) -> str | None:
+def _overloaded_support(discrete: DiscreteModel, snapshot: Snapshot) -> str | None:
+    """Bolts, and sections that yield, cannot pass their strength; but nothing yields in shear or buckles."""
+    grid = discrete.grid
     for name, state in snapshot.liners.items():
         liner = discrete.model.supports[name]
         assert isinstance(liner, Liner)
-        if liner.compressive_strength is None or _limits_itself(liner):
+        if state.utilisations is None or len(state.sides) == 0:
             continue
-        pressed = _face_stresses(liner, state)[0].max(axis=1)
-        if pressed.max(initial=0) > liner.compressive_strength:
+        used = state.utilisations.max(axis=1)
+        if not is_plastic(liner):  # a first crack is a hinge, and no collapse
+            used[:, [FAILURES.index("tension"), FAILURES.index("shear")]] = 0
+        if used.max() > _AT_CAPACITY:
+            side, failure = np.unravel_index(used.argmax(), used.shape)
+            what = {"crushing": "crushes", "steel sets": "fails in its steel sets"}
             return (
-                f'Support capacity: the liner "{name}" crushes near '
-                f"{side_place(discrete.grid, state.sides[pressed.argmax()])}, where its stress of "
-                f"{pressed.max():.3g} passes its compressive strength of {liner.compressive_strength:g}."
+                f'Support capacity: the liner "{name}" '
+                f"{what.get(FAILURES[failure], f'fails in {FAILURES[failure]}')} near "
+                f"{side_place(grid, state.sides[side])}."
             )
+    for name, struts in snapshot.lines.get("struts", {}).items():
+        if struts.utilisations is not None and struts.utilisations.max(initial=0) > _AT_CAPACITY:
+            middle = struts.ends[struts.utilisations.max(axis=1).argmax()].mean(axis=0)
+            return f'Support capacity: the strut of "{name}" at {place(grid, middle)} buckles.'
     return None
 
 

@@ -93,4 +93,7 @@ def _outputs(result: Result) -> dict[str, float]:
 
 
 def _safety(result: Any) -> dict[str, float]:
-    return {"safety_factor": float(result.safety.factor)} if result and result.safety else {}
+    """A model that fails however strong its ground has no factor. That must not pass for a missing value."""
+    if not (result and result.model.safety):
+        return {}
+    return {"safety_factor": float(result.safety.factor) if result.safety else 0.0}

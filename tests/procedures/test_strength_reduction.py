@@ -125,3 +125,25 @@ def test_fault_can_be_exempt():
     assert factors == pytest.approx([1.2, 2, 2], abs=0.02)
     with pytest.raises(febem.ModelError, match=r'safety\.exempt: unknown .* Did you mean "middle"'):
         sample.factor_of_safety(exempt="midle")
+
+
+def test_capacity_is_that_of_the_last_stage():
+    young = shallow(SHOTCRETE.replace(compressive_strength=8))
+    cured = young.replace(stages=[*young.stages, {"changes": {"arch": {"compressive_strength": 20}}}])
+    assert young.factor_of_safety(tolerance=0.03).factor < 1.25 < 1.3 < cured.solve().safety.factor
+
+
+def test_buckling_of_a_strut_governs():
+    strut = {"kind": "struts", "lines": [[(-3, -1), (3, -1)]], "area": 0.005, "young": 2e5, "inertia": 1e-6}
+    pit = tunnel(
+        coulomb(50, 0.3, 0.03, 25, 25, unit_weight=0.02),
+        {"k": 0.5},
+        febem.Rectangle(center=(0, -2), width=6, height=4),
+        ground={"surface": 0},
+        supports={"props": strut | {"out_of_plane_spacing": 2, "plate": 2}},
+        stages=[{"excavate": "tunnel"}, {"install": "props"}],
+        mesh={"size": 0.8},
+    )
+    safety = pit.factor_of_safety(tolerance=0.05)
+    assert safety.criterion.startswith('Support capacity: the strut of "props"')
+    assert 0 < safety.stage.summary()["supports"]["props"]["utilisation"] <= 1
