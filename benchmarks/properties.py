@@ -14,7 +14,7 @@ from random import Random
 import numpy as np
 
 import febem
-from benchmarks.random_models import BOX, DEPTH, HALF_WIDTH, HEIGHT, random_model
+from benchmarks.random_models import BOX, CELL, DEPTH, HALF_WIDTH, HEIGHT, random_model
 from febem.elements.solid import cell_areas
 from tests.helpers.mirrored import given, whole
 
@@ -107,7 +107,9 @@ def _transformed(tables: dict, turn: np.ndarray) -> float:
         stress |= {"xx": tensor[0, 0], "yy": tensor[1, 1], "xy": tensor[0, 1]}
     one = solved(on_arrays(tables, mesh) | {"openings": {}})
     other = solved(on_arrays(moved, mesh.replace(points=mesh.points @ turn.T)) | {"openings": {}})
-    return differences(one.stages, other.stages, turn=turn), allowed(one)
+    # A pattern's heads are set out to a 64th of a cell's side.
+    is_patterned = "spacing" in tables["supports"].get("bolts", {})
+    return differences(one.stages, other.stages, turn=turn), YIELDING if is_patterned else allowed(one)
 
 
 def turned_equals_original(random: Random) -> tuple[float, float]:
@@ -160,18 +162,19 @@ def typed_defaults_change_nothing(random: Random) -> tuple[float, float]:
 
 
 def extent_changes_little(random: Random) -> tuple[float, float]:
-    """Movement only: on cells this coarse, a peak in a support depends on where their corners fall."""
+    """Movement only. A new extent means new cells, so a miss is tried again on finer ones."""
     tables = random_model(random, boxed=False)
-    tables["mesh"]["size"] /= 2
-    for support in tables["supports"].values():
-        if support["kind"] == "liner":
-            support.pop("arc", None)
-    near = solved(tables)
-    corners = near.grid.points
-    radius = np.ptp(corners[near.grid.cells[near.grid.regions["tunnel"], :3].ravel()], axis=0).max() / 2
-    far = solved(tables | {"mesh": tables["mesh"] | {"extent": np.ptp(corners[:, 0]) / radius}})
-    one, other = (np.array([stage.displacement(POINTS) for stage in each.stages]) for each in (near, far))
-    return np.abs(one - other).max() / np.abs(other).max(), 0.03
+    if liner := tables["supports"].get("liner"):  # where a part of it ends depends on the cells
+        tables["supports"]["liner"] = {key: liner[key] for key in liner.keys() - {"arc", "part"}}
+    for size in (CELL / 2, CELL / 4):
+        near = solved(tables | {"mesh": {"size": size}})
+        points, dug = near.grid.points, near.grid.cells[near.grid.regions["tunnel"], :3].ravel()
+        extent = 2 * np.ptp(points[:, 0]) / np.ptp(points[dug], axis=0).max()
+        far = solved(tables | {"mesh": {"size": size, "extent": extent}})
+        one, other = (np.array([stage.displacement(POINTS) for stage in each.stages]) for each in (near, far))
+        if (error := np.abs(one - other).max() / np.abs(other).max()) <= 0.02:
+            break
+    return error, 0.02
 
 
 def resumed_equals_fresh(random: Random) -> tuple[float, float]:

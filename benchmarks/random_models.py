@@ -7,6 +7,14 @@ DEPTH, HALF_WIDTH, HEIGHT = 12.0, 20.0, 28.0
 CELL = 1.6
 BOX = [{"on": ["left", "right"], "fix": "x"}, {"on": "bottom", "fix": "xy"}]
 STEEL = {"out_of_plane_spacing": 1.0, "diameter": 0.03, "young": 200_000}
+LINER_EXTRAS = [
+    {},
+    {},
+    {},
+    {"contact": {"friction": 30, "cohesion": 0.05}},
+    {"yields": True, "compressive_strength": 4, "tensile_strength": 0.2},
+    {"reinforcement": [{"area": 0.001, "offset": 0.03, "young": 200_000, "yield_stress": 500}]},
+]
 
 
 def random_model(random: Random, boxed: bool, symmetric: bool = False, turnable: bool = False) -> dict:
@@ -33,8 +41,23 @@ def random_model(random: Random, boxed: bool, symmetric: bool = False, turnable:
     if random.random() < 0.35:
         model["faults"] = {"fault": _fault(random, symmetric)}
     model["supports"] = _supports(random, symmetric, turnable)
+    if "faults" in model and model["faults"]["fault"]["points"][0][0] == 0 and "bolts" in model["supports"]:
+        del model["supports"]["bolts"]["lines"][1]  # inside a fault, a bolt is bonded to one face only
     model["stages"] = _stages(random, model)
+    if random.random() < 0.25:
+        _add_water(random, model, kind, turnable)
     return model
+
+
+def _add_water(random: Random, model: dict, kind: str, turnable: bool) -> None:
+    if kind == "uniform" and "surface" in model["ground"]:
+        return
+    level = {"pressure": 0.04} if kind == "uniform" else {"table": -random.uniform(5, 9)}
+    model["water"] = {"unit_weight": 0.00981, **level}
+    if not turnable and kind != "uniform" and random.random() < 0.6:
+        for material in model["materials"].values():
+            material["permeability"] = 10 ** random.uniform(-7, -6)
+        random.choice(model["stages"][:2])["drains"] = ["tunnel"]
 
 
 def _strength(random: Random, cohesion: float) -> dict:
@@ -108,10 +131,15 @@ def _supports(random: Random, symmetric: bool, turnable: bool) -> dict:
         liner = {"kind": "liner", "on": "tunnel", "young": 15_000, "poisson": 0.2}
         supports["liner"] = liner | {"thickness": random.uniform(0.1, 0.3)}
         if not turnable and random.random() < 0.3:
-            supports["liner"]["arc"] = (-10, 190)
+            supports["liner"] |= random.choice([{"arc": (-10, 190)}, {"part": ["roof", "walls"]}])
+        supports["liner"] |= random.choice(LINER_EXTRAS)
     if random.random() < 0.5:
         bolts = {"kind": "bolts", "anchorage": random.choice(["grouted", "end"]), **STEEL}
         bolts |= random.choice([{}, {"pretension": 0.03}, {"yield_load": 0.04}])
+        if bolts["anchorage"] == "grouted":
+            bolts |= random.choice([{}, {"bond_strength": 0.2}, {"free_length": 1.0, "plate": 0.3}])
+        if "pretension" in bolts and (bolts["anchorage"] == "end" or "free_length" in bolts):
+            bolts["locked"] = random.random() < 0.5
         if symmetric or turnable or random.random() < 0.5:
             bolts["lines"] = [[(x, -DEPTH + 3.2), (1.5 * x, -DEPTH + 7)] for x in (-1.5, 0, 1.5)]
         else:
@@ -131,6 +159,7 @@ def _stages(random: Random, model: dict) -> list[dict]:
     if "bench" in openings:
         stages += [{"excavate": ["bench"], "release": {"bench": random.choice([0, 0.5, 1])}}, {}]
     endings = [
+        {"changes": {name: {"young": 30_000} for name in supports if name == "liner"}},
         {"pressures": dict.fromkeys(openings, 0.05)},
         {"remove": supports},
         {"fill": dict.fromkeys(openings, "fill")},

@@ -64,7 +64,7 @@ def _overloaded_support(discrete: DiscreteModel, snapshot: Snapshot) -> str | No
             continue
         used = state.utilisations.max(axis=1)
         if not is_plastic(liner):  # a first crack is a hinge, and no collapse
-            used[:, [FAILURES.index("tension"), FAILURES.index("shear")]] = 0
+            used[:, FAILURES.index("tension")] = 0
         if used.max() > _AT_CAPACITY:
             side, failure = np.unravel_index(used.argmax(), used.shape)
             what = {"crushing": "crushes", "steel sets": "fails in its steel sets"}
