@@ -21,6 +21,7 @@ from tests.helpers.mirrored import given, whole
 POINTS = np.array([(0.3, 4.1), (6.6, 0.4), (1.1, -5.7), (4.9, 5.2), (9.0, -3.0)]) - (0, DEPTH)
 # Where nothing yields the answers agree to round-off; else to what the load steps and iterations leave.
 ELASTIC, YIELDING = 1e-6, 2e-3
+SLOW = 15  # seconds
 
 
 def solved(tables: dict, **options) -> febem.Result:
@@ -65,10 +66,12 @@ def reactions_balance_the_loads(random: Random) -> tuple[float, float]:
     original = np.full(len(areas), weights[0])
     for region, material in model.regions.items():
         original[grid.regions[region]] = model.materials[material].unit_weight
-    on_top, worst = tables["in_situ"].get("yy", 0), 0.0
+    on_top, worst, surcharges = tables["in_situ"].get("yy", 0), 0.0, {}
     for stage, found in zip(model.schedule, result.stages, strict=True):
         on_top = stage.pressures.get("top", on_top)
         load = weights[found.snapshot.material] @ areas + on_top * 2 * HALF_WIDTH
+        surcharges |= stage.surcharges
+        load += sum(each.pressure * np.ptp(each.x) for each in surcharges.values())
         for region, share in stage.release.items():
             load += (1 - share) * (original * areas)[grid.regions[region]].sum()
         worst = np.maximum(
@@ -84,6 +87,8 @@ def half_equals_whole(random: Random) -> tuple[float, float]:
     half["restraints"] = [{"on": "left", "fix": random.choice(["x", "symmetry"])}, *BOX]
     if bolts := half["supports"].get("bolts"):
         bolts["lines"] = [line for line in bolts["lines"] if line[0][0] >= 0]
+    for load in (load for stage in half["stages"] for load in stage.get("surcharges", {}).values()):
+        load["x"] = (0, load["x"][1])
     own, full = solved(half), solved(on_arrays(tables, whole(given(febem.Model.from_dict(half)))))
     # Stress is fitted over patches of cells, which end at a line of symmetry.
     return differences(full.stages, own.stages, stress=False), allowed(full)
@@ -102,6 +107,11 @@ def _transformed(tables: dict, turn: np.ndarray) -> float:
         for joints in material.get("joint_sets", ()):
             x, y = turn @ (np.cos(np.radians(joints["angle"])), np.sin(np.radians(joints["angle"])))
             joints["angle"] = np.degrees(np.arctan2(y, x))
+    if turn[0, 0] == -1:
+        for load in (load for stage in moved["stages"] for load in stage.get("surcharges", {}).values()):
+            load["x"] = (-load["x"][1], -load["x"][0])
+        if "profile" in moved["ground"]:
+            moved["ground"]["profile"] = [(-x, y) for x, y in moved["ground"]["profile"][::-1]]
     if "xx" in (stress := moved["in_situ"]):
         tensor = turn @ [[stress["xx"], stress["xy"]], [stress["xy"], stress["yy"]]] @ turn.T
         stress |= {"xx": tensor[0, 0], "yy": tensor[1, 1], "xy": tensor[0, 1]}
@@ -156,7 +166,7 @@ def typed_defaults_change_nothing(random: Random) -> tuple[float, float]:
                 if "ucs" in strength
                 else strength["cohesion"] / np.tan(np.radians(strength["friction"]))
             )
-    for stage in typed["stages"]:
+    for stage in typed["stages"] if model.water is None else ():  # else naming a region props its wall
         stage["release"] = dict.fromkeys(stage["excavate"], 1.0) | stage["release"]
     return differences(plain.stages, solved(typed).stages), allowed(plain)
 
@@ -208,9 +218,10 @@ def main(count: int = 1000, first: int = 0) -> int:
     counts, worst = Counter(), Counter()
     for seed in range(first, first + count):
         name = PROPERTIES[seed % len(PROPERTIES)].__name__
+        begun = time.process_time()
         try:
             error, limit = trial(seed)
-            outcome, note = "held" if error <= limit else "BROKEN", f"{error:.2g} > {limit:g}"
+            outcome, note = "held" if error <= limit else "BROKEN", f"{error:.2g} of {limit:g}"
             worst[name] = max(worst[name], error)
         except febem.ConvergenceError as failure:
             outcome, note = "collapsed", str(failure)
@@ -219,8 +230,9 @@ def main(count: int = 1000, first: int = 0) -> int:
         except Exception as failure:
             outcome, note = "BROKEN", repr(failure)
         counts[name, outcome] += 1
-        if outcome != "held":
-            print(f"seed {seed}, {name}: {outcome}: {note}", flush=True)
+        seconds = time.process_time() - begun
+        if outcome != "held" or seconds > SLOW:
+            print(f"seed {seed}, {name}: {outcome} in {seconds:.0f} s: {note}", flush=True)
     outcomes = ("held", "BROKEN", "collapsed", "refused")
     print(f"{'':32}{''.join(f'{each:>10}' for each in outcomes)}  largest error")
     for name in (each.__name__ for each in PROPERTIES):

@@ -44,6 +44,13 @@ def random_model(random: Random, boxed: bool, symmetric: bool = False, turnable:
     if "faults" in model and model["faults"]["fault"]["points"][0][0] == 0 and "bolts" in model["supports"]:
         del model["supports"]["bolts"]["lines"][1]  # inside a fault, a bolt is bonded to one face only
     model["stages"] = _stages(random, model)
+    if "surface" in model["ground"] and random.random() < 0.2:
+        end = random.uniform(3, 9)
+        load = {"pressure": 0.05, "x": (-end if symmetric else end - 7, end)}
+        random.choice(model["stages"])["surcharges"] = {"yard": load}
+    if kind == "depth" and not boxed and random.random() < 0.2:
+        del model["ground"]["surface"]
+        model["ground"]["profile"] = [(-12, 0), (random.uniform(-4, 4), 3), (12, random.choice([0, 3]))]
     if random.random() < 0.25:
         _add_water(random, model, kind, turnable)
     return model

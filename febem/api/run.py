@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from febem.api.cut_layers import warn_of_cut_layers
 from febem.api.result import StageResult
 from febem.errors import warn
 from febem.mesh import Grid
-from febem.model import Description
+from febem.model import Description, Stage
 from febem.procedures.staged_run import Progress, StagedRun
 from febem.procedures.strength_reduction import find_safety
 from febem.results.recovery.stress_error import coarse_mesh_warning
@@ -57,7 +59,7 @@ class Run:
 
     def start(self, resume: bool) -> None:
         found = self._folder.resumable(self._model) if self._folder and resume else None
-        if found and self._folder:
+        if found and self._folder and not self._needs_another_mesh(self._folder.begun_with, found[0]):
             grid, stored = found
             self.stages = [StageResult(self._model, grid, each) for each in stored]
             last = self.stages[-1].snapshot
@@ -88,6 +90,21 @@ class Run:
         warn_of_cut_layers(self.analysis.discrete)
         if self._folder:
             self._folder.begin(self._model, self.analysis.discrete.grid)
+
+    def _needs_another_mesh(self, begun_with: Sequence[Stage], stored: Grid) -> bool:
+        """A made mesh follows the drains and surcharges of all stages, so new ones may change it."""
+        model = self._model
+        if model.mesh.is_given:
+            return False
+        from febem.mesh.generation import mesh_key
+
+        if mesh_key(model) == mesh_key(model.model_copy(update={"stages": tuple(begun_with)})):
+            return False
+        if np.array_equal(self._mesher(model, 1.0).points, stored.points):
+            return False
+        warn("The new stages call for another mesh than the stored one, so the run starts again.")
+        self._sound = len(self._warnings)
+        return True
 
     def _move_datum(self, folder: ResultsFolder) -> None:
         """New stages may call for another zero of displacement, which the stored ones must then share."""

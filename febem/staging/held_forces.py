@@ -99,6 +99,7 @@ class _Passage:
         self._blocks = [Block(field.unknowns(joined[grid.cells[cells]]), matrices, rock.symmetric)]
         self._wall = np.zeros(grid.points.size, bool)
         self._wall[field.unknowns(standing[:, None])] = True
+        self._copies = np.bincount(self._joined, self._wall)[self._joined].clip(min=1)
         self._free = np.zeros(grid.points.size + 1, bool)
         self._free[self._blocks[0].unknowns] = True
         self._free[self._joined[before.fixed]] = False
@@ -109,4 +110,5 @@ class _Passage:
     def to_wall(self, forces: Floats) -> Floats:
         """What the wall feels of forces on the dug rock."""
         forces = np.bincount(self._joined, forces, len(forces))
-        return (forces - multiply(self._blocks, self._solver.solve(forces * self._free))) * self._wall
+        felt = forces - multiply(self._blocks, self._solver.solve(forces * self._free))
+        return felt[self._joined] * self._wall / self._copies

@@ -12,7 +12,7 @@ from typing import Any
 
 from febem.errors import ModelError
 from febem.mesh.grid import Grid
-from febem.model import Description
+from febem.model import Description, Stage
 from febem.model.reading.model_file import as_json
 from febem.results.lines import kinds_in
 from febem.results.run_values import RunValues, SomeStage
@@ -40,6 +40,7 @@ class ResultsFolder:
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder).expanduser().absolute()
         self.warnings: list[str] = []  # those of the finished stages, which a resumed run keeps
+        self.begun_with: tuple[Stage, ...] = ()  # all stages of the model that it resumes, finished or not
         self._stages: list[StageValues] = []
 
     def begin(self, description: Description, grid: Grid, digests: dict[str, str] | None = None) -> None:
@@ -85,6 +86,7 @@ class ResultsFolder:
             stored.append(self._cache.stored(number, kept, index["checksums"][number - 1]))
         self._stages = [StageValues(description, self._cache.grid, each) for each in stored]
         self.warnings = index["lasting_warnings"]
+        self.begun_with = tuple(map(Stage.from_dict, index["model"].get("stages", ())))
         self._keeps_files = True
         self._stale_lines = index["model"].get("supports") != as_json(description).get("supports")
         return self._cache.grid, stored

@@ -134,10 +134,10 @@ def test_capacity_is_that_of_the_last_stage():
 
 
 def test_buckling_of_a_strut_governs():
-    strut = {"kind": "struts", "lines": [[(-3, -1), (3, -1)]], "area": 0.005, "young": 2e5, "inertia": 1e-6}
+    strut = {"kind": "struts", "lines": [[(-3, -1), (3, -1)]], "area": 0.005, "young": 2e5, "inertia": 2e-7}
     pit = tunnel(
         coulomb(50, 0.3, 0.03, 25, 25, unit_weight=0.02),
-        {"k": 0.5},
+        {"k": 1},
         febem.Rectangle(center=(0, -2), width=6, height=4),
         ground={"surface": 0},
         supports={"props": strut | {"out_of_plane_spacing": 2, "plate": 2}},
