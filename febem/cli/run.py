@@ -46,6 +46,9 @@ def _print_result(result: Result, folder: Path) -> None:
 
     stages = result.summary()["stages"]
     print(f"{result.model.title or 'Model'}: {result.dofs:,} unknowns")
+    for name, length in result.summary()["internal_lengths"].items():
+        if length:
+            print(f"Internal length of {name}: {length:.3g}")
     rows = [
         [each.name, f"{100 * each.share:.4g} %", each.iterations, round(each.seconds, 2), each.yielded_area]
         for each in result.stages

@@ -59,6 +59,11 @@ class Material(Yielding):
             )
         return self
 
+    @property
+    def is_regularised(self) -> bool:
+        """Whether it has a use for an internal length, and that is not switched off."""
+        return self.internal_length != 0 and any(part.forms_bands for part in (self, *self.joint_sets))
+
 
 class Discontinuity(Yielding):
     """What a fault, or each joint of a network, is made of: springs with a strength, or a filling.

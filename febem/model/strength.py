@@ -194,6 +194,13 @@ class Yielding(Table):
         return self
 
     @property
+    def forms_bands(self) -> bool:
+        """Whether its local law is ill-posed: the flow is not associated, or it softens gradually."""
+        ends = filter(None, (self.strength, self.residual_strength))
+        is_associated = all(isinstance(each, _Frictional) and each.dilation == each.friction for each in ends)
+        return not is_associated or bool(self.residual and self.residual.strain)
+
+    @property
     def residual_strength(self) -> Strength | None:
         """The strength once softening is complete; None if it never changes."""
         return self.residual.applied_to(self.strength) if self.residual and self.strength else None

@@ -125,15 +125,15 @@ class StagedRun:
             raise ModelError(self._singular_message(name, error.unknown)) from None
         self.state, snapshot = problem.outcome(stepper, self.datum_points)
         if not carried and stepper.failure:
-            what = (
-                "the ground collapses"
-                if stepper.failure.ran_away
-                else "the iterations find none, least of all"
-            )
+            where = self.place_of_largest(stepper.failure.last)
             self.collapse = (
                 f'No equilibrium in stage "{name}" beyond {100 * stepper.load_factor:.1f} % of its load: '
-                f"{what} near {self.place_of_largest(stepper.failure.last)}. Support it, release less, "
-                "or check the strength."
+            ) + (
+                f"the ground collapses near {where}. Support it, release less, or check the strength."
+                if stepper.failure.ran_away
+                else f"the iterations find none, least of all near {where}. The search failed, which "
+                "does not show a collapse. The usual cause is a bare wall of rock or joints with no "
+                "strength left, whose movement has no limit. Otherwise try more steps or another mesh."
             )
         elif snapshot.iterations and (side := running_wall(self.discrete, snapshot)) is not None:
             stepper.retreat()

@@ -21,6 +21,7 @@ from febem.report.model_tables import input_tables
 from febem.report.parts import Part, TextTable, optional
 from febem.report.stage_sections import StageReport, stage_report
 from febem.results import RunValues
+from febem.staging.internal_length import with_lengths
 from febem.version import __version__
 
 _MOST_ILLUSTRATED = 24  # stages; the others have their tables only
@@ -40,7 +41,8 @@ def report_html(result: RunValues, problems: list[str]) -> bytes:
     """The page. Whatever could not be made is left out, with a warning on the page and in `problems`."""
     body, section = _Body(), Section(result.model, result.grid)
     with optional("the report's tables of inputs", problems):
-        body.inputs.tables = input_tables(result.model)
+        used = {name: length for name, length in result.summary()["internal_lengths"].items() if length}
+        body.inputs.tables = input_tables(with_lengths(result.model, used))
     with optional("the report's stages", problems):
         _add_stages(body, result, section, problems)
     with optional("the report's pictures of the mesh", problems):

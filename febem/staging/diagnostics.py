@@ -13,13 +13,13 @@ from febem.mesh.boundaries import facing
 from febem.mesh.places import place, side_place
 from febem.model import DruckerPrager, MohrCoulomb
 from febem.reference.cells import LINE_SIMPSON
+from febem.staging.band_cautions import band_cautions
 from febem.staging.datum import has_resultant
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.snapshot import Snapshot
 
 _ADMISSIBLE = 1 - 1e-9
 _LARGE_STRAIN = 0.1
-_LONG_RELAXATION = 40  # viscous iterations in one stage
 
 
 def check_in_situ_strength(discrete: DiscreteModel) -> None:
@@ -126,11 +126,7 @@ def cautions(discrete: DiscreteModel, snapshot: Snapshot) -> dict[str, str]:
             if held
             else "so displacements have no natural zero, and only their differences count. Set ground.datum."
         )
-    if snapshot.converged and np.count_nonzero(snapshot.history[:, 1]) >= _LONG_RELAXATION:
-        found["bands"] = (
-            f"{when} the yielded rock was slow to come to rest, as it is when it forms shear bands. Its "
-            "extent and movement then depend on the cells' size: compare a run on a second mesh."
-        )
+    found |= band_cautions(discrete, snapshot)
     strain, cell = _largest_strain(discrete, snapshot)
     if strain > _LARGE_STRAIN:
         found["strain"] = (

@@ -9,7 +9,6 @@ import numpy as np
 from febem.arrays import Ints
 from febem.elements.solid import cell_areas
 from febem.geometry.outline import outline_points
-from febem.materials import RockLaws
 from febem.mesh import Grid, chains, free_sides, parts
 from febem.mesh.boundaries import boundary_sides
 from febem.mesh.symmetry import Symmetry
@@ -24,14 +23,12 @@ FRACTION = 0.02  # of that size
 
 def with_internal_lengths(model: Description, grid: Grid) -> Description:
     """The model with every length stated. It is 0 in materials that have no use for one."""
-    materials = list(model.materials.values())
-    if model.solver.elastic or not model.parts_with_strength:
-        return with_lengths(model, dict.fromkeys(model.materials, 0.0))
-    needed = RockLaws([each.model_copy(update={"internal_length": 1.0}) for each in materials]).lengths > 0
-    lengths = [each.internal_length if needs else 0.0 for each, needs in zip(materials, needed, strict=True)]
-    default = FRACTION * problem_size(model, grid) if None in lengths else 0.0
-    chosen = [default if length is None else length for length in lengths]
-    return with_lengths(model, dict(zip(model.materials, chosen, strict=True)))
+    lengths = {
+        name: material.internal_length if material.is_regularised and not model.solver.elastic else 0.0
+        for name, material in model.materials.items()
+    }
+    default = FRACTION * problem_size(model, grid) if None in lengths.values() else 0.0
+    return with_lengths(model, {name: default if each is None else each for name, each in lengths.items()})
 
 
 def with_lengths(model: Description, lengths: dict[str, float]) -> Description:

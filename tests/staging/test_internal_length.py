@@ -50,7 +50,7 @@ def test_a_half_or_quarter_of_a_users_mesh_has_the_wholes_size(left, bottom, mes
     if meshed:
         described = model(ROCK, mesh=mesh, stages=[{"excavate": ["hole"]}], **keys)
     else:
-        cells = np.delete(mesh.cells, mesh.regions["hole"], axis=0)
+        cells = np.delete(mesh.cells[0], mesh.regions["hole"], axis=0)
         described = model(ROCK, mesh={"points": mesh.points, "cells": cells}, stages=[{}], **keys)
     assert size_of(described) == pytest.approx(np.sqrt(16 / np.pi))
 
@@ -87,7 +87,7 @@ def test_two_meshes_agree_and_no_stress_exceeds_the_strength(rock):
     )
     assert (left, roof) == pytest.approx((right, floor), rel=0.01)
     snapshot, strengths = fine.snapshot, fine.fields.strengths
-    points = np.flatnonzero(np.repeat(snapshot.material >= 0, 4))
+    points = np.flatnonzero((snapshot.material >= 0)[:, None] & (fine.grid.cells[:, :4] >= 0))
     factor = strengths.factor(snapshot.material[points // 4], points, snapshot.stress.reshape(-1, 4)[points])
     assert factor.min() == pytest.approx(1, abs=1e-6)
 

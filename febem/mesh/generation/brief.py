@@ -57,6 +57,7 @@ class Brief:
     contacts: tuple[float, ...]  # the elevations at which layers change the stiffness
     contrast: float  # roughly, the most that a layer is stiffer than one beneath it
     drawdown: float = 0.0  # how far from the openings drains change the pore pressure
+    is_regularised: bool = False  # by an internal length, so that small cells at corners seed no bands
     joints: Layout | None = None
 
     @cached_property
@@ -180,6 +181,7 @@ def brief_of(description: Description) -> Brief:
         yields=any(
             part.strength for rock in description.materials.values() for part in (rock, *rock.joint_sets)
         ),
+        is_regularised=any(rock.is_regularised for rock in description.materials.values()),
         fineness=fineness(
             description.materials[name]
             for name in (description.ground.material, *description.regions.values())

@@ -74,7 +74,7 @@ def sizing_of(brief: Brief, drawing: Drawing, enlargement: float) -> Sizing:
     scale = min((wall.scale for wall in walls), default=brief.size / plain if brief.size else 1.0)
     tables = [_rock_behind(wall, brief.yields, enlargement) for wall in walls]
     tables.append(sources(on_surface[:, :2], on_surface[:, 2], _SURFACE_GROWTH, min(scale, _COARSEST)))
-    tables += [_corners(wall, brief.yields) for wall in walls]
+    tables += [_corners(wall, brief) for wall in walls]
     tables += _curves_and_gaps(walls, drawing, _TURN / brief.fineness)
     tables += _zones_and_boundary(brief, drawing, min(scale, _COARSEST))
     if walls:
@@ -156,23 +156,28 @@ def _rock_behind(wall: _Wall, yields: bool, enlargement: float) -> Floats:
     )
 
 
-def _corners(wall: _Wall, yields: bool) -> Floats:
+def _corners(wall: _Wall, brief: Brief) -> Floats:
     """Sharp corners, the gentle ones by which a polygon follows a curve, and the wall's ends."""
     arriving, leaving = (
         {edge.end: edge.piece for edge in wall.edges},
         {edge.start: edge.piece for edge in wall.edges},
     )
+    yields_locally = brief.yields and not brief.is_regularised
     found = [(*piece.end, wall.size / 2) for vertex, piece in arriving.items() if vertex not in leaving]
     for vertex, piece in leaving.items():
         if vertex not in arriving:
             found.append((*piece.start, wall.size / 2))
         elif abs(turn := turn_between(arriving[vertex], piece)) > _CORNER:
-            sharpness = min(abs(turn) / (math.pi / 2), 1) * (0.15 if turn < 0 else 0.25 if yields else 1)
+            sharpness = min(abs(turn) / (math.pi / 2), 1) * (
+                0.15 if turn < 0 else 0.25 if yields_locally else 1
+            )
             found.append((*piece.start, wall.size / (1 + 8 * sharpness)))
         elif abs(turn) > 1e-3:
             spacing = (arriving[vertex].length + piece.length) / 2
             found.append((*piece.start, max(spacing * max(1, _TURN / abs(turn)), wall.size / 10)))
     table = np.array(found).reshape(-1, 3)
+    if brief.is_regularised:  # Plastic flow fans out from a corner, so even a coarse mesh must follow it.
+        table[:, 2] /= max(wall.scale / 2, 1)
     return sources(table[:, :2], table[:, 2], _POINT_GROWTH, wall.scale)
 
 
