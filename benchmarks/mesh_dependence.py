@@ -77,7 +77,45 @@ def rings() -> None:
             )
 
 
+def collapse() -> None:
+    """With no dilation, between associated flow and that with Davis's (1968) reduced strength."""
+    slope = febem.load(EXAMPLES / "slope.toml")
+    steep = slope.with_values({"mesh.outline": [(0, 0), (22, 0), (12, 10), (0, 10)]})
+    xs = np.concatenate([np.linspace(0, 2, 21)[:-1], np.geomspace(2, 12, 18)])
+    ys = -np.concatenate([np.linspace(0, 1, 11)[:-1], np.geomspace(1, 6, 12)])[::-1]
+    points = np.stack(np.meshgrid(xs, ys, indexing="ij"), -1).reshape(-1, 2)
+    corner = (np.arange(len(xs) - 1)[:, None] * len(ys) + np.arange(len(ys) - 1)).reshape(-1, 1)
+    edge = {"footing": np.flatnonzero((points[:, 1] == 0) & (points[:, 0] <= 1.001))}
+    footing = slope.replace(
+        mesh=febem.Mesh(
+            points=points, cells=corner + np.array([0, len(ys), len(ys) + 1, 1]), boundaries=edge
+        ),
+        in_situ=None,
+        safety=None,
+        restraints=[{"on": ["left", "right"], "fix": "x"}, {"on": "bottom", "fix": "xy"}],
+        stages=[{"pressures": {"footing": 400}}],
+    ).with_values({"materials.soil.unit_weight": 0})
+
+    def found(model: febem.Model, cohesion: float, friction: float, dilation: float) -> float:
+        strength = febem.MohrCoulomb(cohesion=cohesion, friction=friction, dilation=dilation)
+        try:
+            return model.with_values({"materials.soil.strength": strength}).solve().safety.factor
+        except febem.ConvergenceError as error:
+            return error.result.safety.factor if model.safety else 400 * error.result.stages[-1].share
+
+    for name, model, friction in (("Slope", slope, 20), ("Steep slope", steep, 40), ("Footing", footing, 30)):
+        associated = found(model, 10, friction, friction)
+        # Davis multiplies c and tan φ by cos φ, of the friction that is left at collapse.
+        tangent = np.tan(np.radians(friction))
+        if model.safety:
+            davis = np.sqrt(associated**2 - tangent**2)
+        else:
+            reduced = np.degrees(np.arctan(np.sin(np.radians(friction))))
+            davis = found(model, 10 * np.cos(np.radians(friction)), reduced, reduced)
+        print(f"{name}: {davis:.4g} <= {found(model, 10, friction, 0):.4g} <= {associated:.4g}", flush=True)
+
+
 if __name__ == "__main__":
-    for part in (softening, bench, rings):
+    for part in (softening, bench, rings, collapse):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -14,6 +14,7 @@ from febem.nonlinear.viscous_relaxation import Aim, Attempt, Relaxation
 
 DEFAULT_STEPS = 10
 # The load at collapse is found to this share of the stage; or more roughly, once a failure has been slow.
+# A second slow failure that is no collapse ends the search.
 _SMALLEST_STEP, _SMALLEST_SLOW_STEP = 0.005, 0.026
 _SLOW_FAILURE = 500  # iterations
 _SHORT_STEP = 0.02
@@ -133,7 +134,8 @@ class Stepper:
             self._restore(checkpoint)
             self.failure = self.failure if outcome.gave_up_at_once else outcome
             if self._newton.iterations - begun > _SLOW_FAILURE:
-                self._smallest_step = _SMALLEST_SLOW_STEP
+                is_hopeless = self._smallest_step > _SMALLEST_STEP and not outcome.ran_away
+                self._smallest_step = max(self._smallest_step, 1.0 if is_hopeless else _SMALLEST_SLOW_STEP)
         return outcome
 
     def _checkpoint(self) -> _Checkpoint:
