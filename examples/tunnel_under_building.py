@@ -46,6 +46,7 @@ model = febem.Model(
         febem.Stage(name="watertight lining", install="lining"),
         febem.Stage(name="lining drains", drains="tunnel"),
     ],
+    mesh=febem.Mesh(size=0.6),
     probes={"near corner": (2, 0), "far corner": (20, 0), "beside the tunnel": (8, -15)},
 )
 result = model.solve(out=folder)

@@ -336,8 +336,6 @@ def _check_water(model: Description) -> None:
             raise ValueError(
                 f"stages.{number}.water_table: the water has a pressure, not a table, to change."
             )
-        if stage.water_table is not None and model.has_far_field:
-            raise ValueError(f"stages.{number}.water_table: a new table needs a finite mesh with restraints.")
         for name in stage.seals:
             _require(f"stages.{number}.seals", "drain", name, draining - set(stage.drains))
         draining = (draining - set(stage.seals)) | set(stage.drains)

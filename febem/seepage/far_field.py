@@ -23,13 +23,12 @@ _PAIRS_AT_ONCE = 200_000
 
 
 class Surroundings(NamedTuple):
-    """The far field's ground, and where its head is held. Lines of images pass through the `center`."""
+    """The far field's ground, and where its head is held. The level line passes through the `center`."""
 
     permeability: Floats  # xx, yy, xy
     center: Floats
     radius: float  # of influence; may be infinite
     top: int  # the level line above the ground is held (-1), or impermeable (1), or there is none (0)
-    mirrored: bool = False  # whether the upright line is a plane of symmetry
 
     def places(self, points: Floats) -> np.ndarray:
         """Where flow is isotropic, from the centre."""
@@ -111,8 +110,6 @@ class FarFlow:
         images = [(places, 1)]
         if ground.top:
             images += [(places.conj(), ground.top)]
-        if ground.mirrored:
-            images += [(-each.conj(), sign) for each, sign in images]
         lengths = np.abs(ends - starts)
         single, double = np.zeros((2, len(places), len(starts)))
         turn = np.zeros(len(places))

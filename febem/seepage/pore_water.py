@@ -28,7 +28,6 @@ class WaterState(NamedTuple):
     center: Floats = np.zeros(2)
     radius: float = np.inf
     top: int = 0
-    mirrored: bool = False
 
 
 class PoreWater:

@@ -226,8 +226,8 @@ def _require_unchanged(folder: Path, index: dict[str, Any], model: Description, 
     old, new = index["fingerprint"], fingerprint(model)
     changed = [
         key
-        for key in old
-        if key.partition(".")[0] not in ("stages", "materials", "supports") and old[key] != new.get(key)
+        for key in old | new
+        if key.partition(".")[0] not in ("stages", "materials", "supports") and old.get(key) != new.get(key)
     ]
     changed += [key for key in LATER_TABLES if key in new and key not in old]
     changed += _changed_parts(index["model"], model, len(finished))

@@ -236,10 +236,10 @@ def _rough_modulus(material: Material) -> float:
 
 def _drawdown(description: Description, bodies: list[Floats]) -> float:
     """Only meshed ground consolidates. Under a held table the drawdown fades as depth over distance."""
-    water, surface = description.water, description.ground.far_level
+    water, surface = description.water, stated_surface(description.ground)
     if water is None or not any(stage.drains for stage in description.stages):
         return 0.0
-    levels = [] if surface is None else [surface]
+    levels = [] if surface is None else [surface.lowest + surface.relief]
     if water.table is not None:
         levels.append(max(y for _, y in water.table) if isinstance(water.table, tuple) else water.table)
     depth = max(min(levels, default=math.inf) - min(points[:, 1].min() for points in bodies), 0.0)

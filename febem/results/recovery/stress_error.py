@@ -58,12 +58,17 @@ def misfits(mesh: OutputMesh, at_gauss_points: Floats, recovered: Floats) -> Flo
 def stress_error(fields: StageFields) -> StressError:
     """That of a stage."""
     mesh = fields.output_mesh
-    stress, recovered = fields.snapshot.stress, _with_wall_tractions(fields)
+    stress, (sides, given) = fields.snapshot.stress, fields.snapshot.walls
+    recovered = _with_wall_tractions(fields, fields.patch_stress, given)
     by_cell = misfits(mesh, stress, recovered)
     if fields.description.has_gravity:
         # Large, curved cells seem to misfit even the overburden, which they hold exactly.
         initial = fields.in_situ.in_cells()
-        change = recovered - recover(mesh, initial, fields.snapshot.yielded != 0)
+        smoothed = recover(mesh, initial, fields.snapshot.yielded != 0)
+        if fields.snapshot.water:  # smoothing rounds the kink at the water table, and misses the surface
+            on_walls = fields.in_situ.along(sides, fields.grid.points[fields.grid.side_nodes(sides)])
+            smoothed = _with_wall_tractions(fields, smoothed, on_walls)
+        change = recovered - smoothed
         by_cell = np.minimum(by_cell, misfits(mesh, stress - initial, change))
     areas = _areas(fields)
     by_cell[areas[mesh.cells] == 0] = 0
@@ -116,11 +121,11 @@ def _scale(fields: StageFields, areas: Floats) -> float:
     return float(max(change, _NO_CHANGE**2 * whole))
 
 
-def _with_wall_tractions(fields: StageFields) -> Floats:
-    """The recovered stress, with what is known of it on walls. One layer of cells shows no other error."""
-    mesh, (sides, given) = fields.output_mesh, fields.snapshot.walls
+def _with_wall_tractions(fields: StageFields, recovered: Floats, given: Floats) -> Floats:
+    """A `recovered` stress, with what is `given` of it on walls. One layer of cells shows no other error."""
+    mesh, sides = fields.output_mesh, fields.snapshot.walls.sides
     kept = fields.snapshot.material[fields.grid.cell_of(sides)] >= 0
-    nodes, stress = mesh.side_nodes(sides[kept]), fields.patch_stress.copy()
+    nodes, stress = mesh.side_nodes(sides[kept]), recovered.copy()
     tangents = unit(side_slopes(mesh.points[nodes], LINE_NODES))
     components = turned(given[kept], tangents)
     components[..., ::2] = turned(stress[nodes], tangents)[..., ::2]
