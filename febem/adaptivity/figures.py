@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from febem.adaptivity.yield_front import counting_variances
 from febem.arrays import Bools, Floats, Ints
 from febem.mesh import free_sides
+from febem.reference.cells import LINE_SIMPSON
 from febem.results import RunValues, StageValues
 from febem.results.accuracy import KeyFigure
 from febem.results.profiles import wall_sides
@@ -21,8 +22,10 @@ _NEAR_SINGULAR = 0.025  # of the opening's or slope's size: values this near a s
 _LEAST_AREA = 0.01  # of that size squared: a smaller yielded area is measured against this
 _LEAST_SHARE = 0.1  # of the largest over the stages: a smaller figure is measured against this
 _LOAD_STEP = 0.005  # to which a collapse is bracketed
+_STRETCH = 0.05  # of that size, either way: differences are averaged over it, as a slip line steps the wall
 # The error that is left, over the last change. It is more where the error falls only as the cells' size.
-_LEFT = {"movement": 0.6, "yielded_area": 0.6, "support_forces": 1.0, "safety": 1.0, "collapse_load": 1.0}
+_LEFT = {"movement": 0.8, "yielded_area": 0.6, "support_forces": 1.0, "safety": 1.0, "collapse_load": 1.0}
+_LEFT_IF_ELASTIC = _LEFT | {"movement": 0.5}
 _FORCES = ("thrust", "tension", "moment", "shear")
 
 
@@ -42,9 +45,9 @@ class Measures:
 
     def __init__(self, result: RunValues, earlier: Measures | None = None) -> None:
         self.size: float = earlier.size if earlier else problem_size(result.model, result.grid)
-        self._shape_error: float = earlier._shape_error if earlier else _shape_error(result.stages[-1].fields)
+        self.shape_error: float = earlier.shape_error if earlier else _shape_error(result.stages[-1].fields)
         self._stages = {stage.name: stage for stage in result.stages if stage.converged}
-        self._walls: dict[str, tuple[Floats, Floats]] = {}
+        self._walls: dict[str, tuple[Floats, Floats, Floats]] = {}
         found = [each for stage in self._stages.values() for each in self._of_stage(stage)]
         largest: dict[str, float] = {}
         for each in found:
@@ -75,16 +78,16 @@ class Measures:
         """Each with its estimated error. Without a `coarser` run that has the figure too, that is unknown."""
         found = []
         for key, each in self.all.items():
-            other = coarser.all.get(key) if coarser else None
             # One that is absent from both is no figure; one that has vanished still counts.
             if each.kind == "yielded_area" and not self._yields and not (coarser and coarser._yields):
                 continue
             if not each.scale:
                 continue
             error = None
-            if coarser and other:
-                left = _LEFT[each.kind] * self._change(each, other, coarser)
-                error = float(np.hypot(left, each.doubt) / each.scale)
+            if coarser and key in coarser.all:
+                left = (_LEFT if self._yields else _LEFT_IF_ELASTIC)[each.kind] * self._change(each, coarser)
+                doubt = self.shape_error * each.value if each.kind == "movement" else each.doubt
+                error = float(np.hypot(left, doubt) / each.scale)
             found.append(KeyFigure(each.kind, each.stage, each.name, each.value, error))
         found += [KeyFigure("stress", name, "stress", None, error) for name, error in self._stress.items()]
         return tuple(found)
@@ -102,26 +105,38 @@ class Measures:
     def _yields(self) -> bool:
         return any(stage.yielded_area for stage in self._stages.values())
 
-    def _change(self, own: Measure, other: Measure, coarser: Measures) -> float:
-        change = abs(own.value - other.value)
+    def wall_difference(self, other: Measures) -> float:
+        """The largest relative difference in movement along the walls, over the stages."""
+        own = [each for each in self.all.values() if each.kind == "movement" and each.scale]
+        return max(self._change(each, other) / each.scale for each in own)
+
+    def _change(self, own: Measure, other: Measures) -> float:
+        change = abs(own.value - other.all[own.stage, own.name].value)
         if own.kind != "movement":
             return change
         # The largest movement alone could agree by chance, but hardly the whole wall's.
-        points, moved = self._walls[own.stage]
-        gaps = np.hypot(*(coarser._stages[own.stage].displacement(points) - moved).T)
-        return float(gaps[np.isfinite(gaps)].max(initial=change))
+        points, moved, lengths = self._walls[own.stage]
+        gaps = other._stages[own.stage].displacement(points) - moved
+        found = np.isfinite(gaps).all(axis=1)
+        tree, reach = KDTree(points[found]), _STRETCH * self.size
+        near = tree.sparse_distance_matrix(tree, reach, output_type="coo_matrix")
+        near.data = (1 - near.data / reach) * lengths[found][near.col]
+        means = near @ gaps[found] / (near @ np.ones((tree.n, 1)))
+        return float(np.hypot(*means.T).max(initial=change))
 
     def _of_stage(self, stage: StageValues) -> Iterator[Measure]:
         fields = stage.fields
         grid, snapshot = fields.grid, fields.snapshot
         nodes = grid.side_nodes(_walls(fields))
+        lengths = np.hypot(*(grid.points[nodes[:, 0]] - grid.points[nodes[:, 1]]).T)
+        lengths = np.bincount(nodes.ravel(), np.outer(lengths, LINE_SIMPSON[1]).ravel())
         # A node on a fault has two displacements.
         nodes = np.unique(nodes[np.bincount(grid.origins)[grid.origins[nodes]] == 1])
         nodes = nodes[self._is_regular(fields, grid.points[nodes])]
-        self._walls[stage.name] = grid.points[nodes], snapshot.displacement[nodes]
+        self._walls[stage.name] = grid.points[nodes], snapshot.displacement[nodes], lengths[nodes]
         moved = float(np.hypot(*snapshot.displacement[nodes].T).max(initial=0))
         scale = moved * (moved > 1e-12 * self.size)
-        yield Measure("movement", stage.name, "wall movement", moved, scale, self._shape_error * moved)
+        yield Measure("movement", stage.name, "wall movement", moved, scale)
 
         area = stage.yielded_area
         doubt = float(np.sqrt(counting_variances(fields).sum())) if area else 0.0

@@ -14,6 +14,7 @@ from febem.results import RunValues
 from febem.results.recovery.patch_recovery import recover
 from febem.results.recovery.stage_fields import StageFields
 from febem.results.recovery.stress_error import finite_elements, misfits
+from febem.staging.band_cautions import LARGEST_CELL
 
 _BULK = 0.9  # the share of the error that the cells to be split hold (Dörfler 1996)
 _TWICE = 64.0  # splitting a cell leaves each child this much less of a smooth field's error
@@ -39,6 +40,7 @@ def splits(result: RunValues, area_tolerance: float) -> Ints:
         singular |= fields.singularities.cells
         needed |= _supported(fields) | _edges_of_boundary_regions(fields)
         if stage.yielded_area:
+            needed |= _too_large_for_bands(fields)
             variances = counting_variances(fields)
             if np.sqrt(variances.sum()) > area_tolerance * max(stage.yielded_area, 0.1 * largest_area) / 3:
                 needed |= variances > _threshold(variances, 0.95)
@@ -78,6 +80,15 @@ def _strains(grid: Grid, displacement: Floats) -> Floats:
     (ur, vr), (us, vs) = np.moveaxis(slopes @ displacement[grid.cells][:, None], (2, 3), (0, 1))
     shear = (a * us - c * ur + d * vr - b * vs) / 2
     return np.stack([d * ur - b * us, a * vs - c * vr, 0 * a, shear], axis=-1) / (a * d - b * c)[..., None]
+
+
+def _too_large_for_bands(fields: StageFields) -> Bools:
+    """Those of the cells that flow most which are too large for their rock's internal length."""
+    grid, snapshot = fields.grid, fields.snapshot
+    lengths = [snapshot.internal_lengths.get(name) or np.inf for name in fields.description.materials]
+    sizes = cell_sizes(grid.points, grid.cells)
+    flow = sizes**3 * snapshot.rock_state[:, :, 0].mean(axis=1) * (snapshot.material >= 0)
+    return (sizes > LARGEST_CELL * np.array(lengths)[snapshot.material]) & (flow > _threshold(flow, _BULK))
 
 
 def _supported(fields: StageFields) -> Bools:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from febem.api.result import Result, StageResult
-from febem.api.runner import solve
+from febem.api.runner import solve, without_half_length
 from febem.arrays import Floats
 from febem.errors import ConvergenceError, ModelError
 from febem.model import Description, Stage
@@ -80,7 +80,8 @@ def ground_reaction(
     regions = _regions(model, opening)
     releases = np.linspace(0, 1, steps + 1)
     earlier, releasing = _stages(model, regions, releases)
-    result, collapsed = _solved(model.replace(stages=(*earlier, *releasing), safety=None), earlier, progress)
+    curve = without_half_length(model.replace(stages=(*earlier, *releasing), safety=None))
+    result, collapsed = _solved(curve, earlier, progress)
     stages = result.stages[len(earlier) :]
     if collapsed and stages[-1].share == 0:
         stages.pop()

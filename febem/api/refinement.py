@@ -59,7 +59,7 @@ class Refinement:
         self._meshes.extent = stored.history[-1].extent if stored else None
         best = self._run(self._model, self._meshes, "mesh 1", self._folder, resume=resume)
         if stored and _is_of(stored, best):
-            self._history = list(stored.history)
+            self._history, best.measures.shape_error = list(stored.history), stored.shape_error
             accuracy = replace(stored, tolerance=self._settings.tolerance, shortfall=_UNFINISHED)
         else:
             accuracy = self._assessed(best, None)
@@ -137,9 +137,14 @@ class Refinement:
         self._history.append(
             MeshStep(result.dofs, self._started - started, self._meshes.extent, values, errors)
         )
-        singular = result.stages[-1].fields.singularities.points.tolist()
+        singular = tuple(map(tuple, result.stages[-1].fields.singularities.points.tolist()))
         return AccuracyValues(
-            self._settings.tolerance, tuple(self._history), figures, tuple(map(tuple, singular)), _UNFINISHED
+            self._settings.tolerance,
+            tuple(self._history),
+            figures,
+            singular,
+            solved.measures.shape_error,
+            _UNFINISHED,
         )
 
     def _shortfall(self, best: _Solved, accuracy: AccuracyValues) -> str | None:
@@ -147,11 +152,13 @@ class Refinement:
         discrete, last = best.run.analysis.discrete, best.result.stages[-1].snapshot
         worst = [max(step.errors.values(), default=0.0) for step in self._history]
         known = accuracy.meshes > 1 and all(figure.error is not None for figure in accuracy.figures)
+        # Cells too large for the internal length can agree on a wrong answer.
+        known &= not any(kind.startswith("length ") for kind in best.run.analysis.cautions)
         truncated = cut_short(discrete, last)
         if known and worst[-1] <= self._settings.tolerance:
             if not truncated or not self._meshes.can_move_far_field(self._model):
                 return truncated
-        elif len(worst) > _PATIENCE + 1 and min(worst[-_PATIENCE:]) > min(worst[1:-_PATIENCE]) > 0:
+        elif known and len(worst) > _PATIENCE + 1 and min(worst[-_PATIENCE:]) > min(worst[1:-_PATIENCE]) > 0:
             return "finer meshes no longer lessen the error."
         if accuracy.meshes >= self._settings.max_meshes:
             return f"accuracy.max_meshes allows no more than {self._settings.max_meshes} meshes."

@@ -52,3 +52,10 @@ def solve(
     if collapse:
         raise ConvergenceError(collapse, result)
     return result
+
+
+def without_half_length(model: Description) -> Description:
+    """For a caller that would not report what half the internal length does."""
+    if model.accuracy is None:
+        return model
+    return model.model_copy(update={"accuracy": model.accuracy.replace(half_length=False)})

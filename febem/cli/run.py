@@ -20,6 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--resume", action="store_true", help="go on after the folder's last finished stage")
     parser.add_argument("--threads", type=int, metavar="N", help="threads to use (default: one a core)")
     parser.add_argument("--no-report", action="store_true", help="do not write report.html")
+    parser.add_argument(
+        "--accuracy",
+        nargs="?",
+        type=float,
+        default=argparse.SUPPRESS,
+        metavar="TOLERANCE",
+        help="refine the mesh until the key figures err by less than this share (default: 0.02)",
+    )
 
 
 def execute(options: argparse.Namespace) -> None:
@@ -29,6 +37,10 @@ def execute(options: argparse.Namespace) -> None:
     model = load(options.model)
     if options.no_report:
         model = model.model_copy(update={"output": model.output.replace(report=False)})
+    if "accuracy" in options:
+        asked = dict(model.accuracy or {})
+        asked |= {} if options.accuracy is None else {"tolerance": options.accuracy}
+        model = model.model_copy(update={"accuracy": model.replace(accuracy=asked).accuracy})
     folder = Path(options.out or f"{Path(options.model).stem}-results")
     try:
         result = model.solve(
@@ -41,6 +53,7 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _print_result(result: Result, folder: Path) -> None:
+    from febem.results.accuracy import percent
     from febem.storage.file_names import COLLECTION
     from febem.storage.manifest import Manifest
 
@@ -50,10 +63,17 @@ def _print_result(result: Result, folder: Path) -> None:
         if length:
             print(f"Internal length of {name}: {length:.3g}")
     rows = [
-        [each.name, f"{100 * each.share:.4g} %", each.iterations, round(each.seconds, 2), each.yielded_area]
+        [
+            each.name,
+            f"{100 * each.share:.4g} %",
+            each.iterations,
+            round(each.seconds, 2),
+            each.yielded_area,
+            percent(each.stress_error),
+        ]
         for each in result.stages
     ]
-    print_table(["stage", "load", "iterations", "seconds", "yielded area"], rows, words=2)
+    print_table(["stage", "load", "iterations", "seconds", "yielded area", "stress error"], rows, words=2)
     keys = ["ux", "uy", "sxx", "syy", "szz", "sxy"]
     print_table(
         ["probe", *keys],
@@ -68,5 +88,13 @@ def _print_result(result: Result, folder: Path) -> None:
         print(f"\nFactor of safety: {bracket}")
         if fails:
             print(result.safety.criterion)
+    if accuracy := result.accuracy:
+        figures = [
+            [each.name, each.stage, each.value, percent(each.error)] for each in accuracy.leading_figures
+        ]
+        print_table(["figure", "stage", "value", "error"], figures, words=2)
+        print("\n".join(["", accuracy.verdict, accuracy.length_verdict]).rstrip())
+        if count := len(accuracy.singular_points):
+            print(f"Values beside singular points, such as sharp corners, are left out. There are {count}.")
     collection = Manifest(folder).path_of(COLLECTION)
     print(f"\nResults are in {folder}. Open {collection} in ParaView.")

@@ -78,6 +78,7 @@ def _ground(model: Description) -> list[list[str]]:
         "Solver": f"tolerance {_text(model.solver.tolerance)}"
         + "; elastic, so nothing yields and strengths serve only the strength factor" * model.solver.elastic,
         "Factor of safety": _text(model.safety),
+        "Accuracy": _text(model.accuracy),
     }
     return [[label, value] for label, value in rows.items() if value]
 

@@ -14,6 +14,7 @@ from febem.checks import run_checks
 from febem.plots.model_maps import mesh_maps
 from febem.plots.scene import Scene
 from febem.plots.section import Section
+from febem.report.accuracy import accuracy_part, accuracy_table
 from febem.report.comparisons import check_part, safety_part, safety_verdict
 from febem.report.drawing import drawn
 from febem.report.mesh_facts import mesh_facts
@@ -21,6 +22,7 @@ from febem.report.model_tables import input_tables
 from febem.report.parts import Part, TextTable, optional
 from febem.report.stage_sections import StageReport, stage_report
 from febem.results import RunValues
+from febem.results.accuracy import percent
 from febem.staging.internal_length import with_lengths
 from febem.version import __version__
 
@@ -33,6 +35,7 @@ class _Body:
     mesh: Part = field(default_factory=lambda: Part("Mesh"))
     stages: dict[int, StageReport] = field(default_factory=dict)
     safety: Part | None = None
+    accuracy: Part | None = None
     checks: list[Part] = field(default_factory=list)
     skipped: list[list[str]] = field(default_factory=list)
 
@@ -52,6 +55,9 @@ def report_html(result: RunValues, problems: list[str]) -> bytes:
     if result.safety:
         with optional("the report's part on the factor of safety", problems):
             body.safety = safety_part(result.safety, section)
+    if result.accuracy:
+        with optional("the report's part on accuracy", problems):
+            body.accuracy = accuracy_part(result.accuracy, result.grid.size)
 
     stages = [body.stages[number] for number in sorted(body.stages)]
     failure, warnings = _failure(result)
@@ -61,6 +67,7 @@ def report_html(result: RunValues, problems: list[str]) -> bytes:
         for table in last_tables
         if table.is_key
     ]
+    key_tables += [accuracy_table(result.accuracy)] if result.accuracy else []
     page = _template().render(
         title=result.model.title.strip() or "Excavation analysis",
         origin=f"febem {__version__} · {date.today().isoformat()} · plane strain · {result.dofs:,} unknowns",
@@ -69,7 +76,12 @@ def report_html(result: RunValues, problems: list[str]) -> bytes:
         cautions=[caution for stage in stages for caution in stage.cautions],
         verdict=safety_verdict(result.safety) if result.safety else "",
         key=Part("Key results", tables=key_tables),
-        parts=[body.inputs, body.mesh, *(stage.part for stage in stages), *filter(None, [body.safety])],
+        parts=[
+            body.inputs,
+            body.mesh,
+            *(stage.part for stage in stages),
+            *filter(None, [body.safety, body.accuracy]),
+        ],
         checks=body.checks,
         skipped=TextTable("Solutions that do not apply", ["Solution", "Why not"], body.skipped, words=2),
     )
@@ -116,8 +128,11 @@ def _key_table(result: RunValues, reports: dict[int, StageReport]) -> TextTable:
         if stage is not None and not stage.converged:
             state = f"collapsed at {100 * stage.share:.4g} % of its load"
         values = reports[number].key_results if number in reports else {}
-        rows.append([f"{number}. {planned.name}", state, *(values.get(label, "–") for label in labels)])
-    return TextTable("", ["Stage", "State", *labels], rows, words=2)
+        error = percent(stage.stress_error) if stage else "–"
+        rows.append(
+            [f"{number}. {planned.name}", state, *(values.get(label, "–") for label in labels), error]
+        )
+    return TextTable("", ["Stage", "State", *labels, "Stress error"], rows, words=2)
 
 
 @cache

@@ -43,6 +43,7 @@ class AccuracyValues:
     history: tuple[MeshStep, ...] = field(repr=False)
     figures: tuple[KeyFigure, ...] = field(repr=False)
     singular_points: tuple[tuple[float, float], ...] = field(repr=False)  # left out of the figures
+    shape_error: float = field(repr=False)  # the share of the movement that the first mesh's curves may cost
     shortfall: str | None = None  # why the tolerance is not met
     half_length: dict[str, float] | None = None  # by kind: the relative change with half the internal length
 
@@ -93,6 +94,19 @@ class AccuracyValues:
         error = f"The {KINDS[worst]} may err by {percent(self.errors[worst])}."
         return f"{asked} is not met: {self.shortfall} {error}"
 
+    @property
+    def length_verdict(self) -> str:
+        """What halving the internal length does, if it was tried."""
+        if not self.half_length:
+            return ""
+        changes = ", ".join(f"{KINDS[kind]} {percent(each, '+')}" for kind, each in self.half_length.items())
+        return f"With half the internal length: {changes}. That is the model's uncertainty, not the mesh's."
+
+    @property
+    def leading_figures(self) -> list[KeyFigure]:
+        """Each figure in the last stage that has it."""
+        return list({figure.name: figure for figure in self.figures}.values())
+
     def summary(self) -> dict[str, Any]:
         """The entry in summary.json."""
         return {
@@ -100,6 +114,7 @@ class AccuracyValues:
             "met": self.met,
             "meshes": self.meshes,
             **{kind: self.errors.get(kind) for kind in KINDS},
+            "shape_error": self.shape_error,
             "shortfall": self.shortfall,
             "half_length": self.half_length,
             "figures": [figure._asdict() for figure in self.figures],
@@ -115,6 +130,7 @@ class AccuracyValues:
             tuple(MeshStep(*(step[key] for key in MeshStep._fields)) for step in entry["history"]),
             tuple(KeyFigure(*(figure[key] for key in KeyFigure._fields)) for figure in entry["figures"]),
             tuple((x, y) for x, y in entry["singular_points"]),
+            entry["shape_error"],
             entry["shortfall"],
             entry["half_length"],
         )

@@ -20,7 +20,7 @@ def output_columns(model: Description) -> list[str]:
     for name, kind in named_lines(model):
         keys = [key for key in kind.figures if key not in kind.needs or kind.needs[key](supports[name])]
         columns += [f"{name}.{key}" for key in keys if key not in kind.not_in_studies]
-    return columns + ["safety_factor"] * bool(model.safety)
+    return columns + ["safety_factor"] * bool(model.safety) + ["estimated_error"] * bool(model.accuracy)
 
 
 def require_columns(names: Iterable[str], known: Collection[str], source: str) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from febem.api import Result
-from febem.api.runner import solve
+from febem.api.runner import solve, without_half_length
 from febem.compute import using_threads
 from febem.errors import ConvergenceError, ModelError
 from febem.mesh import Grid
@@ -69,7 +69,7 @@ def perform(job: Job) -> RunRecord:
 
 def _attempt(model: Description, grid: Grid | None) -> RunRecord:
     try:
-        result = solve(model, mesher=(lambda *_: grid) if grid else _generated)
+        result = solve(without_half_length(model), mesher=(lambda *_: grid) if grid else _generated)
         return RunRecord(SOLVED, _outputs(result) | _safety(result), " ".join(result.warnings))
     except ConvergenceError as error:
         # The last equilibrium before a collapse is not the answer, so its values are left out.
@@ -84,6 +84,8 @@ def _outputs(result: Result) -> dict[str, float]:
     facts = result.stages[-1].summary()
     outputs = {"yielded_area": facts["yielded_area"]}
     outputs |= {f"{name}.inflow": flow for name, flow in facts.get("inflow", {}).items()}
+    if result.accuracy and all(each.error is not None for each in result.accuracy.figures):
+        outputs["estimated_error"] = max(result.accuracy.errors.values())
     for table in ("probes", "faults", "supports"):
         for name, values in facts[table].items():
             outputs |= {

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from febem.api.runner import solve
+from febem.api.runner import solve, without_half_length
 from febem.arrays import Floats
 from febem.checks.quiet import without_warnings
 from febem.errors import ConvergenceError, ModelError, suggestion
@@ -54,6 +54,7 @@ class Misfit:
         self.size = float(np.linalg.norm(self._measured / self.errors)) or 1.0
         self.failure: Exception | None = None
         self._is_rough = any(path.startswith(_GEOMETRY) or ".points." in path for path in self.paths)
+        self._is_rough |= model.accuracy is not None
         self._grids = GridCache()
         self._known: dict[bytes, tuple[Floats, list[str]]] = {}
 
@@ -94,7 +95,9 @@ class Misfit:
     def _solved(self, x: Floats) -> tuple[Floats, list[str]]:
         try:
             with without_warnings():
-                result = solve(self._model.with_values(self.values(x)), mesher=self._grids)
+                result = solve(
+                    without_half_length(self._model.with_values(self.values(x))), mesher=self._grids
+                )
             computed = np.concatenate([each.computed(result) for each in self._readings])
         except (ModelError, ConvergenceError) as error:
             self.failure = error
