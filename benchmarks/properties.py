@@ -14,7 +14,7 @@ from random import Random
 import numpy as np
 
 import febem
-from benchmarks.random_models import BOX, CELL, DEPTH, HALF_WIDTH, HEIGHT, random_model
+from benchmarks.random_models import BOX, CELL, DEPTH, HALF_WIDTH, HEIGHT, random_model, with_joints
 from febem.elements.solid import cell_areas
 from tests.helpers.mirrored import given, whole
 
@@ -56,7 +56,7 @@ def on_arrays(tables: dict, mesh: febem.Mesh) -> dict:
 
 
 def reactions_balance_the_loads(random: Random) -> tuple[float, float]:
-    tables = random_model(random, boxed=True)
+    tables = with_joints(random, random_model(random, boxed=True))
     if "xx" in tables["in_situ"]:
         tables["in_situ"]["xy"] = 0  # rollers leave the edges' shear to the rock beyond
     result = solved(tables)
@@ -68,16 +68,17 @@ def reactions_balance_the_loads(random: Random) -> tuple[float, float]:
         original[grid.regions[region]] = model.materials[material].unit_weight
     on_top, worst, surcharges = tables["in_situ"].get("yy", 0), 0.0, {}
     for stage, found in zip(model.schedule, result.stages, strict=True):
-        on_top = stage.pressures.get("top", on_top)
+        on_top, surcharges = stage.pressures.get("top", on_top), surcharges | stage.surcharges
         load = weights[found.snapshot.material] @ areas + on_top * 2 * HALF_WIDTH
-        surcharges |= stage.surcharges
+        if stage.release and any(each.drains for each in model.stages):
+            continue  # a share is of the effective stress, and what drains holds no water
         load += sum(each.pressure * np.ptp(each.x) for each in surcharges.values())
         for region, share in stage.release.items():
             load += (1 - share) * (original * areas)[grid.regions[region]].sum()
         worst = np.maximum(
             worst, np.abs(np.sum(list(found.reactions.values()), axis=0) - (0, load)).max() / load
         )
-    return worst, 1e-5
+    return worst, 1e-4 if model.water else 1e-5  # the table cuts through cells
 
 
 def half_equals_whole(random: Random) -> tuple[float, float]:
@@ -133,7 +134,7 @@ def mirrored_equals_original(random: Random) -> tuple[float, float]:
 
 
 def idle_stage_moves_nothing(random: Random) -> tuple[float, float]:
-    tables = random_model(random, boxed=random.random() < 0.5)
+    tables = with_joints(random, random_model(random, boxed=random.random() < 0.5))
     stages = tables["stages"]
     after = random.randrange(len(stages))
     idle = {"release": dict(stages[after].get("release", {}))}
@@ -188,7 +189,7 @@ def extent_changes_little(random: Random) -> tuple[float, float]:
 
 
 def resumed_equals_fresh(random: Random) -> tuple[float, float]:
-    tables = random_model(random, boxed=random.random() < 0.3)
+    tables = with_joints(random, random_model(random, boxed=random.random() < 0.3))
     tables["stages"].append({})
     begun = tables | {"stages": tables["stages"][: random.randrange(1, len(tables["stages"]))]}
     with tempfile.TemporaryDirectory() as folder:

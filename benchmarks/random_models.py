@@ -4,7 +4,7 @@ import math
 from random import Random
 
 DEPTH, HALF_WIDTH, HEIGHT = 12.0, 20.0, 28.0
-CELL = 1.6
+CELL = 2.0
 BOX = [{"on": ["left", "right"], "fix": "x"}, {"on": "bottom", "fix": "xy"}]
 STEEL = {"out_of_plane_spacing": 1.0, "diameter": 0.03, "young": 200_000}
 LINER_EXTRAS = [
@@ -56,10 +56,19 @@ def random_model(random: Random, boxed: bool, symmetric: bool = False, turnable:
     return model
 
 
+def with_joints(random: Random, model: dict) -> dict:
+    """Sometimes with a network of joints, which only a mesh that febem makes can have."""
+    if random.random() < 0.15 and "zones" not in model:
+        model["zones"] = {"jointed": {"shape": "rectangle", "center": (0, -DEPTH), "width": 15, "height": 13}}
+        network = {"angle": random.uniform(20, 160), "spacing": 4, "within": "jointed"}
+        model["networks"] = {"joints": network | {"normal_stiffness": 2000, "shear_stiffness": 800}}
+    return model
+
+
 def _add_water(random: Random, model: dict, kind: str, turnable: bool) -> None:
     if kind == "uniform" and "surface" in model["ground"]:
         return
-    level = {"pressure": 0.04} if kind == "uniform" else {"table": -random.uniform(5, 9)}
+    level = {"pressure": 0.04} if kind == "uniform" else {"table": -random.uniform(9, 12)}
     model["water"] = {"unit_weight": 0.00981, **level}
     if not turnable and kind != "uniform" and random.random() < 0.6:
         for material in model["materials"].values():

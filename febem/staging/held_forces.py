@@ -104,6 +104,7 @@ class _Passage:
         self._free[self._blocks[0].unknowns] = True
         self._free[self._joined[before.fixed]] = False
         self._free = self._free[:-1] & ~self._wall & ~discrete.symmetry.on_line.ravel()
+        self._wall &= ~discrete.symmetry.on_line.ravel()  # there the image pushes back
         self._solver = SparseSolver(grid.points.size, self._blocks, ~self._free, None)
         self._solver.factor()
 

@@ -175,3 +175,17 @@ def test_bare_wall_of_sand_is_known_to_run_in_a_quarter_too():
     assert running_wall(discrete, stage.snapshot) is None
     bare = replace(stage.snapshot, walls=walls._replace(stress=0 * walls.stress))
     assert running_wall(discrete, bare) is not None
+
+
+@pytest.mark.parametrize(("toe", "is_inside"), [((0, -9), True), ((0.5, -9), False)])
+def test_bolt_inside_a_fault_is_pointed_out(toe, is_inside):
+    result = tunnel(
+        ROCK,
+        {"xx": 1, "yy": 1},
+        febem.Circle(center=(0, -20), radius=5),
+        mesh={"size": 1.5},
+        faults={"fault": febem.Fault(points=[(0, -5), (0, -20)], **SPRINGS)},
+        supports={"bolt": febem.Bolts(lines=[[(-toe[0], -14), toe]], **STEEL)},
+        stages=[{"excavate": "tunnel", "install": "bolt"}],
+    ).solve()
+    assert any("runs along a fault" in warning for warning in result.warnings) == is_inside

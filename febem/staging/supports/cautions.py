@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from febem.arrays import Bools, Floats
 from febem.elements.beam import LinerState
 from febem.elements.bolt import STRUT_FAILURES, BoltState
 from febem.fem.sides import frames
@@ -106,6 +107,14 @@ def _of_bolts(
             "ruptured",
             f"{len(set(state.bolt[state.ruptured].tolist()))} bolts have ruptured, one near {where}.",
         )
+    if (inside := _inside_a_fault(discrete, state.ends)).any():
+        yield (
+            "along",
+            (
+                f"a bolt runs along a fault near {place(discrete.grid, state.ends[inside][0].mean(axis=0))}, "
+                "and may be bonded to either face. Move it into the rock on one side."
+            ),
+        )
     slipped = [fault.sides[fault.yielded.any(axis=1)] for fault in snapshot.faults.values()]
     if bolts.slips or bolts.anchorage == "end" or not sum(map(len, slipped)) or len(state.bolt) == 0:
         return
@@ -122,3 +131,14 @@ def _of_bolts(
                 "mesh is refined. Give a bond_strength or bond_stiffness."
             ),
         )
+
+
+def _inside_a_fault(discrete: DiscreteModel, ends: Floats) -> Bools:
+    """Which bars (n, 2, 2) have one face of a fault on either hand, at both their quarter points."""
+    if not len(discrete.fault_sides):
+        return np.zeros(len(ends), bool)
+    span = ends[:, 1:] - ends[:, :1]
+    points, aside = ends[:, :1] + span * [[0.25], [0.75]], 1e-3 * span[..., ::-1] * [-1, 1]
+    cells = np.column_stack([discrete.locator.find(points + each)[0] for each in (aside, -aside)])
+    keys = [np.sort(pairs) @ [len(discrete.grid.cells), 1] for pairs in (cells, discrete.fault_cells)]
+    return np.asarray((np.isin(keys[0], keys[1]) & (cells[:, 0] != cells[:, 1])).reshape(-1, 2).all(axis=1))
