@@ -103,7 +103,7 @@ class Measures:
 
     @property
     def _yields(self) -> bool:
-        return any(stage.yielded_area for stage in self._stages.values())
+        return any(each.value or each.doubt for each in self.all.values() if each.kind == "yielded_area")
 
     def wall_difference(self, other: Measures) -> float:
         """The largest relative difference in movement along the walls, over the stages."""
@@ -139,7 +139,7 @@ class Measures:
         yield Measure("movement", stage.name, "wall movement", moved, scale)
 
         area = stage.yielded_area
-        doubt = float(np.sqrt(counting_variances(fields).sum())) if area else 0.0
+        doubt = float(np.sqrt(counting_variances(fields).sum()))
         yield Measure(
             "yielded_area", stage.name, "yielded area", area, max(area, _LEAST_AREA * self.size**2), doubt
         )

@@ -41,9 +41,9 @@ def splits(result: RunValues, area_tolerance: float) -> Ints:
         needed |= _supported(fields) | _edges_of_boundary_regions(fields)
         if stage.yielded_area:
             needed |= _too_large_for_bands(fields)
-            variances = counting_variances(fields)
-            if np.sqrt(variances.sum()) > area_tolerance * max(stage.yielded_area, 0.1 * largest_area) / 3:
-                needed |= variances > _threshold(variances, 0.95)
+        variances = counting_variances(fields)
+        if np.sqrt(variances.sum()) > area_tolerance * max(stage.yielded_area, 0.1 * largest_area) / 3:
+            needed |= variances > _threshold(variances, 0.95)
     totals = np.sum(energies, axis=1)
     shares = (1 / np.maximum(totals, max(_MINOR * totals.max(), np.finfo(float).tiny))) @ np.array(energies)
     least = _threshold(shares, _BULK)

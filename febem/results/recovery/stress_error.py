@@ -59,7 +59,7 @@ def stress_error(fields: StageFields) -> StressError:
     """That of a stage."""
     mesh = fields.output_mesh
     stress, (sides, given) = fields.snapshot.stress, fields.snapshot.walls
-    recovered = _with_wall_tractions(fields, fields.patch_stress, given)
+    recovered = with_wall_tractions(fields, fields.patch_stress, given)
     by_cell = misfits(mesh, stress, recovered)
     if fields.description.has_gravity:
         # Large, curved cells seem to misfit even the overburden, which they hold exactly.
@@ -67,7 +67,7 @@ def stress_error(fields: StageFields) -> StressError:
         smoothed = recover(mesh, initial, fields.snapshot.yielded != 0)
         if fields.snapshot.water:  # smoothing rounds the kink at the water table, and misses the surface
             on_walls = fields.in_situ.along(sides, fields.grid.points[fields.grid.side_nodes(sides)])
-            smoothed = _with_wall_tractions(fields, smoothed, on_walls)
+            smoothed = with_wall_tractions(fields, smoothed, on_walls)
         change = recovered - smoothed
         by_cell = np.minimum(by_cell, misfits(mesh, stress - initial, change))
     areas = _areas(fields)
@@ -121,7 +121,7 @@ def _scale(fields: StageFields, areas: Floats) -> float:
     return float(max(change, _NO_CHANGE**2 * whole))
 
 
-def _with_wall_tractions(fields: StageFields, recovered: Floats, given: Floats) -> Floats:
+def with_wall_tractions(fields: StageFields, recovered: Floats, given: Floats) -> Floats:
     """A `recovered` stress, with what is `given` of it on walls. One layer of cells shows no other error."""
     mesh, sides = fields.output_mesh, fields.snapshot.walls.sides
     kept = fields.snapshot.material[fields.grid.cell_of(sides)] >= 0
