@@ -8,6 +8,7 @@ from febem.elements.boundary_region import rim_sides
 from febem.elements.solid import cell_areas
 from febem.errors import warn
 from febem.fem.sides import LOAD_POINTS, add_side_forces, frames
+from febem.geometry.beds import Beds
 from febem.geometry.outline import outline_points
 from febem.mesh import outer_sides
 from febem.mesh.places import side_place
@@ -15,6 +16,8 @@ from febem.model import DepthStress, Layer
 from febem.staging.configuration import Configuration
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.far_field import LEVEL_TOLERANCE
+
+_BEDROCK = 4  # times as stiff
 
 
 def warn_of_ground(discrete: DiscreteModel, configs: list[Configuration]) -> None:
@@ -26,6 +29,7 @@ def warn_of_ground(discrete: DiscreteModel, configs: list[Configuration]) -> Non
     if discrete.in_situ.settles and discrete.model.has_gravity:
         _warn_of_unsettled_regions(discrete)
     _warn_of_lost_zones(discrete)
+    _warn_of_floating_bedrock(discrete)
 
 
 def _warn_of_propped_edges(discrete: DiscreteModel, configs: list[Configuration]) -> None:
@@ -75,6 +79,21 @@ def _warn_of_unsettled_regions(discrete: DiscreteModel) -> None:
                 f"{100 * share:.0f} % of its weight, which boundary elements cannot put right. Leave the "
                 "ground under slopes and steep contacts to finite elements."
             )
+
+
+def _warn_of_floating_bedrock(discrete: DiscreteModel) -> None:
+    """The deepest layer is thick and stiff, but ends, and so lies on the ground's softer material."""
+    model, surface = discrete.model, discrete.in_situ.terrain.stated
+    beds, names = Beds.stated(model), list(model.materials)
+    if surface is None or len(beds.contacts) < 2 or names[beds.materials[0]] != model.ground.material:
+        return
+    (bottom, top), (soft, stiff) = beds.contacts[:2], (names[number] for number in beds.materials[:2])
+    is_thick = top - bottom > surface.lowest - top > 0 and bottom > discrete.grid.points[:, 1].min()
+    if is_thick and model.materials[stiff].young > _BEDROCK * model.materials[soft].young:
+        warn(
+            f'zones: the layer of "{stiff}" ends at y = {bottom:.10g}, and beneath it is the far softer '
+            f'"{soft}" of ground.material. If it is bedrock, leave out its bottom.'
+        )
 
 
 def _warn_of_lost_zones(discrete: DiscreteModel) -> None:

@@ -59,6 +59,9 @@ def balanced_forces(
         is_heavy and discrete.in_situ.terrain.standing[cells],
         discrete.model.fill_has_weight,
     )
+    if is_heavy and len(rim := np.intersect1d(_curved_rim_cells(discrete), cells)):
+        _add_balanced_weight(discrete, config, rock, rim, forces)
+        weighs &= ~np.isin(cells, rim)
     if weighs.any():
         rock.solids.add_weight(discrete.unit_weights[config.material[cells]] * weighs, forces)
     return forces
@@ -99,6 +102,33 @@ def _add_surroundings(
         _add_in_situ_traction(discrete, rim_sides(grid, family.region.cells), -1, forces)
     if config.water and discrete.in_situ.holds_water:
         add_in_situ_water_forces(discrete, config, rock, forces)
+
+
+def _curved_rim_cells(discrete: DiscreteModel) -> Ints:
+    """Those with a curved side on the far field."""
+    grid = discrete.grid
+    start, end, middle = grid.points[grid.side_nodes(discrete.far_field_sides)].transpose(1, 0, 2)
+    bulges = np.linalg.norm(start + end - 2 * middle, axis=1) > 1e-6 * np.linalg.norm(end - start, axis=1)
+    return discrete.far_field_cells[bulges]
+
+
+def _add_balanced_weight(
+    discrete: DiscreteModel, config: Configuration, rock: RockMass, cells: Ints, forces: Floats
+) -> None:
+    """Add the weight that curved cells' total in-situ stress bears, which quadrature would miss a little."""
+    grid, rim = discrete.grid, rim_sides(discrete.grid, cells)
+    inside, around = (
+        discrete.initial_stress,
+        discrete.in_situ.along(rim, frames(grid, rim, LOAD_POINTS).position),
+    )
+    if config.water:
+        water = config.water.start.pore_water
+        inside = inside + water.in_cells()[..., None] * _ISOTROPIC
+        around += water.along(rim, LOAD_POINTS)[..., None] * _ISOTROPIC
+    rock.solids.add_forces_of(
+        inside[rock.solids.cells] * np.isin(rock.solids.cells, cells)[:, None, None], forces
+    )
+    add_side_forces(grid, rim, -around, forces)
 
 
 def _add_far_loads(discrete: DiscreteModel, strips: Floats, table: Floats, forces: Floats) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from febem.arrays import Bools, Ints
+from febem.arrays import Bools, Floats, Ints
 from febem.errors import ModelError
 from febem.geometry.ground_surface import Surface, stated_surface
 from febem.mesh import FREE, Grid, chains
@@ -16,6 +16,8 @@ from febem.mesh.skyline import skyline
 from febem.model import DepthStress, Description
 from febem.staging.far_field import LEVEL_TOLERANCE, far_field_sides, side_depths
 from febem.staging.regions import region_cells
+
+_SURVEY_ERROR = 0.01  # of the relief: how far a mesh's top may lie from the profile
 
 
 class Terrain:
@@ -116,6 +118,16 @@ class Terrain:
         points = grid.points[grid.side_nodes(sides)[:, [1, 2, 0]].ravel()]
         points[:, 0] = np.maximum.accumulate(points[:, 0])
         return self.stated.with_stretch(points) if model.has_far_field else Surface(points)
+
+    def onto_mesh(self, points: Floats) -> Floats:
+        """The points, with those on a profile that the mesh only nearly follows lowered onto its top."""
+        if self.stated is None or not self.stated.relief or not len(self.top):
+            return points
+        nodes = self._grid.points[self._grid.side_nodes(self.top)[:, [1, 2, 0]].ravel()]
+        (x, y), slack = points.T, _SURVEY_ERROR * self.stated.relief
+        top = np.interp(x, *nodes.T, left=np.inf, right=np.inf)
+        is_near = (y > top - 1e-3 * slack) & (y < top + slack) & (y < self.stated.at(x) + 1e-3 * slack)
+        return np.column_stack([x, np.where(is_near, top - 1e-3 * slack, y)])
 
     def check(self) -> None:
         """Refuse ground above the surface, where there is no depth."""

@@ -26,7 +26,7 @@ def test_a_mesh_that_is_too_small_says_by_how_much():
 
 
 def test_one_that_is_large_enough_says_nothing():
-    assert bedrock_model(mesh={"size": 1.5, "extent": 60}).solve().warnings == []
+    assert bedrock_model(mesh={"extent": 60}).solve().warnings == []
 
 
 @pytest.mark.parametrize(("width", "warns"), [(16, True), (200, False)])
@@ -42,3 +42,8 @@ def test_a_users_mesh_stands_on_the_bed_at_its_bottom(width, warns):
     assert result.stages[0].snapshot.boundary_regions[-1].material == 1
     cut = [warning for warning in result.warnings if "far field" in warning]
     assert ["is off by about" in warning for warning in cut] == [True] * warns
+
+
+def test_bedrock_with_a_bottom_is_queried():
+    floating = bedrock_model(mesh={"size": 1.5}).with_values({"zones.bed.bottom": -100})
+    assert "If it is bedrock, leave out its bottom" in floating.solve().warnings[0]

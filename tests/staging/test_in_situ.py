@@ -1,5 +1,6 @@
 """Stress that the ground can have: under slopes, valleys and steep contacts, and as it is measured."""
 
+import ezdxf
 import numpy as np
 import pytest
 from helpers.ground import BOX, HEAVY, HILLSIDE, SOIL, hill_tunnel
@@ -192,3 +193,49 @@ def test_what_has_no_effect_or_an_unlikely_one_is_warned_of(rock, in_situ, keys,
 def test_bad_ground_is_refused(in_situ, ground, message):
     with pytest.raises(febem.ModelError, match=message):
         tunnel(HEAVY, in_situ, ground=ground, mesh={"size": 1}).solve()
+
+
+def test_a_hillside_settles_under_a_sloping_water_table():
+    water = {"unit_weight": 0.00981, "table": [(-30, -2), (30, 20)]}
+    far, boxed = (
+        last(hill_tunnel(HILLSIDE, water=water, stages=[{}], **keys))
+        for keys in ({"mesh": {"size": 1.5}}, {"restraints": BOX, "mesh": {"size": 1.5, "extent": 300}})
+    )
+    points = [(5, -5), (20, 10), (-40, -20)]
+    assert error(far.stress(points), boxed.stress(points)) < 0.01
+    effective = 0.022 * 30 - 0.00981 * 20
+    assert far.effective_stress([(9000, 0)])[0, :2] == pytest.approx([0.6 * effective, effective], rel=0.01)
+    left, right, bottom = *np.sort(boxed.grid.points[:, 0])[[0, -1]], boxed.grid.points[:, 1].min()
+    weight = 0.022 * ((right - left) * -bottom + 30 * right)
+    assert np.sum(list(boxed.reactions.values()), axis=0) == pytest.approx([0, weight], abs=1e-8 * weight)
+
+
+def test_a_drowned_valley_has_the_effective_stress_of_a_buoyant_dry_one():
+    ground, points = {"profile": [(-20, 0), (0, -10), (20, 0)]}, [(0, -12), (10, -8), (30, -20)]
+    wet = model(HEAVY, {"k": 0.6}, ground=ground, water={"unit_weight": 0.01, "table": 5}, mesh={"size": 2})
+    dry = wet.replace(water=None, materials={"rock": HEAVY.replace(unit_weight=0.012)})
+    assert error(last(wet).effective_stress(points), last(dry).stress(points)) < 2e-3
+
+
+def test_a_survey_from_a_drawing_has_values_all_along_it(tmp_path):
+    x = np.linspace(-60, 60, 400)
+    points = np.column_stack([x, 12 + 4 * np.sin(x / 15)])
+    drawing = ezdxf.new()
+    drawing.modelspace().add_lwpolyline(points[::-1], dxfattribs={"layer": "TOPO"})
+    drawing.saveas(tmp_path / "section.dxf")
+    drawn, typed = (
+        hill_tunnel(profile, mesh={"size": 1.5}).solve()
+        for profile in ({"file": tmp_path / "section.dxf", "layer": "TOPO"}, points)
+    )
+    assert (
+        error(
+            drawn.stages[0].displacement(points[::7] - [0, 0.1]),
+            typed.stages[0].displacement(points[::7] - [0, 0.1]),
+        )
+        < 0.01
+    )
+    assert np.isfinite(typed.stages[0].displacement(points)).all()
+
+
+def test_the_default_mesh_of_a_hillside_needs_no_warning():
+    assert hill_tunnel(HILLSIDE, mesh={}).solve().warnings == []

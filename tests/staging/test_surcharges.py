@@ -123,3 +123,13 @@ def test_a_surcharge_off_the_ground_is_refused(keys, cause):
 def test_one_that_overhangs_a_box_is_warned_of():
     (warning,) = model(SOIL, mesh=SQUARE, restraints=BOX, stages=[strip((5, 30))]).solve().warnings
     assert "part of it is off the ground" in warning
+
+
+def test_a_resumed_run_whose_new_surcharge_needs_another_mesh_starts_again(tmp_path):
+    stages = [{"excavate": "tunnel"}, strip((8, 12))]
+    keys = {"ground": {"surface": 0}, "mesh": {"size": 1.5}, "output": {"report": False}}
+    whole = tunnel(HEAVY, {"k": 0.5}, DEEP, stages=stages, **keys)
+    whole.replace(stages=stages[:1]).solve(out=tmp_path)
+    resumed = whole.solve(out=tmp_path, resume=True)
+    assert "starts again" in resumed.warnings[0]
+    assert error(resumed.stages[-1].snapshot.displacement, last(whole).snapshot.displacement) < 1e-9

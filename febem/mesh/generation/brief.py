@@ -145,7 +145,7 @@ def brief_of(description: Description) -> Brief:
     )
     profile = (surface.points - origin) / unit if surface else np.empty((0, 2))
     if len(profile) > _MOST_EXACT:
-        profile = simplified(profile, _SNAP * min(1.0, float(np.ptp(profile[:, 1]))))
+        profile = _thinned(profile, np.array(middles))
     contacts, contrast = _stiffness_contacts(description)
 
     def local(shape: Outline) -> Outline:
@@ -206,6 +206,15 @@ def brief_of(description: Description) -> Brief:
     discs = np.array([(*center, radius) for center, radius in map(bounding_disc, bodies)]).reshape(-1, 3)
     limit = traced(brief.ground) if brief.ground else None
     return replace(brief, joints=layout_of(description, origin, unit, discs, limit))
+
+
+def _thinned(profile: Floats, middles: Floats) -> Floats:
+    """A survey, without the detail that is small beside its distance from the openings, and the relief."""
+    distances = np.abs(profile[:, :1] - middles).min(axis=1)
+    tolerances = _SNAP * np.minimum(2 ** np.floor(np.log2(distances.clip(min=1))), 2 * np.ptp(profile[:, 1]))
+    ends = np.unique([0, *np.flatnonzero(np.diff(tolerances)), len(profile) - 1])
+    parts = [simplified(profile[start : end + 1], tolerances[end])[1:] for start, end in pairwise(ends)]
+    return np.vstack([profile[:1], *parts])
 
 
 def _check_buried(name: str, shape: Outline, surface: Surface) -> None:

@@ -113,6 +113,9 @@ class StageFields:
     def locate(self, points: Floats) -> Places:
         """Find points (p, 2) in the remaining cells or the far field."""
         cell, local = self._locator.find(points, self.snapshot.material >= 0)
+        if self.description.ground.profile and (missed := cell < 0).any():
+            lowered = self.in_situ.terrain.onto_mesh(points[missed])
+            cell[missed], local[missed] = self._locator.find(lowered, self.snapshot.material >= 0)
         region = self._region_of[cell]
         beyond = np.flatnonzero(cell < 0)
         for number, elastic in enumerate(self.regions):
