@@ -38,6 +38,11 @@ class Segments(NamedTuple):
         return np.asarray(np.linalg.norm(self.ends[:, 1] - self.ends[:, 0], axis=1))
 
     @property
+    def starts_anew(self) -> Bools:
+        """(n,): it is not joined to the one before."""
+        return np.asarray(np.diff(self.joints[:, 0], prepend=-2) > 1)
+
+    @property
     def axes(self) -> Floats:
         """(n, 2): unit vectors from head to toe."""
         return (self.ends[:, 1] - self.ends[:, 0]) / self.lengths[:, None]

@@ -4,6 +4,7 @@ from helpers.supported import BARS, PLAIN, SETS
 
 from febem.materials.supports.bar import STATE_SIZE, BarLaw
 from febem.materials.supports.capacity import concrete_limit
+from febem.materials.supports.grouted_bar import Chains
 from febem.materials.supports.section import Section
 
 COUNT = 200
@@ -16,11 +17,13 @@ SECTIONS = {
     "gaps": PLAIN.replace(yielding_elements=GAPS, reinforcement=BARS),
     "elastic gaps": PLAIN.replace(yielding_elements=GAPS, yields=False),
 }
+# Each bar is a bolt of its own.
+CHAINS = Chains(np.arange(COUNT + 1), np.zeros(COUNT, bool), np.ones(COUNT))
+DOWEL = BarLaw(np.tile([100.0, 30, 500, 500], (COUNT, 1)), 0.1, False, 0.04, 0.3, chains=CHAINS)
 BAR_LAWS = {
-    "tendon": BarLaw(np.full((COUNT, 1), 100.0), 0.1, True),
-    "dowel": BarLaw(np.tile([100.0, 30, 50, 50], (COUNT, 1)), 0.1, False, 0.04, 0.1, 0.002),
-    "dowel of elastic steel": BarLaw(np.tile([100.0, 30, 50, 50], (COUNT, 1)), shear_strength=0.04),
-    "no dowel": BarLaw(np.tile([100.0, 0, 50, 50], (COUNT, 1)), 0.1, bond_strength=0.1),
+    "dowel": DOWEL,
+    "elastic steel": DOWEL._replace(yield_load=np.inf),
+    "no dowel": DOWEL._replace(stiffness=DOWEL.stiffness * [1, 0, 1, 1], shear_strength=np.inf),
 }
 
 
@@ -57,10 +60,26 @@ def test_tangent_of_a_section_is_the_slope_of_its_forces(name, viscosity):
 
 
 @pytest.mark.parametrize("viscosity", [0, 0.3])
+def test_tangent_of_a_tendon_is_the_slope_of_its_force(viscosity):
+    check_tangent(BarLaw(np.full((COUNT, 1), 100.0), 0.1, True), STATE_SIZE, np.array([1.5e-3]), viscosity)
+
+
 @pytest.mark.parametrize("name", BAR_LAWS)
-def test_tangent_of_a_bar_is_the_slope_of_its_forces(name, viscosity):
-    law = BAR_LAWS[name]
-    check_tangent(law, STATE_SIZE, np.full(law.stiffness.shape[1], 1.5e-3), viscosity)
+def test_tangent_of_a_grouted_bar_is_the_slope_of_its_forces_in_balance(name):
+    """Its joints slide into balance, so the tangent is taken with their unknowns eliminated."""
+    law, random = BAR_LAWS[name], np.random.default_rng(0)
+    slides = np.array([[-1.0, 1], [0, 0], [1, 0], [0, 1]])
+    stress, state = np.zeros((COUNT, 4)), np.zeros((COUNT, STATE_SIZE))
+    for _ in range(4):
+        strain = random.normal(size=(COUNT, 4)) * [2e-3, 2e-3, 0, 0]
+        *after, tangent = step(law, stress, state, strain)
+        assert after[0] @ slides == pytest.approx(0, abs=1e-9)
+        pushed = tangent @ slides
+        tangent = tangent - pushed @ np.linalg.pinv(slides.T @ pushed) @ pushed.transpose(0, 2, 1)
+        for column, nudge in enumerate(1e-8 * np.eye(4)[:2]):
+            ahead, back = (step(law, stress, state, strain + way * nudge)[0] for way in (1, -1))
+            assert (ahead - back) / 2e-8 == pytest.approx(tangent[:, :, column], abs=1e-3)
+        stress, state = after
 
 
 def test_forces_stay_within_the_plastic_limit_and_reach_it():

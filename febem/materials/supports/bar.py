@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from febem.arrays import Floats, Ints
+from febem.arrays import Bools, Floats, Ints
+from febem.materials.supports.grouted_bar import Chains, Limits, return_steel, slide_into_balance
 
 YIELDED, SLACK, SLIPPING, RUPTURED = 1, 2, 4, 8
 _BEYOND = 1 + 1e-10
@@ -44,6 +45,7 @@ class BarLaw(NamedTuple):
     shear_strength: float = math.inf
     bond_strength: float = math.inf
     rupture_strain: float = math.inf
+    chains: Chains | None = None  # if they can slip
     gauged: Callable[[Floats], Floats] = np.asarray  # plastic strains, as means over a gauge length
 
     def update(
@@ -58,56 +60,49 @@ class BarLaw(NamedTuple):
     ) -> None:
         """The return of `ReturnMapping`. A bar that ruptures sheds its force from the next trial on."""
         old, new, stiffness = BarState.of(old_state), BarState.of(state), self.stiffness
-        state[:], tangent[:] = old_state, 0
-        returned, steel = np.zeros_like(stress), slice(min(stress.shape[1], 2))
-        taut = stress[:, steel].copy()
-        taut[:, 0] -= old.slack
-        slack = np.maximum(-taut[:, 0], 0) * self.slackens
-        taut[:, 0] += slack
-        returned[:, steel], tangent[:, steel, steel], yielded = self._return_steel(taut, stiffness[:, steel])
-        flow = (taut - returned[:, steel]) / np.where(stiffness[:, steel] > 0, stiffness[:, steel], np.inf)
-        broken = old.ruptured > 0
-        returned[broken], tangent[broken | (slack > 0)] = 0, 0
-        new.slack[:] = (1 - viscosity) * slack + viscosity * old.slack
-        new.flow[:, steel] += (1 - viscosity) * flow * ~broken[:, None]
+        state[:], tangent[:], broken = old_state, 0, old.ruptured > 0
+        if self.chains is None:
+            returned, flow = self._return_tie(stress, old, new, tangent, mode, viscosity)
+        else:
+            # The bolt finds its own balance, and an overstress would make the wrong bars yield.
+            viscosity = 0.0
+            returned, flow = self._return_grouted(stress, broken, new, tangent, mode)
+        returned[broken, :2], tangent[broken, :2] = 0, 0
+        new.flow[:, : flow.shape[1]] += (1 - viscosity) * flow * ~broken[:, None]
         if self.rupture_strain < math.inf:
             new.ruptured[:] = broken | (self.strain(returned[:, 0], new.flow) > self.rupture_strain)
-        mode[:] = YIELDED * yielded + SLACK * (slack > 0) + RUPTURED * (new.ruptured > 0)
-        if stress.shape[1] > 1:
-            limit, bond = self.bond_strength / 2, stress[:, 2:]
-            returned[:, 2:] = np.clip(bond, -limit, limit)
-            slipping = np.abs(bond) > limit * _BEYOND
-            tangent[:, [2, 3], [2, 3]] = stiffness[:, 2:] * ~slipping
-            new.slip[:] += (1 - viscosity) * (bond - returned[:, 2:]) / stiffness[:, 2:].clip(min=1e-300)
-            mode[slipping.any(axis=1)] |= SLIPPING
+            mode[new.ruptured > 0] |= RUPTURED
         stress[:] = (1 - viscosity) * returned + viscosity * stress
         tangent[:] = (1 - viscosity) * tangent + viscosity * stiffness[:, None] * np.eye(stress.shape[1])
 
     def strain(self, tension: Floats, flow: Floats) -> Floats:
         """What is held against the rupture strain. Yield gathers in one bar, however short that is."""
-        elastic = tension / np.where(self.stiffness[:, 0] > 0, self.stiffness[:, 0], np.inf)
+        elastic = tension / self.stiffness[:, 0]
         return elastic + np.hypot(self.gauged(flow[:, 0].clip(min=0)), self.gauged(flow[:, 1]))
 
-    def _return_steel(self, trial: Floats, stiffness: Floats) -> tuple[Floats, Floats, Ints]:
-        """The closest point of the ellipse, the tangent, and whether the trial lay outside."""
-        count = trial.shape[1]
-        limits = np.array([self.yield_load, self.shear_strength][:count])
-        yielded = np.linalg.norm(trial / limits, axis=1) > _BEYOND
-        returned, tangent = trial.copy(), stiffness[:, None] * np.eye(count)
-        if count == 1:
-            return np.clip(trial, -limits, limits), tangent * ~yielded[:, None, None], yielded
-        trial, stiffness = trial[yielded], stiffness[yielded]
-        rate, multiplier = stiffness / limits**2, np.zeros((len(trial), 1))
-        for _ in range(50):  # Newton's method on 1 / size, which is nearly linear and never overshoots
-            shrink = 1 / (1 + multiplier * rate)
-            squares = (trial * shrink / limits) ** 2
-            size = np.sqrt(squares.sum(axis=1, keepdims=True))
-            if (size < 1 + 1e-13).all():
-                break
-            multiplier += (size - 1) * size**2 / (squares * rate * shrink).sum(axis=1, keepdims=True)
-        returned[yielded] = trial * shrink
-        normal, relaxed = trial * shrink / limits**2, stiffness * shrink
-        push = relaxed * normal
-        lost = push[:, :, None] * push[:, None] / (push * normal).sum(axis=1)[:, None, None]
-        tangent[yielded] = relaxed[:, None] * np.eye(count) - lost
-        return returned, tangent, yielded
+    def _return_tie(
+        self, trial: Floats, old: BarState, new: BarState, tangent: Floats, mode: Ints, viscosity: float
+    ) -> tuple[Floats, Floats]:
+        """The stress and the plastic strain of bars that carry only tension."""
+        taut = trial - old.slack[:, None]
+        slack = np.maximum(-taut, 0) * self.slackens
+        returned = np.clip(taut + slack, -self.yield_load, self.yield_load)
+        mode[:] = (YIELDED * (np.abs(taut + slack) > self.yield_load * _BEYOND) + SLACK * (slack > 0))[:, 0]
+        tangent[:, 0] = self.stiffness * (mode[:, None] == 0)
+        new.slack[:] = (1 - viscosity) * slack[:, 0] + viscosity * old.slack
+        return returned, (taut + slack - returned) / self.stiffness
+
+    def _return_grouted(
+        self, trial: Floats, broken: Bools, new: BarState, tangent: Floats, mode: Ints
+    ) -> tuple[Floats, Floats]:
+        """The same for bars that can slip."""
+        limits = Limits(self.yield_load, self.shear_strength, self.bond_strength / 2)
+        slide_into_balance(trial, self.stiffness, broken, self.chains, limits)
+        returned = np.clip(trial, -limits.bond, limits.bond)
+        return_steel(trial, self.stiffness, limits, returned, tangent)
+        slipping = np.abs(trial[:, 2:]) > limits.bond * _BEYOND
+        tangent[:, [2, 3], [2, 3]] = self.stiffness[:, 2:] * ~slipping
+        mode[:] = YIELDED * (returned != trial)[:, :2].any(axis=1) + SLIPPING * slipping.any(axis=1)
+        flow = (trial - returned) / np.where(self.stiffness > 0, self.stiffness, np.inf)
+        new.slip[:] += flow[:, 2:]
+        return returned, flow[:, :2]

@@ -28,7 +28,7 @@ def bolt_output(
     """Each bolt from head to toe."""
     parts = [_of_part(grid, part, displacement) for part in (tendons, bars)]
     assert parts[1].utilisations is not None
-    parts[1].utilisations[:, 2] = _pull_out(tendons.segments, bars.segments, parts[1].tension, bars.law)
+    parts[1].utilisations[:, 2] = _pull_out(bars.segments, parts[1].tension, bars.law)
     order = np.concatenate([part.segments.joints[:, 0] for part in (tendons, bars)]).argsort()
     state = BoltState._make(np.concatenate(columns)[order] for columns in zip(*parts, strict=True))
     return state._replace(
@@ -46,7 +46,8 @@ def _of_part(grid: Grid, part: BoltPart, displacement: Floats) -> BoltState:
     tension, shear, slip = stress[:, :1].repeat(2, axis=1), np.zeros(len(stress)), np.zeros((len(stress), 2))
     ruptured = state.ruptured > 0
     if stress.shape[1] > 1:
-        tension += stress[:, 2:] * [-1, 1] * segments.lengths[:, None]
+        # The bar across a fault holds the peak.
+        tension += stress[:, 2:] * [-1, 1] * (segments.lengths * ~segments.crosses)[:, None]
         tension = tension.clip(-law.yield_load, law.yield_load) * ~ruptured[:, None]
         shear, slip = stress[:, 1], -(stress[:, 2:] / law.stiffness[:, 2:] + state.slip)
     pulled, sheared = np.abs(tension).max(axis=1) / law.yield_load, np.abs(shear) / law.shear_strength
@@ -73,17 +74,16 @@ def _of_part(grid: Grid, part: BoltPart, displacement: Floats) -> BoltState:
     )
 
 
-def _pull_out(tendons: Segments, bars: Segments, tension: Floats, law: BarLaw) -> Floats:
+def _pull_out(bars: Segments, tension: Floats, law: BarLaw) -> Floats:
     """Each bolt's greatest force, over what the grout could hold on the weaker side of it."""
-    if len(tension) == 0 or np.isinf(law.bond_strength):
+    if len(tension) == 0 or law.chains is None or np.isinf(law.bond_strength):
         return np.zeros(len(tension))
-    is_first = np.diff(bars.joints[:, 0], prepend=-2) > 1
-    first, piece = np.flatnonzero(is_first), is_first.cumsum() - 1
+    first, piece = law.chains.first[:-1], bars.starts_anew.cumsum() - 1
     lengths = bars.lengths * ~bars.crosses
     along = np.cumsum(lengths)[:, None] - lengths[:, None] * [1, 0]
     to_head = along - along[first, :1][piece]
     to_toe = np.add.reduceat(lengths, first)[piece, None] - to_head
-    has_plate = np.isin(bars.joints[first, 0], tendons.joints[:, 1])[piece, None] & (tension > 0)
+    has_plate = law.chains.has_tendon[piece, None] & (tension > 0)
     bonded = np.where(has_plate, to_toe, np.minimum(to_head, to_toe)).clip(min=bars.lengths.min())
     force = np.abs(tension)
     is_peak = force == np.maximum.reduceat(force.max(axis=1), first)[piece, None]

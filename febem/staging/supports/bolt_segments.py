@@ -40,6 +40,11 @@ def has_tendon(bolts: Bolts) -> bool:
     )
 
 
+def is_only_plated(bolts: Bolts) -> bool:
+    """Whether the tendon merely joins a plate to the grout. A short first bar then yields in its place."""
+    return has_tendon(bolts) and bolts.anchorage == "grouted" and not bolts.free_length
+
+
 def bolt_segments(
     discrete: DiscreteModel, bolts: Bolts, lines: Floats, active: Bools, path: str
 ) -> tuple[Segments, Segments]:
@@ -98,10 +103,13 @@ def _divide(discrete: DiscreteModel, bolts: Bolts, line: Floats, path: str) -> t
     density = density.clip(min=_fewest_segments(bolts, length * (1 - start)) / (1 - start) / _SEGMENTS_A_CELL)
     crossed = np.concatenate([[0], np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(shares))])
     faults = fault_crossings(discrete.grid, discrete.fault_sides, line) if bolts.slips else np.empty(0)
-    faults = faults[(faults > start + short) & (faults < 1 - short)]
+    faults = faults[(faults > start + 2 * short) & (faults < 1 - short)]
     faults = faults[np.diff(faults, prepend=-1) > 2 * short]
-    breaks = np.concatenate([[start], (faults[:, None] + [-short / 2, short / 2]).ravel(), [1]])
     joints = [np.zeros(int(start > 0))]
+    if is_only_plated(bolts):
+        joints.append(np.array([start]))
+        start += short
+    breaks = np.concatenate([[start], (faults[:, None] + [-short / 2, short / 2]).ravel(), [1]])
     for first, last in np.interp(breaks, shares, crossed).reshape(-1, 2):
         count = max(round(_SEGMENTS_A_CELL * (last - first)), 4)
         joints.append(np.interp(np.linspace(first, last, count + 1), crossed, shares))

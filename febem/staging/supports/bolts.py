@@ -14,6 +14,7 @@ from febem.elements.bolt import BoltState, Segments, bonded_operator, spread_ope
 from febem.elements.lines import LineOperator, Lines
 from febem.fem.stress_points import History
 from febem.materials.supports.bar import STATE_SIZE, BarLaw
+from febem.materials.supports.grouted_bar import Chains
 from febem.model import Bolts
 from febem.staging.discrete_model import DiscreteModel
 from febem.staging.supports.bearing import Bearing, Wall, plate_bearing
@@ -25,6 +26,7 @@ from febem.staging.supports.bolt_segments import (
     bolt_segments,
     bond_stiffness,
     is_embedded,
+    is_only_plated,
 )
 from febem.staging.supports.placement import MAIN, Placement, Site, plate_widths
 
@@ -129,6 +131,13 @@ class BoltPlacement(Placement):
     def _bar_part(self) -> str:
         return "bars" if self.support.anchorage == "end" else MAIN
 
+    @property
+    def _chains(self) -> Chains:
+        bars = self.bars
+        first = np.flatnonzero(bars.starts_anew)
+        has_tendon = np.isin(bars.joints[first, 0], self.tendons.joints[:, 1])
+        return Chains(np.append(first, len(bars.bolt)), has_tendon, bars.lengths)
+
     def _rows(self, segments: Segments) -> Floats:
         return self.discrete.symmetry.shares(segments.ends) / self.support.out_of_plane_spacing
 
@@ -144,7 +153,11 @@ class BoltPlacement(Placement):
     def _law(self, segments: Segments, is_tendon: bool) -> BarLaw:
         bolts = self.support
         columns = [np.full(len(segments.bolt), bolts.young * bolts.area)]
+        if is_tendon and is_only_plated(bolts):
+            return BarLaw(np.column_stack(columns), slackens=True)
+        chains = None
         if bolts.slips and not is_tendon:
+            chains = self._chains
             dowel = self._dowel_stiffness(segments) * segments.lengths * segments.crosses
             columns += [dowel, *[np.full(len(dowel), bond_stiffness(bolts) / 2)] * 2]
         limits = (bolts.shear_strength, bolts.bond_strength, bolts.rupture_strain)
@@ -153,6 +166,7 @@ class BoltPlacement(Placement):
             bolts.yield_load or math.inf,
             is_tendon,
             *(each or math.inf for each in limits),
+            chains,
         )
         return law._replace(gauged=_gauge(segments, GAUGE * bolts.diameter)) if bolts.rupture_strain else law
 
@@ -186,9 +200,8 @@ def _started(history: History | None, law: BarLaw, tension: float) -> History:
 def _gauge(segments: Segments, gauge: float) -> Callable[[Floats], Floats]:
     """What turns the bars' strains into means over the `gauge` length round the middle of each."""
     lengths = segments.lengths
-    is_first = np.diff(segments.joints[:, 0], prepend=-2) > 1
     # All are laid along one line, with room between those that are not joined.
-    far = np.cumsum(lengths + 2 * gauge * is_first)
+    far = np.cumsum(lengths + 2 * gauge * segments.starts_anew)
     ends = np.column_stack([far - lengths, far]).ravel()
     window = far - lengths / 2 + np.array([[-gauge / 2], [gauge / 2]])
 

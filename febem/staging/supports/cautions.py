@@ -21,6 +21,7 @@ from febem.staging.supports.bolt_segments import fault_crossings
 
 _THICK = 0.101  # of the radius
 _UNHELD = 0.02
+_LOADED_FOOT = 0.5  # of the greatest thrust
 _FIBRES_AT_MOST = (
     0.05  # of the compressive strength: a greater tensile strength is that of uncracked concrete
 )
@@ -33,6 +34,7 @@ def support_cautions(discrete: DiscreteModel, snapshot: Snapshot) -> dict[str, s
         cautions: list[tuple[str, str]] = []
         if name in snapshot.liners and len(snapshot.liners[name].sides):
             cautions += _of_liner(discrete.grid, support, snapshot.liners[name])
+            cautions += _of_feet(discrete, snapshot, support, snapshot.liners[name])
         elif name in snapshot.bolts:
             cautions += _of_bolts(discrete, snapshot, support, snapshot.bolts[name])
         elif (struts := snapshot.lines.get("struts", {}).get(name)) and struts.utilisations is not None:
@@ -83,6 +85,29 @@ def _of_liner(grid: Grid, liner: Liner, state: LinerState) -> Iterator[tuple[str
             (
                 "it has cracked, and its cracks still carry the whole tensile_strength. Give the "
                 "residual_tensile_strength: 0 for plain concrete, or that of its fibres."
+            ),
+        )
+
+
+def _of_feet(
+    discrete: DiscreteModel, snapshot: Snapshot, liner: Liner, state: LinerState
+) -> Iterator[tuple[str, str]]:
+    """A bonded liner's free end is a point load, which yielding ground bears by the size of its cells."""
+    if liner.footing or liner.contact:
+        return
+    grid = discrete.grid
+    every = np.unique(np.concatenate([each.sides for each in snapshot.liners.values()]))
+    tips = np.setxor1d(*grid.origins[grid.side_nodes(every)[:, :2]].T)
+    corners = grid.side_nodes(state.sides)[:, :2]
+    is_foot = np.isin(grid.origins[corners], tips) & ~discrete.symmetry.on_line[corners].any(axis=2)
+    is_foot &= snapshot.yielding[grid.cell_of(state.sides)].any(axis=1)[:, None]
+    is_foot &= state.thrust[:, :2] > _LOADED_FOOT * np.abs(state.thrust).max()
+    if is_foot.any():
+        yield (
+            "foot",
+            (
+                f"its free end near {place(grid, grid.points[corners[is_foot][0]])} presses on yielding "
+                "ground at a point, so the thrust that it can take depends on the mesh. Give it a footing."
             ),
         )
 

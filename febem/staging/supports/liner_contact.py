@@ -21,7 +21,8 @@ from febem.staging.supports.bearing import Bearing, footing_bearings
 from febem.staging.supports.liner_nodes import LinerNodes
 
 _LAYER = 0.1  # of the liner's thickness: the contact is as stiff as so much rock
-_SHEAR_RATIO = 0.4
+# Stiffer in shear is nearer to a bond, but friction alone then flips between its limits in the iterations.
+_SHEAR_RATIO, _COHESIVE_SHEAR_RATIO = 0.1, 0.4
 _TETHER = 1e-5  # of the radial stiffness of the ring or of the ground
 _UNDER_A_FOOTING = Contact(friction=35)
 
@@ -128,8 +129,8 @@ def _laws(discrete: DiscreteModel, liner: Liner, contact: Contact) -> FaultLaws:
     strength = MohrCoulomb(
         cohesion=contact.cohesion, friction=contact.friction, tensile_strength=contact.tensile_strength
     )
-    planes = []
+    planes, ratio = [], _COHESIVE_SHEAR_RATIO if contact.cohesion else _SHEAR_RATIO
     for young in _rock_moduli(discrete).tolist():
         normal = contact.normal_stiffness or min(young, 10 * liner.young) / (_LAYER * liner.thickness)
-        planes.append(Plane(normal, contact.shear_stiffness or _SHEAR_RATIO * normal, strength))
+        planes.append(Plane(normal, contact.shear_stiffness or ratio * normal, strength))
     return FaultLaws(planes)
