@@ -16,7 +16,7 @@ from febem.model.paths import with_value
 from febem.model.rock import Discontinuity, Fault, Material, Plane
 from febem.model.settings import Accuracy, Output, Safety, Solver
 from febem.model.shapes import Opening, Zone
-from febem.model.stages import Restraint, Stage
+from febem.model.stages import Restraint, Stage, named_stages
 from febem.model.strength import Yielding
 from febem.model.supports import Support
 from febem.model.table import Name, Point, Table
@@ -145,10 +145,7 @@ class Description(Table):
         """The stages to solve, each with a name."""
         dug = tuple(name for name in self.openings if name not in self.ground.empty)
         stages = self.stages or (Stage(name="excavation" if dug else "in situ", excavate=dug),)
-        return tuple(
-            stage if stage.name else stage.replace(name=f"stage {number}")
-            for number, stage in enumerate(stages, 1)
-        )
+        return named_stages(stages)
 
     def supports_in(self, stage: str) -> dict[str, Any]:
         """The supports' tables, with the changes up to the stage of that name; all of them, for any other."""

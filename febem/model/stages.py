@@ -85,3 +85,18 @@ class Stage(Table):
     water_table: Elevation | None = None
     steps: Count | None = None
     surcharges: dict[Name, Surcharge] = Field(default={})
+
+
+_last_named: list[tuple[tuple[Stage, ...], tuple[Stage, ...]]] = [((), ())]
+
+
+def named_stages(stages: tuple[Stage, ...]) -> tuple[Stage, ...]:
+    """Each with a name. The last answer is kept, since every stage of a run asks for it many times."""
+    given, named = _last_named[0]
+    if given is not stages:
+        named = tuple(
+            stage if stage.name else stage.model_copy(update={"name": f"stage {number}"})
+            for number, stage in enumerate(stages, 1)
+        )
+        _last_named[0] = stages, named
+    return named

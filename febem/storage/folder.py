@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import time
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -28,6 +29,8 @@ from febem.storage.vtk_datasets import ground_dataset, line_dataset
 from febem.storage.vtu import collection, write_vtu
 
 _UNFINISHED = "The run had not finished when these results were written."
+# The lists grow with each stage. Past so many stages, rewriting them may take only a tenth of the time.
+_ALWAYS_LISTED = 20
 
 
 class ResultsFolder:
@@ -61,6 +64,7 @@ class ResultsFolder:
         self.warnings = []
         self._digests = digests or fingerprint(description)
         self._run, self._claimed, self._keeps_files = uuid.uuid4().hex, False, False
+        self._lists_due = 0.0
         self._stale_lines = False  # whether the stored stages were written for other supports
 
     def resumable(self, description: Description) -> tuple[Grid, list[StoredStage]] | None:
@@ -99,13 +103,19 @@ class ResultsFolder:
         stages: list[StageValues] = [*self._stages, stage]
         description, grid = self._cache.description, self._cache.grid
         notes = list(dict.fromkeys([*self.warnings, *warnings, _UNFINISHED]))
-        summary = run_summary(description, grid, [each.summary() for each in stages], notes, None)
         if stage.converged:
             self.warnings = [note for note in notes[:-1] if note not in warnings[:fresh]]
         with self._drafting() as drafts:
-            self._publish(
-                drafts, self._draft_stage(drafts, len(stages), stage), stages, summary, finished=False
-            )
+            files, start = self._draft_stage(drafts, len(stages), stage), time.monotonic()
+            if len(stages) <= _ALWAYS_LISTED or start >= self._lists_due:
+                summary = run_summary(description, grid, [each.summary() for each in stages], notes, None)
+                self._publish(drafts, files, stages, summary, finished=False)
+                self._lists_due = start + 10 * (time.monotonic() - start)
+            else:
+                manifest = self._own_manifest()
+                manifest.reserve(self._run, files, drafts)
+                for name, draft in files.items():
+                    manifest.put(name, draft, drafts)
         self._cache.hold(stage.checksum, stage.fields)
         stored = type(stage)(
             description, grid, self._cache.stored(len(stages), stage.summary(), stage.checksum)
@@ -141,6 +151,12 @@ class ResultsFolder:
             error.filename = error.filename2 or str(self.folder)
             del error.filename2  # None would be printed
             raise
+
+    def _own_manifest(self) -> Manifest:
+        manifest = Manifest(self.folder)
+        if self._claimed and manifest.owner != self._run:
+            raise ModelError(f"{self.folder}: another run has taken this folder. Give each run its own.")
+        return manifest
 
     def _draft_stage(self, drafts: Drafts, number: int, stage: StageValues) -> dict[str, Path]:
         dataset = ground_dataset(stage.nodal_fields())
@@ -184,9 +200,7 @@ class ResultsFolder:
         }
         listed = {name: drafts.write(content) for name, content in lists.items()}
 
-        manifest = Manifest(self.folder)  # again, as drafting takes time
-        if self._claimed and manifest.owner != self._run:
-            raise ModelError(f"{self.folder}: another run has taken this folder. Give each run its own.")
+        manifest = self._own_manifest()  # read again, as drafting takes time
         manifest.require_folders(files | listed)
         if not self._claimed:
             set_aside(manifest, drafts)

@@ -12,7 +12,7 @@ import shutil
 import uuid
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import BinaryIO
 
 from febem.errors import ModelError
@@ -39,7 +39,7 @@ class Manifest:
             self.places = {name: to for name, to in content.get("places", {}).items() if to in self.files}
 
     def _is_inside(self, name: str) -> bool:
-        return not (name.startswith("/") or ".." in PurePosixPath(name).parts or set(name) & set("\\:"))
+        return not (name.startswith("/") or "/../" in f"/{name}/" or "\\" in name or ":" in name)
 
     def name_of(self, name: str) -> str:
         """Under which the file that is usually called `name` is kept."""

@@ -254,3 +254,15 @@ def test_a_drawn_fault_is_saved_varied_and_read_back(sheet, tmp_path):
     result = pickle.loads(pickle.dumps(model)).solve(out=tmp_path / "out")
     assert any("millimetres" in warning for warning in result.warnings)
     assert febem.read_result(tmp_path / "out").model.faults["f"].points == ((-20, 8), (20, 8))
+
+
+def test_the_grounds_profile_from_a_survey_drawn_leftwards(sheet):
+    x = np.linspace(60, -60, 3000)
+    y = np.interp(x, [-10, 10], [20, 30]) + np.random.default_rng(0).normal(0, 0.01, len(x))
+    sheet.space.add_polyline2d((1000 * np.column_stack([x, y])).tolist(), dxfattribs={"layer": "Ground"})
+    x, y = np.array(
+        febem.Ground(material="rock", profile=sheet.source(layer="Ground", scale=0.001)).profile
+    ).T
+    assert len(x) < 10
+    assert [x[0], x[-1]] == pytest.approx([-60, 60])
+    assert y == pytest.approx(np.interp(x, [-10, 10], [20, 30]), abs=0.05)

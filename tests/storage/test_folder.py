@@ -326,3 +326,10 @@ def test_missing_newer_damaged_and_pickled_results_are_refused(tmp_path):
     index.write_text(index.read_text().replace('"format": 1', '"format": 2'))
     with pytest.raises(ModelError, match=r"format 2.*Upgrade"):
         read_result(tmp_path)
+
+
+def test_stages_that_are_not_listed_at_once_are_there_in_the_end(tmp_path):
+    stream(made(30), tmp_path, stop=30)
+    assert 20 <= len(loads(tmp_path)) <= len(list(tmp_path.glob("*.vtu"))) == 30
+    stream(made(30, load=2), tmp_path)
+    assert loads(tmp_path) == list(range(2, 62, 2))

@@ -14,6 +14,7 @@ from febem.compute import kernel
 
 STEEPEST = 0.4  # growth of size with distance beyond which cells lose their shape
 _X, _Y, _NORMAL_X, _NORMAL_Y, _REACH, _SCALE, _SIZE, _NEAR, _FAR, _INWARD = range(10)
+_RUN = 32
 
 
 def sources(
@@ -86,16 +87,34 @@ class SizeField:
 
 @kernel
 def _least(points: Floats, table: Floats, largest: float, sizes: Floats) -> None:
+    """Sources come in runs along walls, so a whole run that is too far away can be passed over."""
+    count = (len(table) + _RUN - 1) // _RUN
+    runs = np.empty((count, 3))  # the reach from its first source, its least size and its least growth
+    for run in range(count):
+        first, reach, size, growth = run * _RUN, 0.0, math.inf, math.inf
+        for j in range(first, min(first + _RUN, len(table))):
+            reach = max(reach, math.hypot(table[j, _X] - table[first, _X], table[j, _Y] - table[first, _Y]))
+            size = min(size, table[j, _SIZE])
+            growth = min(growth, table[j, _INWARD], table[j, _FAR])
+            growth = min(growth, table[j, _NEAR]) if table[j, _REACH] > 0 else growth
+        runs[run, 0], runs[run, 1], runs[run, 2] = reach, size, growth
+    best = 0  # the last point's run is likely to be this one's too
     for i in range(len(points)):
-        least = largest
-        for j in range(len(table)):
-            x, y = points[i, 0] - table[j, _X], points[i, 1] - table[j, _Y]
-            distance = math.sqrt(x * x + y * y)
-            if x * table[j, _NORMAL_X] + y * table[j, _NORMAL_Y] < -0.05 * distance:
-                rise = table[j, _INWARD] * distance
-            else:
-                near = distance if distance < table[j, _REACH] else table[j, _REACH]
-                rise = table[j, _NEAR] * near + table[j, _FAR] * (distance - near)
-            if table[j, _SIZE] + rise < least:
-                least = table[j, _SIZE] + rise
+        least, start = largest, best
+        for turn in range(count):
+            run = start + turn if start + turn < count else start + turn - count
+            first = run * _RUN
+            x, y = points[i, 0] - table[first, _X], points[i, 1] - table[first, _Y]
+            if runs[run, 1] + runs[run, 2] * (math.sqrt(x * x + y * y) - runs[run, 0]) > 1.000001 * least:
+                continue
+            for j in range(first, min(first + _RUN, len(table))):
+                x, y = points[i, 0] - table[j, _X], points[i, 1] - table[j, _Y]
+                distance = math.sqrt(x * x + y * y)
+                if x * table[j, _NORMAL_X] + y * table[j, _NORMAL_Y] < -0.05 * distance:
+                    rise = table[j, _INWARD] * distance
+                else:
+                    near = distance if distance < table[j, _REACH] else table[j, _REACH]
+                    rise = table[j, _NEAR] * near + table[j, _FAR] * (distance - near)
+                if table[j, _SIZE] + rise < least:
+                    least, best = table[j, _SIZE] + rise, run
         sizes[i] = least
