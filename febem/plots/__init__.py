@@ -7,6 +7,7 @@ from typing import Any
 
 from febem.errors import ModelError, suggestion
 from febem.plots import charts, maps, requests
+from febem.plots.joint_maps import JOINT_FIELDS
 from febem.plots.scene import Scene
 from febem.plots.section import Section
 from febem.results.run_values import SafetyValues
@@ -22,10 +23,10 @@ def plot_stage(stage: StageValues, field: str = "displacement", ax: Any = None, 
 
     Maps: "displacement", "ux", "uy", "sxx", "syy", "szz", "sxy", "major_principal_stress" (or "stress"),
     "minor_principal_stress", "differential_stress", "strength_factor", "plastic_strain", "yield",
-    "materials" and "mesh"; with water, "pore_pressure", "head", "flow", "major_effective_stress" and
-    "minor_effective_stress". Their options: `view`, "mesh" or (left, right, bottom, top); `limits`, of the
-    colours; `deformed`, True or a magnification; `mesh`, to draw the cells; `directions`, to draw or leave
-    out arrows and crosses; and `cmap`.
+    "materials" and "mesh"; with joints, "slip" and "opening"; with water, "pore_pressure", "head", "flow",
+    "major_effective_stress" and "minor_effective_stress". Their options: `view`, "mesh" or (left, right,
+    bottom, top); `limits`, of the colours; `deformed`, True or a magnification; `mesh`, to draw the cells;
+    `directions`, to draw or leave out arrows and crosses; and `cmap`.
 
     Charts: "wall", "convergence", "capacity", "fault" and "support", with `name` to say which; or just the
     name of a fault, a support, an excavated region or a boundary.
@@ -35,15 +36,14 @@ def plot_stage(stage: StageValues, field: str = "displacement", ax: Any = None, 
     field = str(field)
     kind = requests.ALIASES.get(field, field)
     heading = stage.name if stage.converged else f"{stage.name}, collapsed at {stage.share:.1%} of its load"
-    if kind in requests.MAPS or kind in maps.WATER_FIELDS:
+    named = _named(stage)
+    # Without networks, a region that is called "opening" keeps the chart of its wall.
+    is_named = kind in JOINT_FIELDS and field in named and not stage.model.joint_networks
+    if (kind in requests.MAPS or kind in maps.WATER_FIELDS) and not is_named:
         _check_options(field, options, _MAP_OPTIONS)
         cmap = options.pop("cmap", None)
         picture = requests.requested_map(stage, kind, **options)
         return canvas.draw_map(picture if cmap is None else canvas.recolored(picture, cmap), heading, ax)
-    named = dict.fromkeys([*stage.grid.regions, *stage.grid.lines], "wall")
-    named |= dict.fromkeys(stage.model.discontinuities, "fault") | dict.fromkeys(
-        stage.model.supports, "support"
-    )
     if kind in requests.CHARTS:
         _check_options(field, options, ["name"])
         name = options.get("name")
@@ -54,6 +54,13 @@ def plot_stage(stage: StageValues, field: str = "displacement", ax: Any = None, 
         known = [*requests.MAPS, *maps.WATER_FIELDS, *requests.CHARTS, *named]
         raise ModelError(f'There is no "{field}" to plot. {suggestion(field, known)}')
     return canvas.draw_charts(requests.requested_charts(stage, kind, name and str(name)), heading, ax)
+
+
+def _named(stage: StageValues) -> dict[str, str]:
+    """The kind of chart that each name in the model stands for."""
+    named = dict.fromkeys([*stage.grid.regions, *stage.grid.lines], "wall")
+    named |= dict.fromkeys(stage.model.discontinuities, "fault")
+    return named | dict.fromkeys(stage.model.supports, "support")
 
 
 def plot_safety(safety: SafetyValues, field: str = "mechanism", ax: Any = None, **options: Any) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from febem.arrays import Ints
 from febem.plots import colors
 from febem.plots.figures import Box, Indices, Map, Polyline, Viewport
-from febem.plots.overlays import FAULT
+from febem.plots.overlays import FAULT, fault_style
 from febem.plots.section import Section
 from febem.staging.meshing import fault_sides
 from febem.staging.regions import cell_materials
@@ -46,8 +46,11 @@ def mesh_maps(section: Section) -> list[Map]:
     kinds += [(f"{name} (to be dug)", shades[i % len(shades)]) for i, (name, _) in enumerate(dug)]
     picture = cell_map("The whole mesh", section, section.whole(), kind, kinds)
     picture.edges, picture.lines = section.edges(kind >= 0), section.outlines(kind)
-    for sides in fault_sides(model, grid).values():
-        picture.lines.append(Polyline(section.along(sides), FAULT, 1.3, "fault", cased=True))
+    for name, sides in fault_sides(model, grid).items():
+        label, width = fault_style(model, name)
+        picture.lines.append(
+            Polyline(section.along(sides), FAULT, 1.3 * width, label, cased=label == "fault")
+        )
     probes = np.array(list(model.probes.values())).reshape(-1, 2)
     picture.lines.append(Polyline(probes, colors.RED, 0, "probe", dots=3.5))
     if len(probes) <= _MOST_NAMED:

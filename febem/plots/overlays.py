@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from febem.arrays import Bools, Floats
+from febem.model import Description
 from febem.plots.colors import PURPLE
 from febem.plots.figures import Polyline, Viewport, strokes
 from febem.plots.scene import Quantity, Scene
@@ -15,24 +16,32 @@ from febem.results.tensors import principal
 
 FAULT = "#5c3a12"
 _MARKS = 300  # crosses or arrows in a view
-_THIRDS = np.array([0, 2, 2, 2, 2, 1])  # the node that stands for each sixth of a side
+THIRDS = np.array([0, 2, 2, 2, 2, 1])  # the node that stands for each sixth of a side
 
 
-def structures(scene: Scene, magnification: float = 0.0) -> list[Polyline]:
+def structures(scene: Scene, magnification: float = 0.0, faults: bool = True) -> list[Polyline]:
     """The stage's outlines, faults and supports, with what has yielded marked."""
     section, snapshot = scene.section, scene.snapshot
     lines = list(scene.outlines) + water_table(scene)
-    for fault in snapshot.faults.values():
+    for name, fault in snapshot.faults.items() if faults else ():
+        kind, width = fault_style(scene.stage.model, name)
         points = curves(section.points[section.grid.side_nodes(fault.sides)])
-        now, ever = fault.yielding[:, _THIRDS] != 0, fault.yielded[:, _THIRDS] != 0
+        now, ever = fault.yielding[:, THIRDS] != 0, fault.yielded[:, THIRDS] != 0
         lines += [
-            Polyline(strokes(points), FAULT, 1.1, "fault", cased=True),
-            Polyline(_parts(points, ever & ~now), "#e58fd8", 2.2, "fault slipped or opened earlier"),
-            Polyline(_parts(points, now), PURPLE, 2.2, "fault slipping or open"),
+            Polyline(strokes(points), FAULT, 1.1 * width, kind, cased=kind == "fault"),
+            Polyline(
+                _parts(points, ever & ~now), "#e58fd8", 2.2 * width, f"{kind} slipped or opened earlier"
+            ),
+            Polyline(_parts(points, now), PURPLE, 2.2 * width, f"{kind} slipping or open"),
         ]
     for view in VIEWS.values():
         lines += view.lines(snapshot, section.along, magnification)
     return lines
+
+
+def fault_style(model: Description, name: str) -> tuple[str, float]:
+    """Its word in a legend, and its relative width: a network's many joints are drawn thin."""
+    return ("fault", 1.0) if name in model.faults else ("joint", 0.5)
 
 
 def _parts(points: Floats, chosen: Bools) -> Floats:

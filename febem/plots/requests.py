@@ -13,13 +13,14 @@ from febem.errors import ModelError, suggestion
 from febem.plots import charts, maps, overlays
 from febem.plots.colors import GREY, INK, SEQUENTIAL
 from febem.plots.figures import Box, Chart, Map, Polyline
+from febem.plots.joint_maps import JOINT_FIELDS, joint_map
 from febem.plots.numbers import round_step, shown
 from febem.plots.scene import Scene
 from febem.plots.section import Section
 from febem.plots.supports import support_views
 from febem.results.stage_values import StageValues
 
-MAPS = (*maps.FIELDS, "yield", "materials", "mesh")
+MAPS = (*maps.FIELDS, *JOINT_FIELDS, "yield", "materials", "mesh")
 CHARTS = ("wall", "fault", "support", "capacity", "convergence")
 ALIASES = {
     "stress": "major_principal_stress",
@@ -41,6 +42,8 @@ def stage_map(
     """One of the MAPS. `marks` are arrows on displacement and otherwise the crosses of principal stress."""
     if field in maps.ALL_FIELDS:
         picture = maps.contour_map(scene, field, limits)
+    elif field in JOINT_FIELDS:
+        picture = joint_map(scene, field, limits)
     else:
         picture = maps.yield_map(scene) if field == "yield" else maps.material_map(scene)
     if field == "mesh":
@@ -51,7 +54,7 @@ def stage_map(
         picture.lines += overlays.arrows(scene, attrgetter(vector)) if vector else overlays.crosses(scene)
         if picture.scale is None or maps.ALL_FIELDS[field].colors is not SEQUENTIAL:  # white would not show
             picture.lines[0] = picture.lines[0]._replace(color=INK)
-    picture.lines += overlays.structures(scene, magnification)
+    picture.lines += overlays.structures(scene, magnification, faults=field not in JOINT_FIELDS)
     return picture
 
 

@@ -22,6 +22,7 @@ from febem.staging.diagnostics import cautions, check_in_situ_strength, running_
 from febem.staging.discrete_model import DiscreteModel, Laws
 from febem.staging.ground_cautions import warn_of_ground
 from febem.staging.internal_length import with_internal_lengths, with_lengths
+from febem.staging.loose_blocks import loose_blocks_text, with_moving_blocks, with_unloaded_blocks
 from febem.staging.rigid_body import check_held
 from febem.staging.snapshot import Snapshot
 from febem.staging.stage_problem import StageProblem
@@ -37,7 +38,7 @@ class StagedRun:
     """Checks the model against its grid when made. `reduction` divides all strength."""
 
     def __init__(self, model: Description, grid: Grid, reduction: float = 1.0) -> None:
-        model = with_internal_lengths(model, grid)
+        model = with_internal_lengths(model.with_rock_between_joints(), grid)
         self.discrete = DiscreteModel(model, grid)
         self.laws = self.discrete.weakened(reduction)
         self.configs = configure_stages(self.discrete)
@@ -125,6 +126,15 @@ class StagedRun:
             raise ModelError(self._singular_message(name, error.unknown)) from None
         self.state, snapshot = problem.outcome(stepper, self.datum_points)
         if not carried and stepper.failure:
+            mechanism = problem.dofs.displacement.values(stepper.failure.last)
+            snapshot = with_moving_blocks(self.discrete, snapshot, mechanism)
+        if len(snapshot.loose_blocks):
+            self.collapse = (
+                f'No equilibrium in stage "{name}" beyond {100 * stepper.load_factor:.1f} % of its load: '
+                f"{loose_blocks_text(self.discrete, snapshot)}. Hold what is loose with bolts or a liner, or "
+                "check the joints' strength."
+            )
+        elif not carried and stepper.failure:
             where = self.place_of_largest(stepper.failure.last)
             self.collapse = (
                 f'No equilibrium in stage "{name}" beyond {100 * stepper.load_factor:.1f} % of its load: '
@@ -144,6 +154,8 @@ class StagedRun:
                 f"The state at {100 * stepper.load_factor:.1f} % is kept. "
                 "Support it, or give it some cohesion."
             )
+        else:
+            snapshot = with_unloaded_blocks(self.discrete, snapshot)
         log.info("%s: %d iterations in %.2f s", name, snapshot.iterations, snapshot.seconds)
         return snapshot
 

@@ -12,6 +12,7 @@ from febem.model import Description, Safety
 from febem.procedures.failure_limits import exceeded_limit, warn_of_unchecked_supports
 from febem.procedures.staged_run import StagedRun
 from febem.staging.diagnostics import yield_at_far_field
+from febem.staging.loose_blocks import loose_blocks_text, with_moving_blocks
 from febem.staging.snapshot import SafetySearch, Snapshot
 from febem.staging.stage_problem import StageProblem
 from febem.staging.state import State
@@ -84,6 +85,10 @@ def find_safety(analysis: StagedRun, last: Snapshot, settings: Safety) -> Safety
     warn_of_unchecked_supports(discrete, first, last)
     longest = np.linalg.norm(mechanism, axis=1).max()
     last = replace(last, name=f"{last.name}, strength / {stands:.3g}")
+    if fails is not None:
+        last = with_moving_blocks(discrete, last, mechanism)
+        if len(last.loose_blocks):
+            criterion += f" Beyond this factor {loose_blocks_text(discrete, last)}."
     return SafetySearch(stands, fails, criterion, np.array(curve), mechanism / (longest or 1), last)
 
 

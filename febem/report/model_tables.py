@@ -19,7 +19,7 @@ _LABELS = {
     "center": "centre",
     "out_of_plane_spacing": "out-of-plane spacing",
 }
-_ANGLES = ("angle", "friction", "dilation")
+_ANGLES = ("angle", "friction", "dilation", "residual_friction", "angle_scatter")
 _KINDS = ("model", "shape", "kind")
 _MOST_POINTS = 16
 
@@ -41,6 +41,7 @@ def input_tables(model: Description) -> list[TextTable]:
         TextTable("Regions", ["Region", "Material"], [list(pair) for pair in model.regions.items()], words=2),
         TextTable("Shapes", ["Name", "Kind", "Shape"], shapes, 3),
         _columns("Faults", list(model.faults.items())),
+        _columns("Joint networks", list(model.networks.items())),
         TextTable("Supports", ["Name", "Properties"], supports, 2),
         _columns("Construction", [(stage.name or "", stage) for stage in model.schedule], "name"),
     ]
@@ -113,8 +114,12 @@ def _text(value: Any, key: str = "") -> str:
             return f"({', '.join(map(_text, value))})"
         if key == "lines":
             return "; ".join(" to ".join(map(_text, line)) for line in value)
+        if key == "traces":
+            return f"{len(value)} lines"
         many = len(value) > _MOST_POINTS and isinstance(value[0], tuple)
         return ", ".join(map(_text, value[:4] if many else value)) + f", … ({len(value)} in all)" * many
+    if isinstance(value, bool) and key == "explicit":
+        return "yes" * value
     if isinstance(value, float):
         return shown(value, 10 if abs(value) < 1e9 else 8) + "°" * (key in _ANGLES)
     return "" if value is None else value.name if isinstance(value, Path) else str(value)

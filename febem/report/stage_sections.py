@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from febem.results.profiles import WallProfile
 from febem.results.stage_values import StageValues
 from febem.results.tensors import principal
 
+_MOST_BLOCKS = 20
 _MOST_WALLS = 4
 
 
@@ -54,7 +55,9 @@ def stage_report(number: int, scene: Scene, illustrated: bool, problems: list[st
     with optional(f"the fault profiles {about}", problems):
         faults = {name: fault for name, fault in stage.faults.items() if len(fault.points)}
         part.tables.append(_fault_table(faults))
-        profiles += [chart for item in faults.items() for chart in charts.fault_charts(*item)]
+        for name in (name for name in faults if name in stage.model.faults):
+            profiles += charts.fault_charts(name, faults[name])
+    part.tables.append(_block_table(stage.loose_blocks))
     with optional(f"the support forces {about}", problems):
         profiles += _supports(stage, report)
     inflow = {name: shown(flow) for name, flow in stage.inflow.items()}
@@ -75,6 +78,8 @@ def stage_report(number: int, scene: Scene, illustrated: bool, problems: list[st
 def _fields(scene: Scene) -> list[str]:
     fields = ["displacement"] if scene.snapshot.displacement.any() else []
     fields += ["major_principal_stress", "minor_principal_stress"]
+    if scene.stage.model.joint_networks or len(scene.snapshot.loose_blocks):
+        fields += ["slip", "opening"] * any(len(fault.sides) for fault in scene.snapshot.faults.values())
     if scene.snapshot.water:
         fields += ["pore_pressure", "minor_effective_stress"] + ["head", "flow"] * bool(
             len(scene.snapshot.water.rise)
@@ -141,6 +146,20 @@ def _extremes(scene: Scene, wall: WallProfile, key_results: dict[str, str]) -> T
     if nodal.strength_factor is not None and not scene.stage.model.solver.elastic:
         key_results["Yielded area"] = shown(scene.snapshot.yielded_area)
     return TextTable("Extremes in the mesh", ["Quantity", "Value", "At"], rows)
+
+
+def _block_table(blocks: list[dict[str, Any]]) -> TextTable:
+    rows = [
+        [
+            str(number),
+            *(shown(value, 8) for value in np.round(block["center"], 3)),
+            shown(block["area"]),
+            shown(block["weight"]),
+        ]
+        for number, block in enumerate(blocks[:_MOST_BLOCKS], 1)
+    ]
+    title = "Loose blocks" + f": the largest of {len(blocks)}" * (len(blocks) > len(rows))
+    return TextTable(title, ["Block", "x", "y", "Area", "Weight per unit length"], rows)
 
 
 def _fault_table(faults: dict[str, FaultProfile]) -> TextTable:

@@ -121,6 +121,11 @@ class StageValues:
         return dict(self._facts.get("inflow", {}))
 
     @property
+    def loose_blocks(self) -> list[dict[str, Any]]:
+        """The `center`, `area` and `weight` of each block that comes loose, the largest first."""
+        return copy.deepcopy(self._facts.get("loose_blocks", []))
+
+    @property
     def history(self) -> Floats:
         """(iterations, 3): load share, viscosity and relative residual."""
         return self.snapshot.history

@@ -39,6 +39,10 @@ def stage_facts(snapshot: Snapshot) -> dict[str, Any]:
         "internal_lengths": snapshot.internal_lengths,
         "reactions": snapshot.reactions,
         **({"inflow": snapshot.inflow} if snapshot.water else {}),
+        "loose_blocks": [
+            {"center": [x, y], "area": area, "weight": weight}
+            for x, y, area, weight in snapshot.loose_blocks.tolist()
+        ],
         "faults": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "faults")},
         "supports": {name: kind.facts(state) for name, kind, state in lines_of(snapshot, "supports")},
     }

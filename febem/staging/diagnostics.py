@@ -16,6 +16,7 @@ from febem.reference.cells import LINE_SIMPSON
 from febem.staging.band_cautions import band_cautions
 from febem.staging.datum import has_resultant
 from febem.staging.discrete_model import DiscreteModel
+from febem.staging.loose_blocks import loose_blocks_text
 from febem.staging.snapshot import Snapshot
 
 _ADMISSIBLE = 1 - 1e-9
@@ -51,6 +52,7 @@ def check_in_situ_strength(discrete: DiscreteModel) -> None:
         factor = laws.faults.strength_factor(
             np.repeat(discrete.fault_numbers, 3).astype(np.int32), traction, None
         )
+        factor[discrete.is_seam.repeat(3)] = np.inf
         worst = int(factor.argmin())
         if factor[worst] < _ADMISSIBLE:
             name = list(model.discontinuities)[discrete.fault_numbers[worst // 3]]
@@ -105,6 +107,15 @@ def cautions(discrete: DiscreteModel, snapshot: Snapshot) -> dict[str, str]:
                 f"{when} yield reaches an elastic boundary element region near "
                 f"{side_place(grid, neighbours[0])}. Leave more of the rock to finite elements."
             )
+    if snapshot.converged and len(snapshot.loose_blocks):
+        found[f"loose {snapshot.loose_blocks[:, 2].sum():.3g}"] = (
+            f"{when} {loose_blocks_text(discrete, snapshot)}. Nothing holds such a block: it stays only "
+            + (
+                "because it is too light for solver.tolerance."
+                if discrete.model.has_gravity
+                else "because this in-situ stress gives rock no weight. Set in_situ.gravity = true."
+            )
+        )
     for name, fault in snapshot.faults.items():
         at_end = np.isin(grid.side_nodes(fault.sides), grid.side_nodes(discrete.far_field_sides)).any(axis=1)
         slipping = fault.sides[at_end & fault.yielded.any(axis=1)]

@@ -22,6 +22,7 @@ from febem.staging.in_situ import InSituStress
 from febem.staging.meshing import fault_sides
 from febem.staging.regions import cell_materials, region_cells
 from febem.staging.restraints import symmetry_sides
+from febem.staging.seams import SEAMS
 
 
 class Laws:
@@ -70,6 +71,10 @@ class DiscreteModel:
         faults = list(fault_sides(model, grid).values())
         self.fault_sides: Ints = np.concatenate([np.empty(0, np.int32), *faults])
         self.fault_numbers: Ints = np.repeat(np.arange(len(faults)), [len(sides) for sides in faults])
+        seams = grid.lines.get(SEAMS, self.fault_sides[:0])
+        self.is_seam: Bools = np.repeat([False, True], [len(self.fault_sides), len(seams)])
+        self.fault_sides = np.append(self.fault_sides, seams)
+        self.fault_numbers = np.append(self.fault_numbers, np.zeros_like(seams))
         self.symmetry = Symmetry(grid, symmetry_sides(model, grid), self.fault_sides)
         self.in_boundary_region: Bools = np.zeros(len(grid.cells), bool)
         self.boundary_regions = [self._finite_region(name) for name in model.ground.boundary_element_regions]
@@ -97,7 +102,7 @@ class DiscreteModel:
         stress = self.in_situ.along(
             self.fault_sides, self.grid.points[self.grid.side_nodes(self.fault_sides)]
         )
-        return fault_traction(self.grid, self.fault_sides, stress)
+        return fault_traction(self.grid, self.fault_sides, stress) * ~self.is_seam[:, None, None]
 
     @cached_property
     def fault_cells(self) -> Ints:

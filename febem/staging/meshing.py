@@ -14,6 +14,7 @@ from febem.mesh.places import side_place
 from febem.model import Description, Opening
 from febem.staging.far_field import far_field_sides
 from febem.staging.restraints import symmetry_sides
+from febem.staging.seams import SEAMS, seam_sides
 
 
 def make_grid(model: Description, enlargement: float = 1.0) -> Grid:
@@ -32,6 +33,8 @@ def split_along_faults(model: Description, grid: Grid) -> Grid:
     if not model.discontinuities:
         return grid
     sides = np.concatenate(list(fault_sides(model, grid).values()))
+    if len(seams := seam_sides(model, grid, sides)):
+        grid, sides = replace(grid, lines=grid.lines | {SEAMS: seams}), np.append(sides, seams)
     return split(grid, sides, np.unique(grid.side_nodes(far_field_sides(model, grid))))
 
 

@@ -89,6 +89,10 @@ def warn_of_asymmetry(model: Description) -> None:
         sets = [each.replace(angle=round(each.angle % 180, 6)) for each in model.materials[name].joint_sets]
         if any(each.replace(angle=round(-each.angle % 180, 6)) not in sets for each in sets):
             causes.append(f'the joints of "{name}" are inclined')
+    for name, network in model.networks.items():
+        angles = [(each.angle or 0) % 180 for each in model.networks.values()]
+        if network.angle is not None and not np.isclose(angles, -network.angle % 180).any():
+            causes.append(f'the joints of "{name}" are inclined')
     if causes:
         warn(
             f"restraints: the model is cut along a line of symmetry, but {' and '.join(causes)}. The other "

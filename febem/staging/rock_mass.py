@@ -78,6 +78,7 @@ class RockMass:
         self._fault_elements = np.flatnonzero(config.active[beside].all(axis=1) & (dug is None or dug.faults))
         left, right = beside[self._fault_elements].T
         self._unwelded = config.original[left] & config.original[right]
+        self._unwelded &= ~discrete.is_seam[self._fault_elements]
         self.faults = self._fault_lines(placed[left] | placed[right])
 
         self.boundaries = [

@@ -63,6 +63,8 @@ class Snapshot:
     nonlocal_state: Floats = field(default_factory=lambda: np.empty(0))  # what they append to `rock_state`
     water: WaterState | None = None  # if there is any, all stresses here are effective
     inflow: dict[str, float] = field(default_factory=dict)  # by drain
+    loose_blocks: Floats = field(default_factory=lambda: np.empty((0, 4)))  # rows of x, y, area and weight
+    loose_cells: Ints = field(default_factory=lambda: np.empty(0, np.int32))  # each cell's row, from 1; or 0
 
     @property
     def faults(self) -> dict[str, FaultState]:

@@ -9,6 +9,7 @@ from febem.errors import collecting_warnings, warn
 from febem.mesh import Grid
 from febem.model import Description
 from febem.staging.meshing import make_grid
+from febem.staging.seams import dug_regions
 
 _KEPT = 4
 
@@ -40,9 +41,10 @@ def _geometry(model: Description) -> Hashable:
     split = (
         (model.has_far_field, model.ground.surface, model.ground.profile) if model.discontinuities else None
     )
+    seams = dug_regions(model) if model.discontinuities else ()
     if not model.mesh.is_given:
         from febem.mesh.generation import mesh_key
 
-        return mesh_key(model), model.mesh.memory_limit, split
+        return mesh_key(model), model.mesh.memory_limit, split, seams
     faults = tuple((name, fault.on, fault.points) for name, fault in model.faults.items())
-    return model.mesh.file, model.mesh.scale, tuple(model.openings.items()), faults, split
+    return model.mesh.file, model.mesh.scale, tuple(model.openings.items()), faults, split, seams

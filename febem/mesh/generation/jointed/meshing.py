@@ -25,7 +25,8 @@ from febem.mesh.generation.memory import check_memory
 from febem.model.networks import between_joints
 
 _LONGEST = 1.4  # of a side, over the size
-_AT_TIP = 0.25  # the size where a joint ends in rock
+# The size where a joint ends in rock. A few cracks can afford more than a network's hundreds.
+_AT_TIP, _AT_FEW_TIPS, _FEW_TIPS = 0.25, 0.03, 16
 _CELLS_A_SIDE = 2
 
 
@@ -86,15 +87,14 @@ def _divide(sides: Sides, sizes: Sizes, longest: Floats, memory: float | None) -
     is_tip = np.bincount(sides.ends.ravel()) == 1
     # A joint with a tip needs several cells to slip at all freely.
     whole = np.bincount(sides.line[sides.line != NONE], sides.lengths[sides.line != NONE], len(longest))
+    tip = _AT_TIP if is_tip.sum() > _FEW_TIPS else _AT_FEW_TIPS
     while True:
         places, lengths = sides.places, sides.lengths
         size = np.minimum(sizes(places.mean(axis=1)), longest[sides.line] / _LONGEST)
         parts = np.ceil(lengths / size / _LONGEST - 1e-6) * (sides.line != NONE)
         check_memory(_CELLS_A_SIDE * float(parts.sum()), memory)
         at_tip = np.isin(sides.ends, np.flatnonzero(is_tip)).any(axis=1)
-        at_tip &= lengths > _LONGEST * _AT_TIP * np.minimum(size, whole[sides.line].clip(size / 2)) * (
-            1 + 1e-6
-        )
+        at_tip &= lengths > _LONGEST * tip * np.minimum(size, whole[sides.line].clip(size / 2)) * (1 + 1e-6)
         parts = np.maximum(parts, 2 * at_tip)
         long = np.flatnonzero(parts > 1)
         if not len(long):
