@@ -72,7 +72,7 @@ class NonlocalSolids(Solids):
         self._span = slice(first, dofs.size)
         # What a step leaves of the fields' equations is made good in the next.
         self._imbalance = self._trial_imbalance = np.zeros(dofs.size - first)
-        self._sources = np.zeros((count, 4, laws.source_size))
+        self._sources = np.zeros((count, 4, laws.source_size, 4))
         self._largest = np.zeros(count)  # of each cell's fields in the last trial
         self._coupled, self._was_yielding = np.zeros((2, count), bool)
         self._rates = np.empty((count, 4, 3 + width, 3 + width))
@@ -92,7 +92,7 @@ class NonlocalSolids(Solids):
         self._trial_stress = self._stress.copy()
         arrays: tuple[Any, ...] = (self._stress, self._old_state, self._state, self._tangent, self._mode)
         stress, old_state, state, tangent, mode = (each.reshape(-1, *each.shape[2:]) for each in arrays)
-        sources = self._sources.reshape(len(mode), -1)
+        sources = self._sources.reshape(-1, *self._sources.shape[2:])
         self._laws.update(self._point_laws, stress, old_state, state, tangent, mode, viscosity, sources)
         flags = int(np.bitwise_or.reduce(mode))
         if not flags & FAILED:
@@ -138,7 +138,7 @@ class NonlocalSolids(Solids):
         """How the yielding points' stress and sources follow their strain and the fields."""
         points = np.flatnonzero(self._mode)
         stress, state, found, sources = (
-            each.reshape(len(self._point_laws), -1)[points]
+            each.reshape(-1, *each.shape[2:])[points]
             for each in (self._trial_stress, self._old_state, self._stress, self._sources)
         )
         rates = self._rates.reshape(-1, *self._rates.shape[2:])
@@ -198,7 +198,7 @@ def _write_residuals(
                     if unknowns[cell, 4 * f + b] >= 0:
                         total += helmholtz[cell, a, b] * x[unknowns[cell, 4 * f + b]]
                         share = mapping[cell, b, 4] * CORNERS_AT_GAUSS_POINTS[kind, b, 0, a]
-                        total -= weight[material] * share * values[cell, b, sources[material, f]]
+                        total -= weight[material] * share * values[cell, b, sources[material, f], 0]
                 residuals[cell, 4 * f + a] = total
 
 

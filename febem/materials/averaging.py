@@ -55,32 +55,24 @@ class Averaging:
     ) -> Floats:
         """(p, 3 + width, 3 + width): stress (xx, yy, xy) and sources, by the strains and the fields.
 
-        `found` is the stress, tangent and sources of these trials. Difference quotients serve every law.
+        `found` is the stress, tangent and sources of these trials.
         """
         (stress, tangent, sources), laws = found, self._laws
         rows, own = np.arange(len(material)), self.sources[material]
-        nudge = _NUDGE * np.abs(trial).max(axis=1) / laws.stiffness[material, 3, 3] + _LEAST_STRAIN
-        state, scratch = np.empty_like(old_state), (np.empty_like(tangent), np.empty(len(rows), np.uint8))
-
-        def quotient(nudged: Floats, old: Floats) -> Floats:
-            changed = np.empty_like(sources)
-            laws.update(material, nudged, old, state, *scratch, viscosity, changed)
-            change = np.hstack([(nudged - stress)[:, _PLANE], (changed - sources)[rows[:, None], own]])
-            return change / nudge[:, None]
-
         rates = np.empty((len(rows), 3 + self.width, 3 + self.width))
-        for strain in range(3):
-            rates[:, :, strain] = quotient(
-                trial + nudge[:, None] * self._stresses[material, strain], old_state
-            )
-        rates[:, :3, :3] = tangent
+        rates[:, :3, :3], rates[:, 3:, :3] = tangent, sources[rows[:, None], own, 1:]
         rates[:, :, 3:] = -rates[:, :, :3] @ self.strains[material].transpose(0, 2, 1)
+        # A difference quotient spares every criterion the derivatives by its constants.
+        nudge = _NUDGE * np.abs(trial).max(axis=1) / laws.stiffness[material, 3, 3] + _LEAST_STRAIN
         for field in range(self.width):
             softens = (own[:, field] >= 0) & (own[:, field] % 2 == FLOW)
             if softens.any():
-                old = old_state.copy()
+                old, nudged, changed = old_state.copy(), trial.copy(), np.empty_like(sources)
                 old[rows, self.columns[material, field]] += softens * nudge * self.gains[material, field]
-                rates[softens, :, 3 + field] = quotient(trial.copy(), old)[softens]
+                scratch = np.empty_like(old), np.empty_like(tangent), np.empty(len(rows), np.uint8)
+                laws.update(material, nudged, old, *scratch, viscosity, changed)
+                change = np.hstack([(nudged - stress)[:, _PLANE], (changed - sources)[rows[:, None], own, 0]])
+                rates[softens, :, 3 + field] = (change / nudge[:, None])[softens]
         return rates
 
     def relieved(self, material: Ints, stress: Floats, state: Floats) -> Ints:

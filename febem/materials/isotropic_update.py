@@ -16,6 +16,7 @@ from febem.materials.points import (
     store,
 )
 from febem.materials.returns.intact import Response, intact_return
+from febem.materials.returns.regularised import NO_SOURCES
 from febem.materials.tables import MODULI, OUT_OF_PLANE, STIFFNESS, MaterialTables, read_mat3
 
 
@@ -37,11 +38,13 @@ def update_isotropic(
             if well_inside(laws, m, history + abs(offset), minor, diameter):
                 continue
             moduli = (elastic[m, MODULI, 0], elastic[m, MODULI, 1])
-            found = intact_return(read_law(laws, m), history, offset, moduli, trial, zz, with_zz)
+            found = intact_return(read_law(laws, m), history, offset, moduli, trial, zz, with_zz, 0.0)
             if found.mode != 0 and distance(found, trial, zz) > round_off(trial, zz, moduli[1]):
                 in_plane, out_of_plane = read_mat3(elastic, m, STIFFNESS), read_mat3(elastic, m, OUT_OF_PLANE)
-                found = blended(found, Response(trial, zz, in_plane, out_of_plane, 0.0, 0.0, 0), viscosity)
+                found = blended(
+                    found, Response(trial, zz, in_plane, out_of_plane, 0.0, NO_SOURCES, 0), viscosity
+                )
                 store(stress, tangent, p, found)
                 state[p, PLASTIC_SHEAR] += found.flow
-                note_flow(points, p, 0, found.flow, found.excess)
+                note_flow(points, p, 0, found.flow, found.sources)
                 mode[p] = found.mode

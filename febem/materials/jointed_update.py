@@ -6,7 +6,7 @@ from febem.compute import BLOCK, lean_kernel
 from febem.materials.criteria.law import has_law, row_of, well_inside
 from febem.materials.joints.plane import BONDED, CONTACT, GAP, SLIP, next_state
 from febem.materials.joints.return_mapping import series_return
-from febem.materials.joints.series import OFFSET, OLD, OUTCOME, TRIAL, put
+from febem.materials.joints.series import EXCESS_RATE, FLOW_RATE, OFFSET, OLD, OUTCOME, TRIAL, put
 from febem.materials.modes import FAILED, JOINT
 from febem.materials.points import (
     FIRST_SET,
@@ -21,7 +21,8 @@ from febem.materials.points import (
     round_off,
     store,
 )
-from febem.materials.small_algebra import dot
+from febem.materials.returns.regularised import Sources, scaled
+from febem.materials.small_algebra import ZERO, dot
 from febem.materials.tables import MODULI, MaterialTables, read_mat3, read_vec3
 
 
@@ -31,6 +32,7 @@ def update_jointed(first: int, stride: int, tables: MaterialTables, points: Poin
     material, stress, state, tangent, mode, _, scratch, local_size = points
     work = scratch[first // BLOCK]
     own, with_zz = rock_column(local_size), tangent.shape[1] == 4
+    with_sources = state.shape[1] > local_size
     for start in range(first, len(material), stride):
         for p in range(start, min(start + BLOCK, len(material))):
             m = row_of(material, p)
@@ -48,13 +50,16 @@ def update_jointed(first: int, stride: int, tables: MaterialTables, points: Poin
                 y = (dot(normal, trial), dot(tangential, trial), 0.0)
                 put(work, j, OLD, old)
                 put(work, j, TRIAL, y)
+                put(work, j, OUTCOME, ZERO)
                 work[j, OFFSET, 0] = offset_of(state, p, local_size, 1 + j)
                 slip = old[SLIP] + abs(work[j, OFFSET, 0])
                 inside &= (old[CONTACT] == BONDED) & well_inside(laws, row, slip, y[0], abs(y[1]))
                 gaps += kn * old[GAP]
             if inside:
                 continue
-            found = series_return(tables, m, history, offset, trial, zz, viscosity, with_zz, work)
+            found = series_return(
+                tables, m, history, offset, trial, zz, viscosity, with_zz, with_sources, work
+            )
             if found.mode == FAILED:
                 mode[p] = FAILED
                 continue
@@ -68,7 +73,7 @@ def update_jointed(first: int, stride: int, tables: MaterialTables, points: Poin
             flow, bits = found.flow * flows, found.mode * flows
             if own == ROCK_SHEAR:
                 state[p, ROCK_SHEAR] += flow
-            note_flow(points, p, 0, flow, found.excess)
+            note_flow(points, p, 0, flow, found.sources)
             for j in range(count):
                 slip, gap, excess = read_vec3(work, j, OUTCOME)
                 kn, ks, _ = read_vec3(planes, sets[m] + j, 2)
@@ -76,7 +81,8 @@ def update_jointed(first: int, stride: int, tables: MaterialTables, points: Poin
                 at = FIRST_SET + 3 * j
                 new = next_state(read_vec3(work, j, OLD), slip, gap, least / kn, viscosity)
                 state[p, at + SLIP], state[p, at + GAP], state[p, at + CONTACT] = new
-                note_flow(points, p, 1 + j, (1.0 - viscosity) * slip, (1.0 - viscosity) * excess)
+                sources = Sources(excess, read_vec3(work, j, EXCESS_RATE), read_vec3(work, j, FLOW_RATE))
+                note_flow(points, p, 1 + j, (1.0 - viscosity) * slip, scaled(sources, 1.0 - viscosity))
                 flow += (1.0 - viscosity) * slip
                 bits |= JOINT * ((slip > 0.0) | (gap * kn > least))
             state[p, PLASTIC_SHEAR] += flow

@@ -8,7 +8,7 @@ from febem.arrays import Floats, Ints
 from febem.compute import inner
 from febem.materials.criteria.law import TOLERANCE
 from febem.materials.returns.intact import Response, circle
-from febem.materials.returns.regularised import OVER_NONLOCAL
+from febem.materials.returns.regularised import OVER_NONLOCAL, Sources, scaled
 from febem.materials.small_algebra import Vec3, mix, mix_matrices
 
 # Where joints can yield, the state is the total plastic shear strain, the rock's own, and each set's three.
@@ -24,7 +24,7 @@ class Points(NamedTuple):
     state: Floats  # the old state on entry
     tangent: Floats
     mode: Ints
-    sources: Floats
+    sources: Floats  # (p, 2 × parts, 4): each with its rates by xx, yy and xy; written where the mode is set
     scratch: Floats  # for each thread and joint set
     local_size: int  # of the state, without what an internal length appends
 
@@ -42,11 +42,14 @@ def offset_of(state: Floats, p: int, local_size: int, part: int) -> float:
 
 
 @inner
-def note_flow(points: Points, p: int, part: int, flow: float, excess: float) -> None:
+def note_flow(points: Points, p: int, part: int, flow: float, own: Sources) -> None:
     """With an internal length, hand a part's flow to the elements, which average it."""
     _, _, state, _, _, sources, _, local_size = points
     if state.shape[1] > local_size:
-        sources[p, 2 * part + EXCESS], sources[p, 2 * part + FLOW] = excess, flow
+        sources[p, 2 * part + EXCESS, 0], sources[p, 2 * part + FLOW, 0] = own.excess, flow
+        for k in range(3):
+            sources[p, 2 * part + EXCESS, 1 + k] = own.excess_rate[k]
+            sources[p, 2 * part + FLOW, 1 + k] = own.flow_rate[k]
         state[p, local_size + FIRST_OFFSET + part] -= OVER_NONLOCAL * flow
 
 
@@ -79,7 +82,9 @@ def blended(found: Response, elastic: Response, viscosity: float) -> Response:
     stress, zz = mix(rest, found.stress, viscosity, elastic.stress), rest * found.zz + viscosity * elastic.zz
     tangent = mix_matrices(rest, found.tangent, viscosity, elastic.tangent)
     out_of_plane = mix_matrices(rest, found.out_of_plane, viscosity, elastic.out_of_plane)
-    return Response(stress, zz, tangent, out_of_plane, rest * found.flow, rest * found.excess, found.mode)
+    return Response(
+        stress, zz, tangent, out_of_plane, rest * found.flow, scaled(found.sources, rest), found.mode
+    )
 
 
 @inner

@@ -78,11 +78,11 @@ class RockLaws:
         (p, 3, 3) over (xx, yy, xy), or (p, 4, 4) over (xx, yy, zz, xy).
         With a Duvaut-Lions `viscosity` w, each is (1 − w) of the returned and w of the elastic value;
         in jointed rock that holds for the intact rock and for each joint set, rather than for the whole.
-        `sources` (p, source_size) takes what an internal length averages.
+        `sources` (p, source_size, 4) takes what an internal length averages, as in `Points`.
         """
         np.copyto(state, old_state)
         mode.fill(0)
-        sources = np.empty((len(material), self.source_size)) if sources is None else sources
+        sources = np.empty((len(material), self.source_size, 4)) if sources is None else sources
         sources.fill(0)
         if self.yields.any():
             update, grain = (update_jointed, 1024) if self._jointed else (update_isotropic, 8192)

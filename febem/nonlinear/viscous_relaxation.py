@@ -19,6 +19,7 @@ _FIRST_VISCOSITY, _MOST_VISCOSITY = 0.02, 0.8
 # A viscous sweep is only a step on the way, so it need only cut its residual to these shares.
 _FIRST_SWEEP, _LATER_SWEEP = 0.05, 0.75
 _MOST_IDLE_SWEEPS = 400  # in a row, with nothing breaking and no new least error
+_MOST_ITERATIONS = 2500  # with nothing breaking
 # Collapse is steady flow: no progress while the ground moves this many times as far as it had before.
 # Softening ground may move far, and still come to rest.
 _RUNAWAY, _SOFTENING_RUNAWAY = 1.5, 5.0
@@ -110,7 +111,7 @@ class _Search:
         self.rate: Floats | None = None
         self.sweeps = self._idle = 0
         self._error = self._least = math.inf  # inviscid
-        self._unbroken = True
+        self._unbroken, self._last_breakage = True, self._newton.iterations
 
     def sweep_subdomain(self) -> None:
         """A few sweeps of the restricted system. It is then unrestricted, and only so can the search end."""
@@ -127,7 +128,8 @@ class _Search:
 
     def sweep(self) -> _Ending | None:
         """Solve once with the present viscosity, and commit if that succeeds."""
-        if self._idle >= _MOST_IDLE_SWEEPS or self._viscosity.weight > _MOST_VISCOSITY:
+        is_spent = self._newton.iterations - self._last_breakage > _MOST_ITERATIONS
+        if is_spent or self._idle >= _MOST_IDLE_SWEEPS or self._viscosity.weight > _MOST_VISCOSITY:
             return _Ending.STUCK
         newton, system, (load_factor, tolerance, *_) = self._newton, self._system, self._aim
         weight, first, begun = self._viscosity.weight, self.sweeps == 0, newton.iterations
@@ -144,6 +146,7 @@ class _Search:
             return None if system.can_yield else _Ending.STUCK
         broke = system.note_breakage()
         self._unbroken &= not broke
+        self._last_breakage = newton.iterations if broke else self._last_breakage
         if broke and not weight:
             # Solving the same increment again, with what broke, keeps the flow as smooth as it can be.
             self._guess = trial.increment

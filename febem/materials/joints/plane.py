@@ -9,7 +9,7 @@ from febem.materials.criteria.envelope import BARTON_BANDIS, DRUCKER_PRAGER, Env
 from febem.materials.criteria.law import StrengthLaw, is_regularised
 from febem.materials.joints.rough import dilation_at, rough_slip
 from febem.materials.modes import SHEAR, TENSION
-from febem.materials.returns.regularised import Dilated, with_internal_length
+from febem.materials.returns.regularised import NO_SOURCES, Dilated, Sources, with_internal_length
 from febem.materials.returns.softening import Returned, with_softening
 from febem.materials.small_algebra import IDENTITY, ZERO, ZERO_MATRIX, Moduli, Vec3, mix
 
@@ -56,17 +56,17 @@ def traction_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Returned
 @inner
 def _dilating_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Dilated:
     """The excess is (tan φ − tan ψ) times the slip, and opens the plane."""
-    found, push = traction_return(envelope, moduli, trial), (moduli[0], 0.0, 0.0)
+    found = traction_return(envelope, moduli, trial)
     normal, shear, _ = found.stress
     slope, bend = min(meet(envelope, True, 1.0, 0.0, normal)[2], _STEEPEST), 0.0
     dilation, fall = dilation_at(envelope, normal)
     if found.flow <= 0.0 or slope <= dilation:
-        return Dilated(found, 0.0, ZERO, push)
+        return Dilated(found, 0.0, ZERO)
     if envelope.kind > DRUCKER_PRAGER:
         nudge = 1e-5 * abs(shear) + 1e-12 * moduli[1]
         bend = (min(meet(envelope, True, 1.0, 0.0, normal + nudge)[2], _STEEPEST) - slope) / nudge
     gradient = mix(slope - dilation, found.gradient, found.flow * (bend - fall), found.derivative[0])
-    return Dilated(found, (slope - dilation) * found.flow, gradient, push)
+    return Dilated(found, (slope - dilation) * found.flow, gradient)
 
 
 _softening_return = with_softening(traction_return)
@@ -102,13 +102,15 @@ def plane_return(law: StrengthLaw, old: Vec3, moduli: Moduli, normal: float, she
 
 @inner
 def joint_set_return(
-    law: StrengthLaw, old: Vec3, offset: float, moduli: Moduli, normal: float, shear: float
-) -> tuple[Returned, float]:
-    """The same for smeared joints, which may have an internal length, and their excess dilation."""
+    law: StrengthLaw, old: Vec3, offset: float, moduli: Moduli, normal: float, shear: float, guess: float
+) -> tuple[Returned, Sources]:
+    """The same for smeared joints, which may have an internal length. `guess` is for the excess dilation."""
     if not is_regularised(law):
-        return plane_return(law, old, moduli, normal, shear), 0.0
+        return plane_return(law, old, moduli, normal, shear), NO_SOURCES
     trial = (normal - moduli[0] * old[GAP], shear, 0.0)
-    return _regularised_return(plane_law(law, old[CONTACT]), old[SLIP], offset, moduli, trial)
+    return _regularised_return(
+        plane_law(law, old[CONTACT]), old[SLIP], offset, moduli, trial, (moduli[0], 0.0, 0.0), guess
+    )
 
 
 @inner

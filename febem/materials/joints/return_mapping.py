@@ -24,10 +24,12 @@ from febem.materials.joints.series import (
     out_of_plane_tangent,
     put,
     residuals,
+    source_rates,
 )
 from febem.materials.modes import FAILED
 from febem.materials.points import blended, extremes
 from febem.materials.returns.intact import Response, intact_return
+from febem.materials.returns.regularised import NO_SOURCES
 from febem.materials.small_algebra import ZERO, ZERO_MATRIX, Vec3, dot, mix, times
 from febem.materials.tables import (
     INTACT,
@@ -54,6 +56,7 @@ def series_return(
     zz: float,
     viscosity: float,
     with_zz: bool,
+    with_sources: bool,
     work: Floats,
 ) -> Response:
     """`work` brings each set's OLD state, OFFSET and TRIAL traction, and takes back its OUTCOME."""
@@ -67,14 +70,17 @@ def series_return(
     rock_waits = count > 0
     x = last_x = step = last_residual = ZERO
     best = reach = math.inf
-    before, fraction, length = 1.0, 0.0, 0.0
+    before, fraction, length, guess = 1.0, 0.0, 0.0, 0.0
+    # The excess dilation is itself found by iteration, to a few digits less.
+    tolerance = (1e-11 if with_sources else 1e-13) * scale
     for tries in range(_MOST_TRIES):
         stress, across = mix(1.0, trial, 1.0, times(intact, x)), zz + moduli[0] * (x[0] + x[1])
         minor, diameter = extremes(stress, across)
-        rock = Response(stress, across, intact, read_mat3(elastic, m, OUT_OF_PLANE), 0.0, 0.0, 0)
+        rock = Response(stress, across, intact, read_mat3(elastic, m, OUT_OF_PLANE), 0.0, NO_SOURCES, 0)
         may_yield = has_law(laws, m) and not well_inside(laws, m, history + abs(offset), minor, diameter)
         if may_yield and not rock_waits:
-            found = intact_return(read_law(laws, m), history, offset, moduli, stress, across, with_zz)
+            found = intact_return(read_law(laws, m), history, offset, moduli, stress, across, with_zz, guess)
+            guess = found.sources.excess
             rock = blended(found, rock, viscosity)
         residual, size = residuals(tables, m, trial, x, rock, viscosity, work)
         if may_yield and rock_waits and (size <= 1e-9 * scale or tries >= _TRIES_WITHOUT_ROCK):
@@ -88,7 +94,7 @@ def series_return(
             along += dot(read_vec3(work, j, RESIDUAL), read_vec3(work, j, LAST_RESIDUAL))
         kept = min(max(along / before, 0.0), before)
         surprise = size * size - 2.0 * kept * along / before + kept * kept
-        done = size <= 1e-13 * scale
+        done = size <= tolerance
         if (
             done
             or size < 0.9 * best
@@ -102,7 +108,8 @@ def series_return(
                 step, tangent, length = newton_step(tables, m, rock.tangent, residual, damping, work)
                 if done:
                     rest = out_of_plane_tangent(tables, m, rock, damping, work) if with_zz else ZERO_MATRIX
-                    return Response(rock.stress, rock.zz, tangent, rest, rock.flow, rock.excess, rock.mode)
+                    sources = source_rates(tables, m, rock, damping, work) if with_sources else NO_SOURCES
+                    return Response(rock.stress, rock.zz, tangent, rest, rock.flow, sources, rock.mode)
                 if 0.0 <= length <= reach or not damping < 100.0:
                     break
                 damping = max(3.0 * damping, min(max(1.5 * damping * length, 0.1 * size), size) / reach)
@@ -116,4 +123,4 @@ def series_return(
         x = mix(1.0, last_x, fraction, step)
         for j in range(count):
             put(work, j, TRIAL, mix(1.0, read_vec3(work, j, LAST_TRIAL), fraction, read_vec3(work, j, STEP)))
-    return Response(trial, zz, intact, ZERO_MATRIX, 0.0, 0.0, FAILED)
+    return Response(trial, zz, intact, ZERO_MATRIX, 0.0, NO_SOURCES, FAILED)

@@ -18,6 +18,7 @@ from febem.compute import inner
 from febem.materials.criteria.law import read_law, well_inside
 from febem.materials.joints.plane import BONDED, CONTACT, SLIP, joint_set_return
 from febem.materials.returns.intact import Response
+from febem.materials.returns.regularised import NO_SOURCES, Sources
 from febem.materials.returns.softening import Returned
 from febem.materials.small_algebra import (
     IDENTITY,
@@ -37,7 +38,8 @@ from febem.materials.tables import INTACT, SPRINGS, STIFFNESS, MaterialTables, r
 # The rows of the scratch array (sets, ROWS, 3): the old state; its offset; slip, gap and excess dilation;
 # then (normal, shear) pairs.
 OLD, OFFSET, OUTCOME, TRIAL, STEP, RESIDUAL, LAST_TRIAL, LAST_RESIDUAL = range(8)
-_BY_NORMAL, _BY_SHEAR, _NORMAL_PULL, _SHEAR_PULL, _OPENING, _SLIDING, ROWS = range(8, 15)
+_BY_NORMAL, _BY_SHEAR, _NORMAL_PULL, _SHEAR_PULL, _OPENING, _SLIDING = range(8, 14)
+_EXCESS_BY_TRIAL, _FLOW_BY_TRIAL, EXCESS_RATE, FLOW_RATE, ROWS = range(14, 19)  # the rates are by the strain
 
 
 @inner
@@ -58,15 +60,18 @@ def residuals(
         normal, tangential, (kn, ks, _) = read_mat3(planes, row, 0)
         y, old, offset = read_vec3(work, j, TRIAL), read_vec3(work, j, OLD), work[j, OFFSET, 0]
         if old[CONTACT] == BONDED and well_inside(laws, row, old[SLIP] + abs(offset), y[0], abs(y[1])):
-            found, dilation = Returned(y, IDENTITY, 0.0, ZERO, 0), 0.0
+            found, sources = Returned(y, IDENTITY, 0.0, ZERO, 0), NO_SOURCES
         else:
-            found, dilation = joint_set_return(read_law(laws, row), old, offset, (kn, ks), y[0], y[1])
+            law, guess = read_law(laws, row), work[j, OUTCOME, 2]
+            found, sources = joint_set_return(law, old, offset, (kn, ks), y[0], y[1], guess)
         t = mix(1.0 - viscosity, found.stress, viscosity, y)
         residual = mix(1.0, residual, 1.0, mix((y[0] - t[0]) / kn, normal, (y[1] - t[1]) / ks, tangential))
         excess = (dot(normal, rock.stress) - t[0], dot(tangential, rock.stress) - t[1], 0.0)
         size += dot(excess, excess)
         put(work, j, RESIDUAL, excess)
-        put(work, j, OUTCOME, (found.flow, found.stress[2], dilation))
+        put(work, j, OUTCOME, (found.flow, found.stress[2], sources.excess))
+        put(work, j, _EXCESS_BY_TRIAL, sources.excess_rate)
+        put(work, j, _FLOW_BY_TRIAL, sources.flow_rate)
         put(work, j, _BY_NORMAL, mix(1.0 - viscosity, found.derivative[0], viscosity, IDENTITY[0]))
         put(work, j, _BY_SHEAR, mix(1.0 - viscosity, found.derivative[1], viscosity, IDENTITY[1]))
     as_stress = times(read_mat3(elastic, m, STIFFNESS), residual)
@@ -125,6 +130,24 @@ def newton_step(
     step = times(inverse, mix(-1.0, residual, -1.0, strain))
     moved = times(intact, step)
     return step, tangent, math.copysign(math.sqrt(length + dot(moved, moved)), sign)
+
+
+@inner
+def source_rates(tables: MaterialTables, m: int, rock: Response, damping: float, work: Floats) -> Sources:
+    """The rock's sources with their rates by the whole's strain, at the solution. Writes the sets' rates."""
+    count = tables.sets[m + 1] - tables.sets[m]
+    excess_rate = flow_rate = ZERO
+    for j in range(count):
+        put(work, j, RESIDUAL, ZERO)
+    for k in range(3):
+        x = newton_step(tables, m, rock.tangent, IDENTITY[k], damping, work)[0]
+        excess_rate = mix(1.0, excess_rate, -dot(rock.sources.excess_rate, x), IDENTITY[k])
+        flow_rate = mix(1.0, flow_rate, -dot(rock.sources.flow_rate, x), IDENTITY[k])
+        for j in range(count):
+            step = read_vec3(work, j, STEP)
+            work[j, EXCESS_RATE, k] = -dot(read_vec3(work, j, _EXCESS_BY_TRIAL), step)
+            work[j, FLOW_RATE, k] = -dot(read_vec3(work, j, _FLOW_BY_TRIAL), step)
+    return Sources(rock.sources.excess, excess_rate, flow_rate)
 
 
 @inner

@@ -10,7 +10,7 @@ from febem.materials.criteria.envelope import DRUCKER_PRAGER, Envelope, meet
 from febem.materials.criteria.law import StrengthLaw, is_regularised
 from febem.materials.returns.cone import cone_return
 from febem.materials.returns.principal import multisurface_return
-from febem.materials.returns.regularised import Dilated, with_internal_length
+from febem.materials.returns.regularised import NO_SOURCES, Dilated, Sources, with_internal_length
 from febem.materials.returns.softening import Returned, with_softening
 from febem.materials.small_algebra import (
     IDENTITY,
@@ -34,7 +34,7 @@ class Response(NamedTuple):
     tangent: Mat3  # by the in-plane strain
     out_of_plane: Mat3  # the rest of a 4 × 4 tangent: its zz row, its zz column, and (their crossing, 0, 0)
     flow: float
-    excess: float  # dilation beyond the user's, with an internal length
+    sources: Sources  # of an internal length, with gradients by the in-plane strain
     mode: int
 
 
@@ -85,20 +85,20 @@ def _dilating_return(envelope: Envelope, moduli: Moduli, trial: Vec3) -> Dilated
     found = Returned(stress, derivative, ranked.flow, _picked(ranked.gradient, i, j, k), ranked.mode)
     # Only shear flow shortens the rock, so this leaves out the flow of the tension cut-off.
     across = -0.5 * lame / (shear * (3.0 * lame + 2.0 * shear))
-    weights, push = (across + 0.5 / shear, across, across), (lame + shear, lame + shear, lame)
+    weights = (across + 0.5 / shear, across, across)
     shortening = dot(weights, mix(1.0, trial, -1.0, stress))
     if shortening <= 0.0 or ranked.mode == 0:
-        return Dilated(found, 0.0, ZERO, push)
+        return Dilated(found, 0.0, ZERO)
     sine, bend = _friction_sine(envelope, ranked.stress[2]), 0.0
     if envelope.kind > DRUCKER_PRAGER:
         nudge = 1e-5 * (ranked.stress[0] - ranked.stress[2]) + 1e-12 * shear
         bend = (_friction_sine(envelope, ranked.stress[2] + nudge) - sine) / nudge
     user = envelope.dilation / math.sqrt(1.0 + envelope.dilation**2)
     if sine <= user:
-        return Dilated(found, 0.0, ZERO, push)
+        return Dilated(found, 0.0, ZERO)
     rate, by_shortening = 2.0 / (1.0 - user), mix(1.0, weights, -1.0, row_times(weights, derivative))
     gradient = mix(rate * (sine - user), by_shortening, rate * shortening * bend, _picked(rows[2], i, j, k))
-    return Dilated(found, rate * (sine - user) * shortening, gradient, push)
+    return Dilated(found, rate * (sine - user) * shortening, gradient)
 
 
 @inner
@@ -118,17 +118,25 @@ def circle(stress: Vec3) -> tuple[float, float]:
 
 @inner
 def intact_return(
-    law: StrengthLaw, history: float, offset: float, moduli: Moduli, trial: Vec3, zz: float, with_zz: bool
+    law: StrengthLaw,
+    history: float,
+    offset: float,
+    moduli: Moduli,
+    trial: Vec3,
+    zz: float,
+    with_zz: bool,
+    guess: float,
 ) -> Response:
-    """The tangent's out-of-plane part is zero unless `with_zz`."""
+    """The tangent's out-of-plane part is zero unless `with_zz`. `guess` is one for the excess dilation."""
     lame, shear = moduli
     centre, radius = circle(trial)
     a, b = centre + radius, centre - radius
     if is_regularised(law):
-        (found, excess), i, j = _regularised_return(law, history, offset, moduli, (a, b, zz)), 0, 1
+        push, i, j = (lame + shear, lame + shear, lame), 0, 1
+        found, sources = _regularised_return(law, history, offset, moduli, (a, b, zz), push, guess)
     else:
         ordered, i, j = _ranked(a, b, zz)
-        found, excess = _softening_return(law, history, moduli, ordered), 0.0
+        found, sources = _softening_return(law, history, moduli, ordered), NO_SOURCES
     new_centre, new_radius = (
         0.5 * (found.stress[i] + found.stress[j]),
         0.5 * (found.stress[i] - found.stress[j]),
@@ -144,15 +152,23 @@ def intact_return(
     kept = new_radius / radius if radius > 1e-9 * (abs(centre) + abs(zz)) else upper[i] - upper[j]
     tangent = add_outer(ZERO_MATRIX, shear * kept, turn, turn)
     for dyad, row in ((first, upper), (second, lower)):
-        swell = lame * (row[0] + row[1] + row[2])
-        by_strain = mix(swell + 2.0 * shear * row[i], first, swell + 2.0 * shear * row[j], second)
-        tangent = add_outer(tangent, 1.0, dyad, by_strain)
+        tangent = add_outer(tangent, 1.0, dyad, _by_strain(row, i, j, first, moduli))
     k, out_of_plane = 3 - i - j, ZERO_MATRIX
     if with_zz:
         by_zz = mix(lame, (1.0, 1.0, 1.0), 2.0 * shear, IDENTITY[k])  # the principal trial stresses, by εzz
         row = found.derivative[k]
-        swell = lame * (row[0] + row[1] + row[2])
-        by_strain = mix(swell + 2.0 * shear * row[i], first, swell + 2.0 * shear * row[j], second)
         column = mix(dot(upper, by_zz), first, dot(lower, by_zz), second)
-        out_of_plane = (by_strain, column, (dot(row, by_zz), 0.0, 0.0))
-    return Response(stress, found.stress[k], tangent, out_of_plane, found.flow, excess, found.mode)
+        out_of_plane = (_by_strain(row, i, j, first, moduli), column, (dot(row, by_zz), 0.0, 0.0))
+    excess, excess_rate, flow_rate = sources
+    sources = Sources(
+        excess, _by_strain(excess_rate, 0, 1, first, moduli), _by_strain(flow_rate, 0, 1, first, moduli)
+    )
+    return Response(stress, found.stress[k], tangent, out_of_plane, found.flow, sources, found.mode)
+
+
+@inner
+def _by_strain(gradient: Vec3, i: int, j: int, first: Vec3, moduli: Moduli) -> Vec3:
+    """A gradient by the principal trial stresses, of which i and j are in the plane, as one by the strain."""
+    lame, shear = moduli
+    swell, second = lame * (gradient[0] + gradient[1] + gradient[2]), (first[1], first[0], -first[2])
+    return mix(swell + 2.0 * shear * gradient[i], first, swell + 2.0 * shear * gradient[j], second)

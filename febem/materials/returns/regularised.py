@@ -26,53 +26,71 @@ class Dilated(NamedTuple):
     found: Returned
     excess: float
     gradient: Vec3  # of the excess, by the trial stress
-    push: Vec3  # the trial stress that a unit of excess adds
+
+
+class Sources(NamedTuple):
+    """A part's excess dilation, and the gradients of that and of its flow."""
+
+    excess: float
+    excess_rate: Vec3
+    flow_rate: Vec3
+
+
+NO_SOURCES = Sources(0.0, ZERO, ZERO)
+
+
+@inner
+def scaled(sources: Sources, factor: float) -> Sources:
+    excess, excess_rate, flow_rate = sources
+    return Sources(factor * excess, mix(factor, excess_rate, 0.0, ZERO), mix(factor, flow_rate, 0.0, ZERO))
 
 
 def with_internal_length(
     user_return: Callable[[Envelope, Moduli, Vec3], Dilated],
-) -> Callable[[StrengthLaw, float, float, Moduli, Vec3], tuple[Returned, float]]:
-    """The return of a point with the `history` κ and the `offset` δ, and its excess dilation."""
+) -> Callable[[StrengthLaw, float, float, Moduli, Vec3, Vec3, float], tuple[Returned, Sources]]:
+    """The return of a point with the `history` κ and the `offset` δ, with gradients by the trial stress.
+
+    `push` is the trial stress that a unit of excess dilation adds, and `guess` a first value for that excess.
+    """
 
     def associated_return(
-        envelope: Envelope, dilates: bool, moduli: Moduli, trial: Vec3, guess: float
-    ) -> tuple[Returned, float]:
+        envelope: Envelope, dilates: bool, moduli: Moduli, trial: Vec3, push: Vec3, guess: float
+    ) -> tuple[Returned, Sources]:
         noise = 1e-14 * (abs(trial[0]) + abs(trial[1]) + abs(trial[2])) / moduli[1]
-        excess, low, high, push = 0.0, 0.0, math.inf, ZERO
+        excess, low, high = guess, -noise, math.inf
         for attempt in range(80):
-            found, wanted, gradient, push = user_return(envelope, moduli, mix(1.0, trial, excess, push))
-            if attempt == 0 and (wanted <= 0.0 or not dilates):
-                return found, 0.0
+            found, wanted, gradient = user_return(envelope, moduli, mix(1.0, trial, excess, push))
+            if excess == 0.0 and (wanted <= 0.0 or not dilates):
+                return found, Sources(0.0, ZERO, found.gradient)
             residual, slope = excess - wanted, max(1.0 - dot(gradient, push), 1e-3)
-            if abs(residual) <= noise * slope or high - low <= noise:
+            if abs(residual) <= noise * slope or high - low <= 2.0 * noise:
                 break
             low, high = (excess, high) if residual < 0.0 else (low, excess)
-            excess = guess if attempt == 0 and guess > 0.0 else excess - residual / slope
+            excess = max(excess - residual / slope, 0.0)
             if high < math.inf and (not low < excess < high or attempt % 8 == 7):
-                excess = 0.5 * (low + high)
-        derivative = add_outer(found.derivative, 1.0 / slope, times(found.derivative, push), gradient)
-        by_trial = mix(1.0, found.gradient, dot(found.gradient, push) / slope, gradient)
-        return Returned(found.stress, derivative, found.flow, by_trial, found.mode), excess
+                excess = 0.5 * (max(low, 0.0) + high)
+        excess_rate = mix(1.0 / slope, gradient, 0.0, ZERO)
+        derivative = add_outer(found.derivative, 1.0, times(found.derivative, push), excess_rate)
+        flow_rate = mix(1.0, found.gradient, dot(found.gradient, push), excess_rate)
+        sources = Sources(excess, excess_rate, flow_rate)
+        return Returned(found.stress, derivative, found.flow, flow_rate, found.mode), sources
 
     associated_return.__qualname__ = f"associated_{user_return.__name__}"
     associated = inner(associated_return)
 
     def regularised_return(
-        law: StrengthLaw, history: float, offset: float, moduli: Moduli, trial: Vec3
-    ) -> tuple[Returned, float]:
+        law: StrengthLaw, history: float, offset: float, moduli: Moduli, trial: Vec3, push: Vec3, guess: float
+    ) -> tuple[Returned, Sources]:
         envelope = softened(law, history, offset)
-        found, excess = associated(envelope, law.dilates, moduli, trial, 0.0)
-        if law.gain == 1.0 or found.flow <= 0.0:
-            return found, excess
+        found, sources = associated(envelope, law.dilates, moduli, trial, push, guess)
+        low, below, high, above, flow, side = 0.0, -found.flow, math.inf, 0.0, found.flow, 0.0
+        if law.gain == 1.0 or softened(law, history + flow, offset - OVER_NONLOCAL * flow) == envelope:
+            return found, sources
         # Its own flow only strengthens a point, so there is one root, which regula falsi brackets.
-        low, below, high, above, flow = 0.0, -found.flow, math.inf, 0.0, found.flow
         noise = 1e-14 * (abs(trial[0]) + abs(trial[1]) + abs(trial[2])) / moduli[1]
-        if softened(law, history + flow, offset - OVER_NONLOCAL * flow) == envelope:
-            return found, excess
-        side = 0.0
         for _ in range(100):
             envelope = softened(law, history + flow, offset - OVER_NONLOCAL * flow)
-            found, excess = associated(envelope, law.dilates, moduli, trial, excess)
+            found, sources = associated(envelope, law.dilates, moduli, trial, push, sources.excess)
             residual = flow - found.flow
             if abs(residual) <= noise or high - low <= noise:
                 break
@@ -84,11 +102,14 @@ def with_internal_length(
             flow = 2.0 * flow if high == math.inf else (low * above - high * below) / (above - below)
         nudge = 1e-7 * law.span
         envelope = softened(law, history + flow + nudge, offset - OVER_NONLOCAL * (flow + nudge))
-        nudged, _ = associated(envelope, law.dilates, moduli, trial, excess)
-        stress_rate = mix(1.0 / nudge, nudged.stress, -1.0 / nudge, found.stress)
-        resistance = max(1.0 - (nudged.flow - found.flow) / nudge, 1e-3)
-        derivative = add_outer(found.derivative, 1.0 / resistance, stress_rate, found.gradient)
-        return Returned(found.stress, derivative, found.flow, found.gradient, found.mode), excess
+        nudged, (excess, _, _) = associated(envelope, law.dilates, moduli, trial, push, sources.excess)
+        flow_rate = mix(1.0 / max(1.0 - (nudged.flow - found.flow) / nudge, 1e-3), found.gradient, 0.0, ZERO)
+        derivative = add_outer(
+            found.derivative, 1.0 / nudge, mix(1.0, nudged.stress, -1.0, found.stress), flow_rate
+        )
+        excess_rate = mix(1.0, sources.excess_rate, (excess - sources.excess) / nudge, flow_rate)
+        sources = Sources(sources.excess, excess_rate, flow_rate)
+        return Returned(found.stress, derivative, found.flow, flow_rate, found.mode), sources
 
     # Numba names machine code after the function, so the copies need names of their own.
     regularised_return.__qualname__ = f"regularised_{user_return.__name__}"
