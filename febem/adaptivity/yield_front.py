@@ -40,7 +40,8 @@ def _unseen_skin(fields: StageFields) -> Floats:
     """(cells,): the area over which stress passes the strength, between a wall and points that have not."""
     grid, snapshot = fields.grid, fields.snapshot
     sides = snapshot.walls.sides[finite_elements(fields)[grid.cell_of(snapshot.walls.sides)]]
-    start, end, middle = with_wall_tractions(fields)[fields.output_mesh.side_nodes(sides).T]
+    recovered = with_wall_tractions(fields, fields.patch_stress, snapshot.walls.stress)
+    start, end, middle = recovered[fields.output_mesh.side_nodes(sides).T]
     cell, place = np.divmod(sides, SIDES)
     tiles = np.append(sides, SIDES * cell + (place + 1) % np.where(grid.is_triangle[cell], 3, 4))
     cells = grid.cell_of(tiles)

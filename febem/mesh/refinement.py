@@ -31,7 +31,7 @@ _CLOSING: dict[tuple[int, tuple[int, ...]], Pattern] = {
     (QUAD, (0, 2)): ((0, 4, 6, 3), (4, 1, 2, 6)),
     (TRIANGLE, (0,)): ((0, 4, 2), (4, 1, 2)),
 }
-_SLENDER = 3.0  # length over width, beyond which a closing pattern would have very obtuse angles
+_SLENDER = 6.0  # length over width, beyond which a closing pattern would have very obtuse angles
 _KEY = 2**31
 
 
