@@ -104,7 +104,7 @@ def _warn_of_lost_zones(discrete: DiscreteModel) -> None:
         if isinstance(zone, Layer):
             in_air = surface and zone.bottom is not None and zone.bottom >= surface.lowest + surface.relief
         else:
-            in_air = surface and (surface.depth_of(outline_points(zone, 32)) <= 0).all()
+            in_air = surface and bool((surface.depth_of(outline_points(zone, 32)) <= 0).all())
         if in_air or not model.has_far_field:
             where = "above the ground surface" if in_air else "outside the mesh, or under later zones"
             warn(

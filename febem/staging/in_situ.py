@@ -97,7 +97,7 @@ class InSituStress:
     def reference(self) -> Floats:
         """(2,): where a uniform stress with gravity has its stated value: by default, amid the openings."""
         model, grid = self._model, self._grid
-        names = list(model.openings) or next((each.excavate for each in model.stages if each.excavate), ())
+        names = tuple(model.openings) or next((each.excavate for each in model.stages if each.excavate), ())
         nodes = np.concatenate([[-1], *(grid.cells[grid.regions.get(name, [])].ravel() for name in names)])
         if nodes.max() < 0:
             nodes = grid.side_nodes(np.setdiff1d(free_sides(grid), outer_sides(grid))).ravel()
@@ -129,7 +129,7 @@ class InSituStress:
         x, y = points[below].T
         columns = self._loads_on_base(x, self._top(points, cells)[below])
         # Ground pushes sideways by its ratios, and water equally.
-        for load, column, lateral in zip(self._hills, columns, (ratios[below].T, (1, 1)), strict=False):
+        for load, column, lateral in zip(self._hills, columns, (ratios[below].T, np.ones(2)), strict=False):
             vertical, horizontal, shear = load.at(x, self._base - y)
             xx, zz = (ratio * (horizontal - column) for ratio in lateral)
             stress[below] += np.column_stack([xx, vertical - column, zz, shear])

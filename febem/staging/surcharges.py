@@ -44,7 +44,7 @@ class SurfaceLoad(NamedTuple):
         x = grid.points[grid.side_nodes(self.sides), 0]
         covered = _local(x, self.on_sides[:, 0]) - _local(x, self.on_sides[:, 1]) > 2 - 1e-6
         totals = np.bincount(self.sides, np.where(covered, self.on_sides[:, 2], np.nan), len(grid.twins))
-        return totals[sides]
+        return totals[sides].astype(float)
 
 
 def _local(x: Floats, place: Floats) -> Floats:

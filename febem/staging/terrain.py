@@ -76,7 +76,8 @@ class Terrain:
         A mesh that nowhere reaches the surface is buried. A hollow that stages give a pressure all over
         is an excavation that was never meshed.
         """
-        grid, found = self._grid, [np.empty(0, np.int32)]
+        grid = self._grid
+        found: list[Ints] = [np.empty(0, np.int32)]
         if self.stated is None or (side_depths(self._model, grid, self.top) > 0).any(axis=1).all():
             return found[0]
         for chain, closed in chains(grid, self.edges):
@@ -125,7 +126,7 @@ class Terrain:
             return points
         nodes = self._grid.points[self._grid.side_nodes(self.top)[:, [1, 2, 0]].ravel()]
         (x, y), slack = points.T, _SURVEY_ERROR * self.stated.relief
-        top = np.interp(x, *nodes.T, left=np.inf, right=np.inf)
+        top = np.interp(x, nodes[:, 0], nodes[:, 1], left=np.inf, right=np.inf)
         is_near = (y > top - 1e-3 * slack) & (y < top + slack) & (y < self.stated.at(x) + 1e-3 * slack)
         return np.column_stack([x, np.where(is_near, top - 1e-3 * slack, y)])
 

@@ -74,7 +74,7 @@ def _surface(model: Description) -> Iterator[str]:
     if not ground.has_surface:
         return
     key = "surface" if ground.profile is None else "profile"
-    is_used = isinstance(stress, DepthStress) or model.filled_first or model.water
+    is_used = isinstance(stress, DepthStress) or bool(model.filled_first or model.water)
     is_used = is_used or any(stage.surcharges for stage in model.stages)
     has_own_top = not model.has_far_field and (model.mesh.is_given or model.mesh.outline)
     if has_own_top and not is_used and not isinstance(stress, UniformStress):
