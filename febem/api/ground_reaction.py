@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from febem.arrays import Floats
 from febem.errors import ConvergenceError, ModelError
 from febem.model import Description, Stage
 from febem.plots.charts import level
-from febem.plots.colors import BLUE, INK, ORANGE, RED
+from febem.plots.colors import BLUE, GREEN, INK, ORANGE, RED
 from febem.plots.figures import Chart, Polyline
 
 if TYPE_CHECKING:
@@ -24,6 +24,13 @@ if TYPE_CHECKING:
 from febem.model.limits import MOST_STAGES
 
 _FEWEST_LOAD_STEPS = 10
+
+
+class SupportLine(NamedTuple):
+    """The pressure that would hold the bare wall where the supports do, from their installation on."""
+
+    pressure: Floats
+    closure: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +51,7 @@ class GroundReaction:
     closed_form: ClosedForm | None = field(repr=False)
     stages: list[StageResult] = field(repr=False)
     warnings: list[str] = field(repr=False)
+    support: SupportLine | None = None
 
     def plot(self, ax: Any = None) -> Any:
         """Draw pressure against movement with Matplotlib, and return the axes."""
@@ -58,6 +66,8 @@ class GroundReaction:
             # A ring without cohesion closes without limit, which would hide the rest.
             shown = self.closed_form.closure <= 2 * self.max_movement.max()
             lines.append(Polyline(np.column_stack(self.closed_form[::-1])[shown], INK, 0.8, "closed form"))
+        if self.support:
+            lines.append(Polyline(np.column_stack(self.support[::-1]), GREEN, 1.6, "support"))
         if self.collapsed:
             lines.append(level(0, self.max_movement.max(), self.pressure[-1], "collapse", RED))
         return draw_charts(
@@ -66,7 +76,11 @@ class GroundReaction:
 
 
 def ground_reaction(
-    model: Description, opening: str | Sequence[str] | None, steps: int, progress: bool
+    model: Description,
+    opening: str | Sequence[str] | None,
+    steps: int,
+    progress: bool,
+    supports: bool = False,
 ) -> GroundReaction:
     """See `Model.ground_reaction`."""
     from febem.checks.reaction import closed_form_reaction
@@ -80,6 +94,7 @@ def ground_reaction(
     regions = _regions(model, opening)
     releases = np.linspace(0, 1, steps + 1)
     earlier, releasing = _stages(model, regions, releases)
+    supported = _supported_stages(model, regions[0], len(earlier), releasing) if supports else []
     curve = without_half_length(model.replace(stages=(*earlier, *releasing), safety=None))
     result, collapsed = _solved(curve, earlier, progress)
     stages = result.stages[len(earlier) :]
@@ -89,7 +104,7 @@ def ground_reaction(
     releases[-1] -= (1 - stages[-1].share) / steps
     normal_stress, closure, moved = zip(*(_on_wall(stage, regions) for stage in stages), strict=True)
     unreleased = model.replace(stages=(*earlier, releasing[0]))
-    return GroundReaction(
+    reaction = GroundReaction(
         release=releases,
         pressure=(1 - releases) * normal_stress[0],
         closure=np.array(closure) - closure[0],
@@ -100,6 +115,54 @@ def ground_reaction(
         stages=stages,
         warnings=result.warnings,
     )
+    if not supported:
+        return reaction
+    result = _solved(curve.replace(stages=(*earlier, *supported)), earlier, progress)[0]
+    line = _support_line(reaction, supported, result.stages[len(earlier) :], regions)
+    return replace(
+        reaction, support=line, warnings=list(dict.fromkeys([*reaction.warnings, *result.warnings]))
+    )
+
+
+def _supported_stages(model: Description, region: str, first: int, releasing: list[Stage]) -> list[Stage]:
+    """The curve's stages again, with what the model's own do to supports until something else is dug."""
+    start, shares = releasing[0], [stage.release[region] for stage in releasing]
+    stages, reached = [start], 0.0
+    for number, stage in enumerate(model.schedule[first:]):
+        if number and (stage.excavate or stage.fill):
+            break
+        if dict(stage).get("face_distance"):
+            raise ModelError(
+                "the support's line needs each stage's release. Give that in place of face_distance."
+            )
+        target = stage.release.get(region, 1.0)
+        for step, share in enumerate([*(each for each in shares if reached < each < target), target]):
+            keys = {} if step else {key: getattr(stage, key) for key in ("install", "remove", "changes")}
+            release = start.release | dict.fromkeys(start.excavate, share)
+            stages.append(
+                Stage(name=f"support's line {len(stages)}", release=release, steps=start.steps, **keys)
+            )
+        reached = target
+    if not any(stage.install for stage in stages):
+        raise ModelError(
+            f'there is no support\'s line to draw: no stage installs one while "{region}" is dug.'
+        )
+    return stages
+
+
+def _support_line(
+    reaction: GroundReaction, schedule: list[Stage], stages: list[StageResult], regions: tuple[str, ...]
+) -> SupportLine:
+    stages = [stage for stage in stages if stage.converged]
+    closure = np.array([_on_wall(stage, regions)[1] for stage in stages])
+    closure -= closure[0]
+    held = (
+        1 - np.array([stage.release[regions[0]] for stage in schedule[: len(stages)]])
+    ) * reaction.pressure[0]
+    pressure = np.interp(closure, reaction.closure, reaction.pressure) - held
+    first = next(number for number, stage in enumerate(schedule) if stage.install) - 1
+    pressure[first : first + 1] = 0
+    return SupportLine(pressure[first:], closure[first:])
 
 
 def _regions(model: Description, opening: str | Sequence[str] | None) -> tuple[str, ...]:

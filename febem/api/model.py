@@ -80,13 +80,19 @@ class Model(Description):
         return result.safety
 
     def ground_reaction(
-        self, opening: str | Sequence[str] | None = None, steps: int = 20, *, progress: bool = False
+        self,
+        opening: str | Sequence[str] | None = None,
+        steps: int = 20,
+        *,
+        supports: bool = False,
+        progress: bool = False,
     ) -> GroundReaction:
         """The wall's movement as an excavation's forces are released in `steps`, with no support of its own.
 
         `opening` names one or more regions; by default, those of the last stage that excavates.
+        With `supports`, a second run gives the line of those that the model installs in it.
         """
-        return ground_reaction(self.replace(), opening, steps, progress)
+        return ground_reaction(self.replace(), opening, steps, progress, supports)
 
     def stiffness_matrix(self, stage: int | str = -1) -> csr_array:
         """A stage's elastic stiffness, boundary elements included, before restraints.

@@ -86,3 +86,24 @@ def test_the_curve_ends_at_collapse():
 def test_bad_input(changes, arguments, words):
     with pytest.raises(febem.ModelError, match=words):
         tunnel(**changes).ground_reaction(*arguments)
+
+
+def test_support_line_rises_with_the_rings_stiffness_and_then_crushes():
+    liner = febem.Liner(
+        on="tunnel", thickness=0.02, young=20_000, poisson=0, compressive_strength=5, yields=True
+    )
+    lined = febem.Model(
+        materials={"rock": febem.Material(young=1000, poisson=0.3)},
+        ground={"material": "rock"},
+        in_situ=febem.UniformStress(xx=1, yy=1),
+        openings={"tunnel": febem.Circle(center=(0, 0), radius=1)},
+        supports={"liner": liner},
+        stages=[{"excavate": ["tunnel"], "release": {"tunnel": 0.45}}, {"install": ["liner"]}],
+        mesh={"size": 0.3},
+    )
+    pressure, closure = lined.ground_reaction(steps=10, supports=True).support
+    assert closure[0] == pytest.approx(0.45 * 1.3e-3, rel=1e-3)
+    assert pressure == pytest.approx((400 * (closure - closure[0])).clip(max=0.1), abs=2e-4)
+    assert pressure[-1] == pytest.approx(0.1, rel=2e-3)
+    with pytest.raises(febem.ModelError, match="no support's line"):
+        lined.replace(stages=[]).ground_reaction(supports=True)
