@@ -70,8 +70,8 @@ def reactions_balance_the_loads(random: Random) -> tuple[float, float]:
     for stage, found in zip(model.schedule, result.stages, strict=True):
         on_top, surcharges = stage.pressures.get("top", on_top), surcharges | stage.surcharges
         load = weights[found.snapshot.material] @ areas + on_top * 2 * HALF_WIDTH
-        if stage.release and any(each.drains for each in model.stages):
-            continue  # a share is of the effective stress, and what drains holds no water
+        if stage.release and model.water:
+            continue  # a share is of the effective stress, and the water is held whole or not at all
         load += sum(each.pressure * np.ptp(each.x) for each in surcharges.values())
         for region, share in stage.release.items():
             load += (1 - share) * (original * areas)[grid.regions[region]].sum()
@@ -173,7 +173,10 @@ def typed_defaults_change_nothing(random: Random) -> tuple[float, float]:
 
 
 def extent_changes_little(random: Random) -> tuple[float, float]:
-    """Movement only. A new extent means new cells, so a miss is tried again on finer ones."""
+    """Movement only. A new extent means new cells, so a miss is tried again on finer ones.
+
+    A net force makes movement grow with the extent, so a run that warns of one from water is let off.
+    """
     tables = random_model(random, boxed=False)
     if liner := tables["supports"].get("liner"):  # where a part of it ends depends on the cells
         tables["supports"]["liner"] = {key: liner[key] for key in liner.keys() - {"arc", "part"}}
@@ -185,7 +188,7 @@ def extent_changes_little(random: Random) -> tuple[float, float]:
         one, other = (np.array([stage.displacement(POINTS) for stage in each.stages]) for each in (near, far))
         if (error := np.abs(one - other).max() / np.abs(other).max()) <= 0.02:
             break
-    return error, 0.02
+    return error, np.inf if any("water props" in warning for warning in near.warnings) else 0.02
 
 
 def resumed_equals_fresh(random: Random) -> tuple[float, float]:

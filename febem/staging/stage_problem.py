@@ -50,12 +50,14 @@ class StageProblem:
     ) -> None:
         self._started = time.perf_counter()
         self._discrete, self._config, self._jacking = discrete, config, jacking
-        ground = _without_lost_supports(discrete, before, state, config, laws)
+        ground, undug = state.ground, _with_dug_rock_standing(discrete, before, state, config, laws)
         self._strips_before = before.surface_load.strips
         # Boundary elements have no stress of their own to keep what settling did to them.
         if len(state.settled):
-            ground = ground._replace(displacement=ground.displacement + state.settled)
-        unreleased = held_forces(discrete, before, ground, state.unreleased, config)
+            ground, undug = (
+                each._replace(displacement=each.displacement + state.settled) for each in (ground, undug)
+            )
+        unreleased = held_forces(discrete, before, undug, state.unreleased, config)
         self._state = state._replace(unreleased=unreleased)
         self._displacement = _with_fill_in_place(discrete, config, state.ground.displacement)
         self.dofs = DofMap(discrete.grid)
@@ -185,21 +187,26 @@ class StageProblem:
                 displacement[inside] = family.region.displacement_at(state, grid.points[inside])
 
 
-def _without_lost_supports(
+def _with_dug_rock_standing(
     discrete: DiscreteModel, before: Configuration, state: State, config: Configuration, laws: Laws
 ) -> GroundState:
-    """The ground as it would be if the supports that are dug away had gone first.
+    """The ground as it would be if what bears on the dug rock had gone first: supports, and held forces.
 
-    Rock that holds back its forces must not hold back its reaction to a support that is no longer there.
+    Rock that holds back its forces must not hold back its reaction to a load that is no longer there.
     """
     if all(config.stage.release.get(region, 1) == 1 for region in config.dug):
         return state.ground
     left = {
         name: InstalledSupport(*each.remaining(config.intact)) for name, (each, _) in before.supports.items()
     }
-    if not loses_elements(left, state.supports):
+    shares = before.stage.release | {
+        region: config.stage.release.get(region, 1.0)
+        for region, held in state.unreleased.items()
+        if region not in config.dug and not config.intact[discrete.grid.cell_of(held.sides)].all()
+    }
+    if shares == before.stage.release and not loses_elements(left, state.supports):
         return state.ground
-    undug = replace(before.repeated(), supports=left)
+    undug = replace(before.repeated(), stage=before.stage.replace(release=shares), supports=left)
     for may_yield in (True, False):  # if the rock cannot stand so, the stage itself will tell
         problem = StageProblem(discrete, before, state, undug, laws)
         if not may_yield:

@@ -21,10 +21,10 @@ HEADING = {"excavate": "heading", "release": {"heading": 0.4}}
 BENCH = {"excavate": "bench", "release": {"bench": 0}}
 
 
-def solved(*stages, deep=False, **keys):
+def solved(*stages, deep=False, rock=ROCK, **keys):
     ground, in_situ = ({}, {"xx": 0.4, "yy": 0.6}) if deep else ({"surface": 0}, {"k": 0.7})
     keys = {"openings": OPENINGS, "supports": SUPPORTS, "mesh": {"size": 1}} | keys
-    return model(ROCK, in_situ, ground=ground, stages=stages, **keys).solve()
+    return model(rock, in_situ, ground=ground, stages=stages, **keys).solve()
 
 
 def test_temporary_invert():
@@ -70,9 +70,21 @@ def test_release_of_nothing_moves_nothing_while_the_heading_is_held():
     assert error(second.displacement(POINTS), first.displacement(POINTS)) < 1e-8
 
 
-def test_heading_released_over_a_held_bench_moves_much_as_over_rock():
-    held, standing = (solved(HEADING, last, deep=True).stages[-1] for last in (BENCH, {}))
-    assert error(held.displacement(POINTS[0]), standing.displacement(POINTS[0])) < 0.1
+@pytest.mark.parametrize("strength", [None, febem.MohrCoulomb(cohesion=0.2, friction=32)])
+def test_heading_released_over_a_held_bench_moves_as_over_rock(strength):
+    rock = ROCK.replace(strength=strength)
+    held, standing = (solved(HEADING, last, deep=True, rock=rock).stages[-1] for last in (BENCH, {}))
+    assert (held.yielded_area > 0) == bool(strength)
+    assert error(held.displacement(POINTS), standing.displacement(POINTS)) < (0.02 if strength else 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("release", "is_open"), [({"bench": 0.5}, True), ({"heading": 0.5, "bench": 0.5}, False)]
+)
+def test_water_that_props_only_part_of_an_opening_is_named(release, is_open):
+    stages = [HEADING, {"excavate": "bench", "release": release}, {}]
+    result = solved(*stages, water={"unit_weight": 0.01, "table": -10}, mesh={"size": 1.5})
+    assert any("leaves a net force of about 1.5" in warning for warning in result.warnings) == is_open
 
 
 @pytest.mark.parametrize("release", [{}, {"heading": 0.4}])

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from febem.arrays import Floats
+from febem.mesh.boundaries import facing
 from febem.mesh.places import side_place
 from febem.reference.cells import LINE_NODES
 from febem.seepage.hydrostatic import Hydrostatic
@@ -68,6 +69,22 @@ class StageWater:
         twins, left = self._discrete.grid.twins[sides], self.pore_water.along(sides, LINE_NODES)
         return np.maximum(left, self.pore_water.along(twins, -LINE_NODES) * (twins >= 0)[:, None])
 
+    def _unopposed_prop(self) -> float:
+        """The water's force on the gaps between propped regions and empty ones that are not propped."""
+        grid, config, propped = self._discrete.grid, self._config, self.shores.propped
+        if not len(propped):
+            return 0.0
+        named = np.concatenate([grid.regions[name] for name in config.stage.release])
+        gaps = facing(grid, named[~config.active[named]])
+        beyond = grid.cell_of(gaps)
+        gaps = gaps[~config.active[beyond] & ~np.isin(beyond, named)]
+        meets = np.isin(grid.side_nodes(propped)[:, :2], grid.side_nodes(gaps))
+        if not meets.any():
+            return 0.0
+        pressure = self.pore_water.along(propped, LINE_NODES[:2])[meets].mean()
+        start, end, _ = grid.points[grid.side_nodes(gaps)].transpose(1, 0, 2)
+        return float(pressure * np.linalg.norm((end - start).sum(axis=0)))
+
     def cautions(self, is_last: bool) -> dict[str, str]:
         """Warnings, by kind."""
         grid, shores, config = self._discrete.grid, self.shores, self._config
@@ -78,6 +95,12 @@ class StageWater:
             found["water table"] = (
                 f"{when} a new water table strains endless ground to any depth, so settlement has no "
                 "natural zero, and counts from the distant surface. Put ground.datum in firm ground."
+            )
+        if force := self._unopposed_prop():
+            found["water prop"] = (
+                f"{when} water props the walls of a region that is named in release, but not the opening "
+                f"beside it. That leaves a net force of about {force:.2g}, and movement that is not real. "
+                "Release the region in one stage, or name its wall in drains."
             )
         bare = np.setdiff1d(shores.walls, np.concatenate([shores.lined, shores.propped, config.pressed]))
         for kind, sides in (("bare", bare), ("propped", shores.propped[: None if is_last else 0])):
