@@ -24,13 +24,13 @@ class Simplified(NamedTuple):
     """`tolerance` bounds the distance from the mean line, and `farthest` is that of any given point."""
 
     pieces: list[Piece]
-    count: int
+    given: int  # points
     tolerance: float
     farthest: float
 
     def __str__(self) -> str:
         return (
-            f"its {self.count:,} points were simplified to {len(self.pieces)} pieces, within a tolerance of "
+            f"its {self.given:,} points were simplified to {len(self.pieces)} pieces, within a tolerance of "
             f"{self.tolerance:.2g} of their mean line; no point is more than {self.farthest:.2g} away."
         )
 

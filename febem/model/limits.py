@@ -9,6 +9,7 @@ from typing import Any
 MOST_POINTS = 250_000  # of a scan, before it is simplified
 MOST_EXACT = 1000  # pieces; a line of more is simplified
 MOST_STAGES, MOST_BOLTS, MOST_STEPS, MOST_THREADS = 1000, 2000, 10_000, 1024
+MOST_BOLT_SEGMENTS = 5000  # in one bolt
 MOST_RUNS = 1_000_000  # of a study
 MOST_BYTES, MOST_KEYS, DEEPEST = 20_000_000, 50_000, 32  # of a model file
 
@@ -34,9 +35,11 @@ def most_entries(key: str) -> int:
 
 def check_size(table: str, key: str, value: Any) -> None:
     """Raise ValueError if a value, not yet validated, is past its limit."""
-    if key in _VALUES and isinstance(value, numbers.Real) and float(min(value, 1e300)) > _VALUES[key]:
+    if key in _VALUES and isinstance(value, numbers.Real) and not value <= _VALUES[key]:
         raise ValueError(f"{key}: the limit is {_VALUES[key]:,}. Give a smaller number.")
-    is_listed = isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "ndim", 1)
+    is_listed = (
+        isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "shape", None) != ()
+    )
     if is_listed and (table, key) not in _OWN_MESH and len(value) > most_entries(key):
         raise ValueError(
             f"{key}: it has {len(value):,} entries, and the limit is {most_entries(key):,}. Use fewer."

@@ -60,6 +60,9 @@ def test_counts_that_follow_from_other_keys():
     pattern = BOLTS | {"on": "tunnel", "length": 2, "spacing": 0.0015}
     with pytest.raises(febem.ModelError, match=rf"supports\.b.*20,94. bolts.*{MOST_BOLTS:,}"):
         tunnel(supports={"b": pattern}, stages=[{"excavate": "tunnel", "install": "b"}]).solve()
+    endless = {"b": pattern | {"length": 3e9, "spacing": 4}}
+    with pytest.raises(febem.ModelError, match=r"supports\.b.*limit of 5,000 segments"):
+        tunnel(mesh={}, supports=endless, stages=[{"excavate": "tunnel", "install": "b"}]).solve()
     with pytest.raises(febem.ModelError, match="steps must be"):
         tunnel().ground_reaction(steps=10**12)
     with pytest.raises(febem.ModelError, match="the limit is 1,000,000 runs"):

@@ -22,7 +22,8 @@ def thinned(
     """With long runs simplified, if there are too many pieces or a tolerance, in model units, is given."""
     if len(pieces) <= MOST_EXACT and tolerance is None:
         return pieces
-    kept, done = [], []
+    kept: list[Piece] = []
+    done: list[Simplified] = []
     for run in _runs(pieces):
         if len(run) >= _SHORTEST_RUN and len(kept) <= MOST_LOOSE:
             points = polyline(run, math.radians(0.5)) * scale

@@ -155,7 +155,7 @@ class _Reader:
             if card.lines:
                 raise card.error("with ELSET it takes no data lines. List those nodes under another *NSET.")
             rows = self.rows[self._members(owner, "element", [card.options["ELSET"]], card)]
-            members = rows[rows >= 0]
+            members: np.ndarray = rows[rows >= 0]
         elif "GENERATE" in card.options:
             members = np.concatenate(
                 [np.empty(0, int), *(_generated(owner, kind, row) for row in card.rows())]

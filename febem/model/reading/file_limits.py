@@ -20,7 +20,7 @@ _STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 def check_extent(text: str, source: str) -> None:
     """The exact limits are checked later, on the parsed tables."""
     bare, table, counts = _TEXT.sub(_blanked, text), "", Counter[str]()
-    values = []
+    values: list[tuple[str, str]] = []
     for statement, following in pairwise(chain(_STATEMENT.finditer(bare), [None])):
         assert statement
         table, key = (statement["table"] or table).strip(), (statement["key"] or "").strip()

@@ -14,6 +14,7 @@ from febem.mesh import Grid
 from febem.mesh.locate import shape_values
 from febem.mesh.places import place
 from febem.model import Bolts
+from febem.model.limits import MOST_BOLT_SEGMENTS
 from febem.staging.discrete_model import DiscreteModel
 
 GAUGE = 20  # diameters: the length over which the strain at rupture is measured
@@ -102,6 +103,11 @@ def _divide(discrete: DiscreteModel, bolts: Bolts, line: Floats, path: str) -> t
     density = length / np.sqrt(cell_areas(discrete.grid, cells))
     density = density.clip(min=_fewest_segments(bolts, length * (1 - start)) / (1 - start) / _SEGMENTS_A_CELL)
     crossed = np.concatenate([[0], np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(shares))])
+    if _SEGMENTS_A_CELL * crossed[-1] > MOST_BOLT_SEGMENTS:
+        raise ModelError(
+            f"{path}: a bolt of length {length:g} would need more than the limit of {MOST_BOLT_SEGMENTS:,} "
+            "segments. Check the length and its units."
+        )
     faults = fault_crossings(discrete.grid, discrete.fault_sides, line) if bolts.slips else np.empty(0)
     faults = faults[(faults > start + 2 * short) & (faults < 1 - short)]
     faults = faults[np.diff(faults, prepend=-1) > 2 * short]
