@@ -81,7 +81,7 @@ class Measures:
             # One that is absent from both is no figure; one that has vanished still counts.
             if each.kind == "yielded_area" and not self._yields and not (coarser and coarser._yields):
                 continue
-            if not each.scale:
+            if not each.scale or (each.kind == "support_forces" and not each.value):
                 continue
             error = None
             if coarser and key in coarser.all:

@@ -181,7 +181,7 @@ def _grid(first: Grid, points: Floats, cells: _Cells) -> Grid:
     sides = middles.argsort(kind="stable")
     pair = np.flatnonzero((np.diff(middles[sides]) == 0) & (middles[sides[1:]] >= 0))
     twins[sides[pair]], twins[sides[pair + 1]] = sides[pair + 1], sides[pair]
-    regions = {
+    regions: dict[str, Ints] = {
         name: np.flatnonzero(np.isin(parent, members)).astype(np.int32)
         for name, members in first.regions.items()
     }
