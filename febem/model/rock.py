@@ -92,11 +92,15 @@ class Discontinuity(Yielding):
         return self
 
 
-class Fault(Discontinuity):
-    """A plane of weakness along a line group (`on`) or through `points`."""
+class _Trace(Yielding):
+    """Where a fault runs. These keys come before its stiffness: stored runs' digests follow that order."""
 
     on: Name | None = None
     points: Polyline | None = None
+
+
+class Fault(Discontinuity, _Trace):
+    """A plane of weakness along a line group (`on`) or through `points`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
