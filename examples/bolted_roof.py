@@ -52,5 +52,5 @@ for model, ax in zip((bare, bolted), figure.subplots(1, 2), strict=True):
     except febem.ConvergenceError as error:
         stage = error.result.stages[-1]
         print(f"{model.title}: {error}")
-    stage.plot("slip", ax, view=(-7, 7, -5.5, 5)).set_title(model.title)
+    stage.plot("slip", ax, view=(-7, 7, -5.5, 5), limits=(0, 0.001)).set_title(model.title)
 figure.savefig(folder / "bolted_roof.png", dpi=90)
