@@ -25,7 +25,7 @@ def soil(young, cohesion, friction, **keys):
 model = febem.Model(
     title="Tunnel under a building",
     materials={
-        "sand": soil(60, 0.005, 34, unit_weight=0.019, k=0.5, permeability=1e-5),
+        "sand": soil(60, 0.015, 34, unit_weight=0.019, k=0.5, permeability=1e-5),
         "clay": soil(90, 0.04, 25, unit_weight=0.020, permeability={"major": 4e-9, "minor": 1e-9}),
         "marl": febem.Material(young=600, poisson=0.25, unit_weight=0.022, permeability=1e-9),
     },

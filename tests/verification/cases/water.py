@@ -1,7 +1,7 @@
 """Seepage and effective stress."""
 
 import numpy as np
-from helpers.meshes import ring
+from helpers.meshes import block, moved, ring
 from helpers.models import ROLLERS, closure, coulomb, last, model, plastic_radius
 from helpers.wet import BOX, SOIL, WATER, dam, deep, shallow, water
 from verification.cases.registry import case, compare
@@ -103,3 +103,19 @@ def slope(table, unit_weight=0.02, size=0.8):
 def slow_drawdown():
     yield compare("Factor of safety, water 7 m below the crest", 1.302, slope(3).solve().safety.factor, 0.03)
     yield compare("Factor of safety, submerged", 1.823, slope(15).solve().safety.factor, 0.03)
+
+
+@case("Long slope with seepage along it", "The infinite slope")
+def seeping_slope():
+    fall = np.tan(np.radians(25))
+    strip = block(np.linspace(0, 600, 101), np.linspace(-3, 0, 7), rows={"base": 0, "face": 6})
+    solvable = model(
+        coulomb(100, 0.3, 0.01, 30, 30, unit_weight=0.02, permeability=1),
+        {"self_weight": True},
+        mesh=moved(strip, lambda points: points - fall * points[:, :1] * [0, 1]),
+        restraints=[{"on": ["base", "left", "right"], "fix": "xy"}],
+        water=water(table=-1000),
+        stages=[{"water_table": [(0, 0), (600, -600 * fall)], "drains": "face"}],
+        safety={},
+    )
+    yield compare("Factor of safety", 1.0660, solvable.solve().safety.factor, 0.03)
