@@ -16,7 +16,10 @@ from febem.linalg import Block, SingularMatrix, SparseSolver, multiply
 from febem.seepage.conductors import Cells, Faults, Trial, gauss_rule
 
 _SUCTION = 2e-3  # of the range of head: less than this is the mesh's error, and no free surface
-_NARROWEST = 1 / 16  # fringe, in cells
+# Fringes, in cells. Past the first, narrowing goes on only while it changes the flow, as it does where wide
+# zones have almost no pressure.
+_NARROW, _NARROWEST = 1 / 16, 1 / 2048
+_STEADY = 3e-3  # of the flow
 _DRY = 1e-5  # of the least permeability
 _TOLERANCE = 1e-7  # of the range of head
 _ITERATIONS, _ALL_ITERATIONS = 25, 400
@@ -43,6 +46,7 @@ class Flow(NamedTuple):
     rise: Floats
     outflow: Floats  # from the ground, at held nodes and outlets
     fringe: float  # in cells; 0 if the ground is saturated, and infinite if no free surface was found
+    error: float = 0.0  # the share of the flow that the fringe is estimated to change
 
 
 def steady_flow(problem: FlowProblem) -> Flow:
@@ -67,10 +71,15 @@ def steady_flow(problem: FlowProblem) -> Flow:
             fringe = flow.fringe * ratio if flow.fringe else 4 * fringe
             continue
         rise, outflow, draining = found
-        flow = Flow(rise, outflow, fringe)
-        if fringe <= _NARROWEST:
+        before, now = (
+            each[problem.outlets | problem.held].clip(min=0).sum() for each in (flow.outflow, outflow)
+        )
+        # The error is in proportion to the fringe.
+        error = abs(now - before) / (abs(now) or 1) * fringe / abs(flow.fringe - fringe)
+        flow = Flow(rise, outflow, fringe, error)
+        if fringe <= (_NARROW if error < _STEADY else _NARROWEST):
             return flow
-        fringe = max(fringe * ratio, _NARROWEST)
+        fringe *= ratio
     return flow._replace(fringe=flow.fringe or np.inf)
 
 
@@ -103,7 +112,7 @@ class _Equations:
         self, rise: Floats, draining: Bools, fringe: float, span: float
     ) -> tuple[Floats, Floats, Bools] | None:
         """The same, from a first guess; None if Newton's method does not converge."""
-        tolerance = span * (_TOLERANCE if fringe <= _NARROWEST else 1e-3)
+        tolerance = span * (_TOLERANCE if fringe <= _NARROW else 1e-3)
         outflow = self._outflow(rise, fringe)
         for _ in range(_ITERATIONS):
             self.iterations += 1

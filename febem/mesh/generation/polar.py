@@ -40,7 +40,7 @@ def polar_grid(brief: Brief, enlargement: float, memory_limit: float | None) -> 
     rays = max(4 * round(math.tau / brief.size / 4), 8) if brief.size else rays
     fine = (_YIELDING_EXTENT if brief.yields else _ELASTIC_EXTENT) * enlargement
     bolted = 1.5 * max([1 + brief.bolt_length, *(math.hypot(*end) for end in brief.bolt_ends)])
-    extent = brief.extent or max(fine, bolted)
+    extent = brief.extent or max(fine, bolted, brief.drawdown)
     step = (_YIELDING_DEPTH if brief.yields else _ELASTIC_DEPTH) * math.tau / rays
     # The yielded area is counted by Gauss points, so it errs by up to 0.58 step / (1 - 1 / r²) at radius r.
     thinning = min(1.0, _AREA_STEP * math.sqrt(_YIELDING_RAYS / rays) / step) if brief.yields else 1.0

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 _OPEN, _TIGHT = 1e6, 1e-10  # the bounds of a fault's leakance, over that of a cell beside it
 _BLURRED, _WIDEST = 0.15, 1.0  # fringes, in cells, that are warned of and refused
+_DOUBTFUL = 0.02  # the error of the flow that is warned of
 _REMOTE = 0.03  # the share of the greatest drawdown that may reach the far field unremarked
 
 
@@ -259,10 +260,11 @@ class Drainage:
                 f"{self._when} no water reaches the drains: they lie above the water table. Check its "
                 "elevation and its units."
             )
-        if flow.fringe > _BLURRED:
+        if flow.fringe > _BLURRED or flow.error > _DOUBTFUL:
             self._cautions["fringe"] = (
-                f"{self._when} the free surface is blurred over about {6 * flow.fringe:.1f} cells, as it is "
-                "where water falls into far more permeable ground. Compare a run with smaller cells."
+                f"{self._when} the free surface is blurred, as it is where water falls into far more "
+                f"permeable ground, and the flow may err by {max(100 * flow.error, 1):.0f} %. Compare a run "
+                "with smaller cells."
             )
         nodes = grid.side_nodes(state.far_sides)
         drawdown = (np.abs(flow.rise) * problem.real)[nodes].max(axis=1, initial=0)
