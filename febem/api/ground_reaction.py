@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from febem.api.face.releases import with_releases
 from febem.api.result import Result, StageResult
 from febem.api.runner import solve, without_half_length
 from febem.arrays import Floats
@@ -91,7 +92,7 @@ def ground_reaction(
         raise ModelError(
             "a ground reaction curve releases the in-situ stress, but there is none. Add in_situ."
         )
-    regions = _regions(model, opening)
+    regions, model = named_regions(model, opening), with_releases(model)
     releases = np.linspace(0, 1, steps + 1)
     earlier, releasing = _stages(model, regions, releases)
     supported = _supported_stages(model, regions[0], len(earlier), releasing) if supports else []
@@ -165,7 +166,8 @@ def _support_line(
     return SupportLine(pressure[first:], closure[first:])
 
 
-def _regions(model: Description, opening: str | Sequence[str] | None) -> tuple[str, ...]:
+def named_regions(model: Description, opening: str | Sequence[str] | None) -> tuple[str, ...]:
+    """Those that `opening` names; by default, those of the last stage that excavates."""
     if opening is None:
         dug = [stage.excavate for stage in model.schedule if stage.excavate]
         regions = dug[-1] if dug else tuple(model.openings)
@@ -174,7 +176,7 @@ def _regions(model: Description, opening: str | Sequence[str] | None) -> tuple[s
     else:
         raise ModelError(f"opening is the name of a region, or a list of names, not {opening!r}.")
     if not regions:
-        raise ModelError("a ground reaction curve needs a meshed region to excavate. Name one as opening.")
+        raise ModelError("this needs a meshed region to excavate. Name one as opening.")
     return tuple(dict.fromkeys(regions))
 
 
@@ -221,7 +223,7 @@ def _on_wall(stage: StageResult, regions: tuple[str, ...]) -> tuple[float, float
     from febem.checks.measures import length_weights
 
     walls = [stage.wall(region) for region in regions]
-    weights = np.concatenate([length_weights(wall) for wall in walls])
+    weights = np.concatenate([length_weights(wall) * stage.grid.girth(wall.points) for wall in walls])
     if not len(weights):
         raise ModelError(f'"{regions[0]}" has no wall of its own. Name it together with what surrounds it.')
     stress, inward, moved = (

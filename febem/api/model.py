@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 
 from pydantic import PrivateAttr
 
-from febem.api.ground_reaction import GroundReaction, ground_reaction
+from febem.api.face.profile import LongitudinalProfile
+from febem.api.face.releases import longitudinal_profile
+from febem.api.ground_reaction import GroundReaction, ground_reaction, named_regions
 from febem.api.result import Result, SafetyResult
 from febem.api.runner import solve
 from febem.compute import using_threads
@@ -93,6 +95,14 @@ class Model(Description):
         With `supports`, a second run gives the line of those that the model installs in it.
         """
         return ground_reaction(self.replace(), opening, steps, progress, supports)
+
+    def longitudinal_profile(self, opening: str | Sequence[str] | None = None) -> LongitudinalProfile:
+        """Closure against the distance from the face, for an unsupported circle of the opening's area.
+
+        `opening` names one or more regions; by default, those of the last stage that excavates.
+        """
+        with using_threads(self.solver.threads):
+            return longitudinal_profile(self.replace(), named_regions(self, opening))
 
     def stiffness_matrix(self, stage: int | str = -1) -> csr_array:
         """A stage's elastic stiffness, boundary elements included, before restraints.

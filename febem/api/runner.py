@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 
+from febem.api.face.releases import with_releases
 from febem.api.progress import progress_bar
 from febem.api.result import Result, report_files
 from febem.api.run import Mesher, Run
@@ -35,6 +36,7 @@ def solve(
     folder = None if out is None else ResultsFolder(out)
     with using_threads(model.solver.threads), collecting_warnings(warned) as warnings:
         warn_of_unit_slips(model)
+        model = with_releases(model, mesher)
         if model.accuracy:
             from febem.api.refinement import Refinement
 

@@ -135,6 +135,8 @@ class Case:
         dug: list[str] = []
         pressures: dict[str, float] = {}
         for stage in self.stages:
+            if stage.face_distance:
+                raise NotApplicable("The release of a face_distance is known only from a result.")
             dug += stage.excavate
             pressures |= stage.pressures
             if set(dug) != set(self._dug) or not (dug or pressures):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from febem.checks import elastic_hole as elastic
-from febem.checks import liner, mapped, ring, shallow
+from febem.checks import liner, mapped, ring, shallow, sphere
 from febem.checks.case import Case
 from febem.checks.findings import Check, NotApplicable
 from febem.checks.quiet import without_warnings
@@ -21,9 +21,11 @@ _CHECKS = (elastic, ring, liner, mapped, shallow)
 
 def run_checks(model: Description, result: RunValues | None = None) -> list[Check]:
     """All checks, skipped ones too. With the model's `result` they are compared with its last stage."""
+    if result and any(stage.face_distance for stage in model.stages):
+        model = result.model  # which has their releases
     case, checks = Case(model, result.stages if result else ()), []
     with without_warnings():
-        for module in _CHECKS:
+        for module in (sphere,) if model.is_axisymmetric else _CHECKS:
             try:
                 check = module.check(case)
             except NotApplicable as reason:

@@ -62,6 +62,9 @@ def _print_result(result: Result, folder: Path) -> None:
     for name, length in result.summary()["internal_lengths"].items():
         if length:
             print(f"Internal length of {name}: {length:.3g}")
+    for stage in result.stages:
+        for region, share in stage.release.items():
+            print(f"Release of {region} in {stage.name}: {share:g}")
     rows = [
         [
             each.name,

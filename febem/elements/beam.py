@@ -33,6 +33,8 @@ class LinerState(NamedTuple):
     closed: Floats | None = None  # (k, 3): the share of their travel that yielding elements have used
     contact: Floats | None = None  # (k, 3, 4): pressure and shear stress on it; its gap and slip
     unheld: Floats | None = None  # (): the share of its forces that only its tether carries
+    hoop_thrust: Floats | None = None  # (k, 3): round the axis, per unit length of the section
+    hoop_moment: Floats | None = None  # (k, 3)
 
 
 def beam_operator(
@@ -52,6 +54,25 @@ def beam_operator(
     operator[:, :, 0] += section.centroid * operator[:, :, 2]
     unknowns = np.hstack([moving.reshape(count, 12), turning])
     return LineOperator(unknowns, operator, frame.jacobian, np.tile(section.stiffness, (count, 1)))
+
+
+def shell_operator(
+    grid: Grid, sides: Ints, beams: LineOperator, poisson: float, scale: float
+) -> LineOperator:
+    """The `beams` turned about the axis, with hoop shortening -u/x and hoop curvature θ tₓ/x.
+
+    The first three stresses are still thrust, shear and moment. The two more are the hoop thrust and moment
+    less `poisson` times those, which leaves each stress with one strain of its own.
+    """
+    frame, shapes = frames(grid, sides, _GAUSS), line_shapes(_GAUSS)[0]
+    over_radius = shapes / frame.position[..., :1]
+    hoop = np.zeros((len(sides), 2, 2, 15))
+    hoop[:, :, 0, :12:2] = -np.repeat(over_radius, 2, axis=-1) / 2
+    hoop[:, :, 1, 12:] = over_radius * frame.tangent[..., :1] / scale
+    operator = np.concatenate([beams.matrix, hoop], axis=2)
+    operator[:, :, 0:3:2] += poisson * hoop
+    stiffness = np.hstack([beams.stiffness, (1 - poisson**2) * beams.stiffness[:, ::2]])
+    return LineOperator(beams.unknowns, operator, beams.weights * grid.girth(frame.position), stiffness)
 
 
 def contact_operator(grid: Grid, sides: Ints, moving: Ints, behind: Ints, stiffness: Floats) -> LineOperator:

@@ -54,7 +54,7 @@ def fault_operator(grid: Grid, sides: Ints, stiffness: Floats) -> LineOperator:
     return LineOperator(
         displacement_field(grid).unknowns(np.hstack(facing_nodes(grid, sides))),
         np.concatenate([on_left, on_right], axis=-1),
-        frame.jacobian * LINE_SIMPSON[1] / (1 + mirrored[:, None]),
+        frame.jacobian * LINE_SIMPSON[1] / (1 + mirrored[:, None]) * grid.girth(frame.position),
         stiffness,
     )
 

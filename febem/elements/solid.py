@@ -10,7 +10,7 @@ from febem.arrays import Floats, Ints
 from febem.compute import in_parallel
 from febem.fem.family import scatter
 from febem.fem.fields import displacement_field
-from febem.fem.kinematics import PLANE_STRAIN, Kinematics
+from febem.fem.kinematics import AXISYMMETRY, PLANE_STRAIN, Kinematics
 from febem.fem.plane_strain import Cells, interpolate
 from febem.fem.stress_points import History, StressPoints
 from febem.materials import RockLaws
@@ -28,8 +28,8 @@ class Solids(StressPoints):
         material: Ints,
         laws: RockLaws,
         history: History,
-        kinematics: Kinematics = PLANE_STRAIN,
     ) -> None:
+        kinematics = AXISYMMETRY if grid.is_revolved else PLANE_STRAIN
         nodes = grid.cells.take(cells, axis=0)
         point_laws = np.where(laws.yields[material], material, -1)[:, None].repeat(4, axis=1)
         point_laws[grid.is_triangle[cells], 3] = -1
@@ -48,17 +48,27 @@ class Solids(StressPoints):
     def part(self, which: Ints) -> Solids:
         """Some of the cells, in their committed state."""
         material, history = self._cells.material[which], self.history.only(which)
-        return Solids(self._grid, self.cells[which], material, self._laws, history, self._kinematics)
+        return Solids(self._grid, self.cells[which], material, self._laws, history)
 
     @property
     def areas(self) -> Floats:
         """(n, 4): the area that each Gauss point stands for."""
+        return self.volumes / self.girths if self._grid.is_revolved else self.volumes
+
+    @property
+    def volumes(self) -> Floats:
+        """(n, 4): its volume, in a whole ring or a unit length."""
         return self._cells.mapping[..., 4]
+
+    @property
+    def girths(self) -> Floats | float:
+        """(n, 4): its reach out of the plane."""
+        return 2 * np.pi / self._cells.mapping[..., 5] if self._grid.is_revolved else 1.0
 
     def add_weight(self, unit_weight: Floats, forces: Floats) -> None:
         """Add the nodal forces of a unit weight (n,)."""
         shapes = AT_GAUSS_POINTS[:, :, 0]
-        weights = self.areas * unit_weight[:, None]
+        weights = self.volumes * unit_weight[:, None]
         nodal = np.where(self._cells.nodes[:, 3:4] < 0, weights @ shapes[1], weights @ shapes[0])
         upward = displacement_field(self._grid).along(1, self._cells.nodes)
         scatter(np.ascontiguousarray(upward).reshape(nodal.shape), -nodal, forces)
@@ -85,7 +95,7 @@ class Solids(StressPoints):
 
 
 def _mapping(grid: Grid, nodes: Ints, kinematics: Kinematics = PLANE_STRAIN) -> Floats:
-    mapping = np.empty((len(nodes), 4, 5))
+    mapping = np.empty((len(nodes), 4, kinematics.mapping_size))
     in_parallel(kinematics.write_mapping, len(nodes), grid.points, nodes, mapping)
     return mapping
 

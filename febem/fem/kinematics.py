@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from febem.fem import plane_strain
+from febem.fem import axisymmetry, plane_strain
 
 
 class Kinematics(NamedTuple):
@@ -16,6 +16,7 @@ class Kinematics(NamedTuple):
     write_trial_stress: Callable[..., None]
     write_forces: Callable[..., None]
     write_matrices: Callable[..., None]
+    mapping_size: int = 5
 
 
 PLANE_STRAIN = Kinematics(
@@ -24,4 +25,12 @@ PLANE_STRAIN = Kinematics(
     plane_strain.write_trial_stress,
     plane_strain.write_forces,
     plane_strain.write_matrices,
+)
+AXISYMMETRY = Kinematics(
+    axisymmetry.STRAINS,
+    axisymmetry.write_mapping,
+    axisymmetry.write_trial_stress,
+    axisymmetry.write_forces,
+    axisymmetry.write_matrices,
+    mapping_size=6,
 )

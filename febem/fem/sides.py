@@ -50,5 +50,8 @@ def add_side_forces(grid: Grid, sides: Ints, stress: Floats, forces: Floats) -> 
 def side_forces(grid: Grid, sides: Ints, stress: Floats) -> Floats:
     """(sides, 3, 2): that push, at each side's nodes."""
     frame = frames(grid, sides, LOAD_POINTS)
-    push = traction(stress, frame.normal) * (frame.jacobian * _LOAD_WEIGHTS)[..., None]
+    push = (
+        traction(stress, frame.normal)
+        * (frame.jacobian * _LOAD_WEIGHTS * grid.girth(frame.position))[..., None]
+    )
     return np.asarray(line_shapes(LOAD_POINTS)[0].T @ push)

@@ -30,6 +30,11 @@ class Grid:
     origins: Ints  # (nodes,): the node that a fault split this one from, else itself
     regions: dict[str, Ints]  # sorted cells by name; regions may overlap
     lines: dict[str, Ints]  # sides by name, one of each pair of twins
+    is_revolved: bool = False  # about the y axis; set while it is solved, and never stored
+
+    def girth(self, points: Floats) -> Floats:
+        """How far points (..., 2) reach out of the plane: round the axis, or a unit length."""
+        return 2 * np.pi * points[..., 0].clip(min=0) if self.is_revolved else np.ones(points.shape[:-1])
 
     @cached_property
     def is_triangle(self) -> Bools:

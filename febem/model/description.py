@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from febem.errors import ModelError, suggestion
+from febem.model.axisymmetry import check_axisymmetry
 from febem.model.ground import DepthStress, Ground, InSitu, SelfWeight, UniformStress
 from febem.model.mesh_source import Mesh, MeshSource
 from febem.model.networks import Network, between_joints, set_name
@@ -19,7 +20,7 @@ from febem.model.shapes import Opening, Zone
 from febem.model.stages import Restraint, Stage, named_stages
 from febem.model.strength import Yielding
 from febem.model.supports import Support
-from febem.model.table import Name, Point, Table
+from febem.model.table import Keyword, Name, Point, Table
 from febem.model.water import Water
 
 _LEAST_CROSSING = 5  # degrees
@@ -29,6 +30,7 @@ class Description(Table):
     """The tables of a model file."""
 
     title: str = ""
+    analysis: Annotated[Literal["plane-strain", "axisymmetric"], Keyword] = "plane-strain"
     materials: dict[Name, Material]
     ground: Ground
     in_situ: InSitu | None = None
@@ -55,6 +57,8 @@ class Description(Table):
             check(self)
         _check_water(self)
         _check_networks(self)
+        if self.is_axisymmetric:
+            check_axisymmetry(self)
         return self
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
@@ -67,7 +71,21 @@ class Description(Table):
     @property
     def has_far_field(self) -> bool:
         """Whether boundary elements close the mesh's outer boundary."""
+        return self._is_unbounded and not self.is_axisymmetric
+
+    @property
+    def has_far_zone(self) -> bool:
+        """Whether coarse cells out to distant, held edges stand for the far field."""
+        return self._is_unbounded and self.is_axisymmetric
+
+    @property
+    def _is_unbounded(self) -> bool:
         return not self.restraints if self.ground.far_field is None else self.ground.far_field
+
+    @property
+    def is_axisymmetric(self) -> bool:
+        """Whether x is the radius and y the axis."""
+        return self.analysis == "axisymmetric"
 
     @property
     def has_gravity(self) -> bool:
@@ -352,4 +370,14 @@ def _check_releases(model: Description) -> None:
                     f"{path}.{region}: {released[region]:g} of the forces are already released, so {share:g} "
                     "would put some back. Shares are totals, and a stage that does not name one releases all."
                 )
-        released = {region: stage.release.get(region, 1.0) for region in released}
+        for region in stage.face_distance:
+            path = f"stages.{number}.face_distance"
+            _require(path, "excavated region", region, released)
+            if region in stage.release:
+                raise ValueError(f'{path}: "{region}" has a release too. Give one or the other.')
+            if released[region] == 1:
+                raise ValueError(f'{path}: "{region}" is already wholly released by an earlier stage.')
+        released = {
+            region: share if region in stage.face_distance else stage.release.get(region, 1.0)
+            for region, share in released.items()
+        }

@@ -85,6 +85,7 @@ class Stage(Table):
     water_table: Elevation | None = None
     steps: Count | None = None
     surcharges: dict[Name, Surcharge] = Field(default={})
+    face_distance: dict[Name, Number] = Field(default={})
 
 
 _last_named: list[tuple[tuple[Stage, ...], tuple[Stage, ...]]] = [((), ())]

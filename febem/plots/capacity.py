@@ -33,6 +33,9 @@ class Capacity:
             Forces(profile.thrust, profile.shear, profile.moment),
             None,
         )
+        if profile.hoop_thrust.any():
+            hoop = Forces(profile.hoop_thrust, np.zeros_like(profile.shear), profile.hoop_moment)
+            self.concrete = Forces(*np.hstack([self.concrete, hoop]))
         if sets := liner.steel_sets:
             self.one_set = Forces(profile.set_thrust, profile.set_shear, profile.set_moment)
             steel = self.one_set._replace(moment=profile.set_moment - sets.offset * profile.set_thrust)

@@ -88,6 +88,12 @@ class _LinerView(SupportView):
         along, marks = "Distance along the liner", bearings(liner)
         forces = [curve(liner, liner.thrust, BLUE, "thrust"), curve(liner, liner.shear, ORANGE, "shear")]
         moment = [curve(liner, liner.moment, GREEN, "")]
+        if liner.hoop_thrust.any():
+            forces.append(curve(liner, liner.hoop_thrust, GREEN, "hoop thrust"))
+            moment = [
+                curve(liner, liner.moment, BLUE, "moment"),
+                curve(liner, liner.hoop_moment, GREEN, "hoop moment"),
+            ]
         sign = "A positive moment stretches the face towards the opening."
         charts = [
             Chart(f"{title}: forces", along, "Force per unit length", forces, marks, note=route(liner)),
@@ -108,6 +114,9 @@ class _LinerView(SupportView):
 
     def row(self, summary: dict[str, Any]) -> list[str]:
         forces = [summary[key] for key in ("max_thrust", "min_thrust", "max_moment", "max_shear")]
+        if "max_hoop_thrust" in summary:  # in either direction
+            hoop = [summary[key] for key in ("max_hoop_thrust", "min_hoop_thrust", "max_hoop_moment")]
+            forces[:3] = max(forces[0], hoop[0]), min(forces[1], hoop[1]), max(forces[2], hoop[2])
         if not self.support.is_rated:
             return [*map(shown, forces), *[shown(None)] * 3]
         found = Capacity(self.support, self.profile)

@@ -60,6 +60,7 @@ def _ground(model: Description) -> list[list[str]]:
     else:
         in_situ = "from the ground's own weight" if stress else "none"
     far = "an elastic half-plane" if ground.has_surface else "an elastic full plane"
+    no_boundary = "a far zone of coarse cells, held at its edges" if model.has_far_zone else "none"
     source = "made from the shapes" if not mesh.is_given else "" if mesh.file else "given in memory"
     settings = mesh.model_copy(update=dict.fromkeys(["data", "points", "cells", "regions", "boundaries"]))
     rows = {
@@ -69,7 +70,7 @@ def _ground(model: Description) -> list[list[str]]:
         "Water": _text(model.water),
         "Ground profile": _text(ground.profile),
         "Empty at the start": _text(ground.empty),
-        "Far field": f"{far}, by boundary elements" if model.has_far_field else "none",
+        "Far field": f"{far}, by boundary elements" if model.has_far_field else no_boundary,
         "Boundary element regions": _text(ground.boundary_element_regions),
         "Restraints": "; ".join(
             f"{each.label} in {each.fix.replace('xy', 'x and y')}" for each in model.restraints

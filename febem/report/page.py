@@ -68,9 +68,10 @@ def report_html(result: RunValues, problems: list[str]) -> bytes:
         if table.is_key
     ]
     key_tables += [accuracy_table(result.accuracy)] if result.accuracy else []
+    analysis = "axisymmetric, x is the radius" if result.model.is_axisymmetric else "plane strain"
     page = _template().render(
         title=result.model.title.strip() or "Excavation analysis",
-        origin=f"febem {__version__} · {date.today().isoformat()} · plane strain · {result.dofs:,} unknowns",
+        origin=f"febem {__version__} · {date.today().isoformat()} · {analysis} · {result.dofs:,} unknowns",
         failure=failure,
         warnings=list(dict.fromkeys([*warnings, *problems])),
         cautions=[caution for stage in stages for caution in stage.cautions],

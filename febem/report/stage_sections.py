@@ -62,7 +62,11 @@ def stage_report(number: int, scene: Scene, illustrated: bool, problems: list[st
         profiles += _supports(stage, report)
     inflow = {name: shown(flow) for name, flow in stage.inflow.items()}
     part.tables.append(
-        TextTable("Inflow", ["Drain", "Flow per unit length"], list(map(list, inflow.items())))
+        TextTable(
+            "Inflow",
+            ["Drain", "Flow" if stage.model.is_axisymmetric else "Flow per unit length"],
+            list(map(list, inflow.items())),
+        )
     )
     report.key_results.update({f"Inflow to {name}": flow for name, flow in inflow.items()})
     with optional(f"the table of probes {about}", problems):

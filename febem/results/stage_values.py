@@ -126,6 +126,11 @@ class StageValues:
         return copy.deepcopy(self._facts.get("loose_blocks", []))
 
     @property
+    def release(self) -> dict[str, float]:
+        """The share released of each region that the stage names, as stated or chosen by `face_distance`."""
+        return next((dict(each.release) for each in self.model.schedule if each.name == self.name), {})
+
+    @property
     def history(self) -> Floats:
         """(iterations, 3): load share, viscosity and relative residual."""
         return self.snapshot.history
@@ -217,7 +222,8 @@ class StageValues:
     def summary(self) -> dict[str, Any]:
         """This stage's entry in summary.json."""
         error = {"stress_error": self.stress_error} if isinstance(self._source, Snapshot) else {}
-        return copy.deepcopy(self._facts | error | {"probes": self.probes})
+        release = {"release": self.release} if self.release else {}
+        return copy.deepcopy(self._facts | release | error | {"probes": self.probes})
 
     def _located(self, points: ArrayLike) -> tuple[StageFields, Places]:
         try:

@@ -57,7 +57,7 @@ class Cells:
         self, grid: Grid, cells: Ints, permeability: Floats, rule: Rule, shares: Floats | None = None
     ) -> None:
         self._points, self._permeability, self.rule = grid.points, np.ascontiguousarray(permeability), rule
-        self._shares = np.empty((0, 0)) if shares is None else shares
+        self._grid, self._shares = grid, np.empty((0, 0)) if shares is None else shares
         self.block = Block(
             grid.cells.take(cells, axis=0), np.empty((len(cells), 8, 8)), np.ones(len(cells), bool)
         )
@@ -67,7 +67,11 @@ class Cells:
         nodes, matrices, symmetric = self.block
         flows = np.empty(nodes.shape)
         symmetric[:] = not trial.fringe
-        arguments = (self._points, nodes, self._permeability, self._shares, self.rule, trial, flows, matrices)
+        shares = self._shares
+        if self._grid.is_revolved:
+            shapes = self.rule.shapes[(nodes[:, 3] < 0).astype(int), :, 0]
+            shares = self._grid.girth(shapes @ self._points[nodes]) * (shares if len(shares) else 1)
+        arguments = (self._points, nodes, self._permeability, shares, self.rule, trial, flows, matrices)
         in_parallel(_write_flows, len(nodes), *arguments, grain=512)
         return flows
 
@@ -77,13 +81,14 @@ class Faults:
 
     def __init__(self, grid: Grid, sides: Ints, transmissivity: Floats, leakance: Floats) -> None:
         points, weights = LINE_GAUSS_3
-        jacobian = frames(grid, sides, points).jacobian
+        frame = frames(grid, sides, points)
+        jacobian, areas = frame.jacobian, weights * grid.girth(frame.position)
         shapes, slopes = line_shapes(points)
         self._shapes, self._slopes = np.tile(shapes, 2) / 2, np.tile(slopes, 2) / 2
-        self._along = transmissivity[:, None] * weights / jacobian
+        self._along = transmissivity[:, None] * areas / jacobian
         self._lengths = jacobian @ weights
         jumps = np.hstack([shapes, -shapes])
-        self._across = np.einsum("np,pa,pb->nab", leakance[:, None] * weights * jacobian, jumps, jumps)
+        self._across = np.einsum("np,pa,pb->nab", leakance[:, None] * areas * jacobian, jumps, jumps)
         nodes = np.hstack(facing_nodes(grid, sides)).astype(np.int32)
         self.block = Block(nodes, np.empty((len(sides), 6, 6)), np.ones(len(sides), bool))
 

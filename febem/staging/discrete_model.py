@@ -22,6 +22,7 @@ from febem.staging.in_situ import InSituStress
 from febem.staging.meshing import fault_sides
 from febem.staging.regions import cell_materials, region_cells
 from febem.staging.restraints import symmetry_sides
+from febem.staging.revolution import revolved
 from febem.staging.seams import SEAMS
 
 
@@ -61,7 +62,7 @@ class DiscreteModel:
     """`grid` is already split along the faults."""
 
     def __init__(self, model: Description, grid: Grid) -> None:
-        self.model, self.grid = model, grid
+        self.model, self.grid = model, grid = revolved(model, grid)
         self.laws = Laws(model)
         self.material = cell_materials(model, grid)
         self.in_situ = InSituStress(model, grid)

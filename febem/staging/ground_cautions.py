@@ -34,7 +34,7 @@ def warn_of_ground(discrete: DiscreteModel, configs: list[Configuration]) -> Non
 
 def _warn_of_propped_edges(discrete: DiscreteModel, configs: list[Configuration]) -> None:
     grid, terrain = discrete.grid, discrete.in_situ.terrain
-    held = [hold.sides for config in configs for hold in config.holds]
+    held = [discrete.symmetry.sides, *(hold.sides for config in configs for hold in config.holds)]
     sides = np.intersect1d(terrain.edges, outer_sides(grid))
     sides = np.setdiff1d(sides, np.concatenate([terrain.bare, terrain.pressed, *held]))
     if not len(terrain.bare):

@@ -27,7 +27,8 @@ def with_internal_lengths(model: Description, grid: Grid) -> Description:
         name: material.internal_length if material.is_regularised and not model.solver.elastic else 0.0
         for name, material in model.materials.items()
     }
-    default = FRACTION * problem_size(model, grid) if None in lengths.values() else 0.0
+    size = problem_size(model, grid) if None in lengths.values() else 0.0
+    default = FRACTION * (min(size, _dug_diameter(model, grid)) if model.is_axisymmetric else size)
     return with_lengths(model, {name: default if each is None else each for name, each in lengths.items()})
 
 
@@ -76,6 +77,13 @@ def problem_size(model: Description, grid: Grid) -> float:
                     sizes.append(float(np.hypot(*np.ptp(symmetry.whole_wall(sides), axis=0))))
     height = float(np.ptp(grid.points[grid.side_nodes(bare), 1])) if len(bare) else 0.0
     return min(sizes + [height] * (height > 0.01 * min(sizes)))
+
+
+def _dug_diameter(model: Description, grid: Grid) -> float:
+    """Across the axis: a shaft's size does not grow with its depth."""
+    cells = [grid.regions.get(name, []) for stage in model.schedule for name in stage.excavate]
+    nodes = np.concatenate([[-1], *(grid.cells[each].ravel() for each in cells)])
+    return _rounded(2 * grid.points[nodes[nodes >= 0], 0].max(initial=0)) or math.inf
 
 
 def _shape_area(model: Description) -> float:

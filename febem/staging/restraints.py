@@ -14,6 +14,7 @@ from febem.mesh.boundaries import boundary_sides
 from febem.mesh.places import place, side_place
 from febem.mesh.symmetry import normal_axes
 from febem.model import Description, Restraint, UniformStress
+from febem.staging.revolution import axis_sides
 
 
 class Hold(NamedTuple):
@@ -47,8 +48,9 @@ def symmetry_sides(model: Description, grid: Grid) -> Ints:
     """
     none = np.empty(0, np.int32)
     first, *later = model.schedule
+    on_axis = axis_sides(model, grid)
     if not model.restraints and not first.displacements:
-        return none
+        return on_axis
     everything = np.ones(len(grid.cells), bool)
     held: list[list[Ints]] = [[none, none]]
     for number, restraint in enumerate(model.restraints):
@@ -61,7 +63,7 @@ def symmetry_sides(model: Description, grid: Grid) -> Ints:
             held.append([none if value is None else sides for value in (movement.x, movement.y)])
     along_x, along_y = (np.concatenate(sides) for sides in zip(*held, strict=True))
     sides = np.setxor1d(along_x, along_y)
-    return sides[normal_axes(grid, sides) == np.isin(sides, along_y)]
+    return np.union1d(on_axis, sides[normal_axes(grid, sides) == np.isin(sides, along_y)])
 
 
 def restrained_nodes(grid: Grid, restraint: Restraint, path: str) -> Ints:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from febem.arrays import Bools, Floats, Ints
+from febem.arrays import Bools, Ints
 from febem.errors import ModelError
 from febem.fem.fields import AXES, displacement_field
-from febem.mesh import parts
+from febem.mesh import Grid, parts
 from febem.mesh.places import place
 from febem.staging.discrete_model import DiscreteModel
 
@@ -27,7 +27,7 @@ def check_held(discrete: DiscreteModel, active: Bools, fixed: Ints, when: str) -
         nodes[grid.cells if count == 1 and active.all() else grid.cells[labels == label]] = True
         loose[label] = nodes[:-1]
     while loose:
-        freedoms = {label: _freedom(grid.points, held, nodes) for label, nodes in loose.items()}
+        freedoms = {label: _freedom(grid, held, nodes) for label, nodes in loose.items()}
         settled = [label for label in loose if label in anchored or freedoms[label] is None]
         if not settled:
             label, freedom = next(iter(freedoms.items()))
@@ -46,7 +46,10 @@ def check_held(discrete: DiscreteModel, active: Bools, fixed: Ints, when: str) -
                 held[nodes] = True
 
 
-def _freedom(points: Floats, held: Bools, nodes: Bools) -> str | None:
+def _freedom(grid: Grid, held: Bools, nodes: Bools) -> str | None:
+    if grid.is_revolved:  # a ring can only slide along its axis
+        return None if held[nodes, 1].any() else "slide along y"
+    points = grid.points
     node, axis = held.nonzero()
     node, axis = node[nodes[node]], axis[nodes[node]]
     unheld = [name for number, name in enumerate(AXES) if not (axis == number).any()]

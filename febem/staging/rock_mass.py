@@ -11,6 +11,7 @@ from febem.elements.boundary_region import BoundaryElements
 from febem.elements.closing_interface import ClosingInterfaces
 from febem.elements.interface import FaultState, facing_nodes, fault_jump, fault_operator
 from febem.elements.lines import Lines
+from febem.elements.nonlocal_rings import NonlocalRings
 from febem.elements.nonlocal_solid import NonlocalSolids
 from febem.elements.solid import Solids
 from febem.fem.family import ElementFamily
@@ -72,7 +73,8 @@ class RockMass:
         history = _taken(state.cells, cells, placed[cells])
         solids = discrete.grid, cells, laws.of_cells(cells, config.material[cells]), laws.rock, history
         is_nonlocal = laws.rock.lengths[config.material[cells]].any()
-        self.solids = NonlocalSolids(*solids, dofs) if dofs and is_nonlocal else Solids(*solids)
+        averaged = NonlocalRings if discrete.grid.is_revolved else NonlocalSolids
+        self.solids = averaged(*solids, dofs) if dofs and is_nonlocal else Solids(*solids)
 
         beside = discrete.fault_cells
         self._fault_elements = np.flatnonzero(config.active[beside].all(axis=1) & (dug is None or dug.faults))
@@ -141,6 +143,8 @@ class RockMass:
         # A tip's two faces share a node, which feels nothing: it shows its element's middle.
         parts = (discrete.symmetry.on_line & ~discrete.symmetry.held)[left].any(axis=2)
         tips = np.where((left == right) & ~(parts & (grid.twins[sides, None] == FREE)), 2, np.arange(3))
+        if grid.is_revolved:  # nor does a node on the axis, which has no area
+            tips[grid.points[left, 0] < 1e-6 * grid.points[left[:, 2:], 0]] = 2
         history = history.only((np.arange(len(sides))[:, None], tips))
         factor = self._laws.faults.strength_factor(
             np.repeat(self._laws.of_faults(elements, numbers), 3).astype(np.int32),

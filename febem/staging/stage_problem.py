@@ -92,7 +92,8 @@ class StageProblem:
             change, prescribed = -self._supports.jack_forces() * system.free, 0 * prescribed
         # Forces cancel between cells, so round-off follows a cell's force and not the nodal sum.
         cell_forces = np.abs(self._rock.solids.history.stress[:, 0, :2]).sum(axis=1) ** 2
-        noise = _ROUND_OFF * float(np.sqrt((cell_forces * self._rock.solids.areas[:, 0]).sum()))
+        sizes = self._rock.solids.volumes * self._rock.solids.girths
+        noise = _ROUND_OFF * float(np.sqrt((cell_forces * sizes[:, 0]).sum()))
         if prescribed.any():
             noise += _ROUND_OFF * norm(multiply(system.blocks, prescribed))
         scale = max(self._state.scale, norm(change), noise, np.finfo(float).tiny)

@@ -24,7 +24,11 @@ _NO_BEARING = {
     "threads",
     "memory_limit",
 }
-LATER_TABLES = ("water", "networks")  # the first release had none, so they have a digest only if given
+LATER_TABLES = (
+    "water",
+    "networks",
+    "analysis",
+)  # the first release had none, so they have a digest only if given
 _MESHIO_PARTS = ("points", "cells", "cell_data", "cell_sets", "point_sets", "field_data")
 _SCRIPT_READS = re.compile(rb'\b(?:Include|Merge)\s*\(?\s*"([^"]+)"')
 
@@ -32,6 +36,7 @@ _SCRIPT_READS = re.compile(rb'\b(?:Include|Merge)\s*\(?\s*"([^"]+)"')
 def fingerprint(description: Description) -> dict[str, str]:
     """A digest for each table that bears on a stage, and "stages.N" for each. Files count by content."""
     parts = {key: value for key, value in description if key not in _NO_BEARING}
+    parts["analysis"] = description.is_axisymmetric
     parts = {key: value for key, value in parts.items() if value or key not in LATER_TABLES}
     parts |= {f"stages.{number}": stage for number, stage in enumerate(description.schedule)}
     digests = {}

@@ -19,6 +19,7 @@ def output_columns(model: Description) -> list[str]:
     supports = model.supports_in(model.schedule[-1].name or "")
     for name, kind in named_lines(model):
         keys = [key for key in kind.figures if key not in kind.needs or kind.needs[key](supports[name])]
+        keys = [key for key in keys if model.is_axisymmetric or "_hoop_" not in key]
         columns += [f"{name}.{key}" for key in keys if key not in kind.not_in_studies]
     return columns + ["safety_factor"] * bool(model.safety) + ["estimated_error"] * bool(model.accuracy)
 

@@ -59,6 +59,7 @@ class Brief:
     drawdown: float = 0.0  # how far from the openings drains change the pore pressure
     is_regularised: bool = False  # by an internal length, so that small cells at corners seed no bands
     joints: Layout | None = None
+    axis: float | None = None  # the x of an axis of revolution, where the mesh ends
 
     @cached_property
     def surface(self) -> Surface | None:
@@ -188,6 +189,7 @@ def brief_of(description: Description) -> Brief:
         ),
         strips=tuple((start, end) for start, end in near.tolist() if start < end),
         banks=banks,
+        axis=-origin[0] / unit if description.is_axisymmetric else None,
         contacts=tuple(level(y, 0) for y in contacts),
         contrast=contrast,
         drawdown=_drawdown(description, bodies) / unit if reach_is_free else 0.0,

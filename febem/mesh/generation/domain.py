@@ -36,6 +36,8 @@ def outer_boundary(brief: Brief, enlargement: float) -> Outline:
     if not brief.far_field:
         left, bottom = (discs[:, :2] - discs[:, 2:]).min(axis=0)
         right, top = (discs[:, :2] + discs[:, 2:]).max(axis=0)
+        if brief.axis is not None:
+            left, right = brief.axis, max(right, brief.axis + discs[:, 2].max())
         if surface is None:
             return box(left, right, bottom, top)
         bottom = min(bottom, surface.lowest - discs[:, 2].min())
@@ -77,12 +79,15 @@ def _discs(brief: Brief, enlargement: float) -> Floats:
     hills = [surface.uneven_part] if surface and surface.relief else []
     found = [bounding_disc(points) for points in works or strips + hills]
     centers, radii = np.array([center for center, _ in found]), np.array([radius for _, radius in found])
-    if brief.extent:
+    if brief.axis is not None:  # a ring's size is its reach from the axis
+        radii = np.maximum(radii, np.abs(centers[:, 0] - brief.axis))
+        radii = np.maximum(radii, np.ptp(centers[:, 1]) / 2)
+    elif brief.extent:
         return np.column_stack([centers, brief.extent * radii])
 
     extent = (_YIELDING if brief.yields else _ELASTIC) * enlargement
     if not brief.far_field:
-        extent = max(extent, _BOX)
+        extent = max(extent, _BOX, brief.extent or 0)
     elif any(isinstance(zone, Bed) for _, zone in brief.zones):
         extent = max(extent, _LAYERED)
     discs = np.column_stack([centers, np.maximum(extent * radii, 1.5 * (radii + brief.bolt_length))])

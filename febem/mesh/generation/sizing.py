@@ -135,6 +135,8 @@ def _wall(brief: Brief, drawing: Drawing, owner: Owner) -> _Wall:
     around = drawing.edges_round(owner)
     perimeter = sum(edge.piece.length for edge, _ in around)
     size = perimeter / (_YIELDING_WALL_CELLS if brief.yields else _WALL_CELLS)
+    if brief.axis is not None and around:  # a deep shaft needs cells to suit its radius
+        size = min(size, (max(edge.piece.at(0.5)[0] for edge, _ in around) - brief.axis) / 3)
     edges = [edge for edge, is_wall in around if is_wall]
     rows = [np.empty((0, 5))]
     for edge in edges:
@@ -176,6 +178,8 @@ def _corners(wall: _Wall, brief: Brief) -> Floats:
             spacing = (arriving[vertex].length + piece.length) / 2
             found.append((*piece.start, max(spacing * max(1, _TURN / abs(turn)), wall.size / 10)))
     table = np.array(found).reshape(-1, 3)
+    if brief.axis is not None:  # nodes on the axis bear no area, and so err the most
+        table[np.abs(table[:, 0] - brief.axis) < 1e-6, 2] = wall.size / 4
     if brief.is_regularised:  # Plastic flow fans out from a corner, so even a coarse mesh must follow it.
         table[:, 2] /= max(wall.scale / 2, 1)
     return sources(table[:, :2], table[:, 2], _POINT_GROWTH, wall.scale)

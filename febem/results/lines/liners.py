@@ -37,6 +37,8 @@ class LinerProfile(Profile):
     contact_shear: Floats
     gap: Floats
     slip: Floats  # of the liner, in the direction of `distance`
+    hoop_thrust: Floats  # round the axis of an axisymmetric model
+    hoop_moment: Floats
 
 
 def liner_profile(fields: StageFields, state: LinerState) -> LinerProfile:
@@ -57,10 +59,12 @@ def liner_profile(fields: StageFields, state: LinerState) -> LinerProfile:
         *columns(state.set_forces, 3),
         *columns(state.closed, 1),
         *columns(state.contact, 4),
+        *columns(state.hoop_thrust, 1),
+        *columns(state.hoop_moment, 1),
     )
 
 
-def _peak(values: Floats | None, column: int) -> float | None:
+def _peak(values: Floats | None, column: int | slice) -> float | None:
     return None if values is None else largest(np.abs(values[..., column]))
 
 
@@ -72,6 +76,7 @@ LINERS = LineKind(
     arrays=(
         "thrust", "shear", "moment", "utilisation", "crushed", "cracked", "steel_yielded", "set_thrust",
         "set_shear", "set_moment", "closed", "contact_pressure", "contact_shear", "gap", "slip",
+        "hoop_thrust", "hoop_moment",
     ),
     points=3,
     figures={
@@ -79,6 +84,9 @@ LINERS = LineKind(
         "min_thrust": lambda state: 0.0 - largest(-state.thrust),
         "max_moment": lambda state: largest(np.abs(state.moment)),
         "max_shear": lambda state: largest(np.abs(state.shear)),
+        "max_hoop_thrust": lambda state: None if state.hoop_thrust is None else largest(state.hoop_thrust),
+        "min_hoop_thrust": lambda state: None if state.hoop_thrust is None else -largest(-state.hoop_thrust),
+        "max_hoop_moment": lambda state: _peak(state.hoop_moment, slice(None)),
         "max_set_thrust": lambda state: _peak(state.set_forces, 0),
         "max_set_moment": lambda state: _peak(state.set_forces, 2),
         "max_closed": lambda state: None if state.closed is None else largest(state.closed),

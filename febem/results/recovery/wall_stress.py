@@ -77,13 +77,18 @@ def wall_stress(
         materials, material = list(description.materials.values()), snapshot.material[cells]
         initial = in_situ(points.reshape(-1, 2), np.repeat(cells, 3)).reshape(-1, 3, 4)
         compliances = np.array([compliance(rock) for rock in materials])[material]
-        hoop = _hoop_at_gauss_points(points, moved, given[elastic], initial, compliances)
+        poisson, young = np.array([(rock.poisson, rock.young) for rock in materials])[material].T[..., None]
+        at_points, at_nodes = (
+            _ring_shortening(points, moved, each) if description.is_axisymmetric else 0.0
+            for each in (_GAUSS_POINTS, LINE_NODES)
+        )
+        hoop = _hoop_at_gauss_points(points, moved, given[elastic], initial, compliances, poisson * at_points)
         hoop = _fit_along(hoop, np.linalg.norm(side_slopes(points, _GAUSS_POINTS), axis=2).sum(1), following)
         hoop += turned(given, tangents)[elastic, :, 0]
         _join(hoop, following)
         change = hoop + components[elastic, :, 1] - initial[..., 0] - initial[..., 1]
-        poisson = np.array([rock.poisson for rock in materials])[material, None]
         components[elastic, :, 0], components[elastic, :, 2] = hoop, initial[..., 2] + poisson * change
+        components[elastic, :, 2] += young * at_nodes
     _join(components, after)
     return WallStress(sides, tangents, components, given)
 
@@ -104,8 +109,16 @@ def _join(values: Floats, after: Ints) -> None:
     values[side, 1] = values[after[side], 0] = (values[side, 1] + values[after[side], 0]) / 2
 
 
+def _ring_shortening(points: Floats, moved: Floats, position: Floats) -> Floats:
+    """The strain round the axis, -u/x, at positions along the sides. On the axis it is -du/dx."""
+    shapes, slopes = line_shapes(position)
+    x, u = points[..., 0], moved[..., 0]
+    on_axis = x @ shapes.T < 1e-6 * x[:, 2:]
+    return -np.where(on_axis, u @ slopes.T, u @ shapes.T) / np.where(on_axis, x @ slopes.T, x @ shapes.T)
+
+
 def _hoop_at_gauss_points(
-    points: Floats, moved: Floats, given: Floats, initial: Floats, compliances: Floats
+    points: Floats, moved: Floats, given: Floats, initial: Floats, compliances: Floats, swelling: Floats
 ) -> Floats:
     """The hoop stress less that of `given`, so that an undisturbed curved edge has nothing to fit."""
     shapes, slopes = line_shapes(_GAUSS_POINTS)[0], side_slopes(points, _GAUSS_POINTS)
@@ -115,7 +128,7 @@ def _hoop_at_gauss_points(
     along = np.stack([c * c, s * s, s * c], axis=-1)
     yielding = along @ compliances
     known = (yielding * (shapes @ (given - initial))[..., _IN_PLANE]).sum(axis=2)
-    return (shortening - known) / (yielding * along).sum(axis=2)
+    return (shortening + swelling - known) / (yielding * along).sum(axis=2)
 
 
 def _fit_along(values: Floats, lengths: Floats, after: Ints) -> Floats:

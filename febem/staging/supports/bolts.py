@@ -44,6 +44,7 @@ class BoltPlacement(Placement):
     tendons: Segments
     bars: Segments
     lengths: Floats  # by bolt
+    girths: Floats  # by bolt: of the ring of heads that it stands for, or a unit length
     liners: Mapping[str, Placement]  # those that the plates may bear on
     bearings: tuple[Bearing, ...] = ()  # of the tendons' heads and toes
 
@@ -56,7 +57,8 @@ class BoltPlacement(Placement):
         lines = np.array(bolts.lines) if bolts.lines else bolt_pattern(discrete, bolts, active, path)
         tendons, bars = bolt_segments(discrete, bolts, lines, active, path)
         lengths = np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1)
-        return cls(discrete, name, bolts, tendons, bars, lengths, liners)._held_by(active)[0]
+        girths = discrete.grid.girth(lines[:, 0])
+        return cls(discrete, name, bolts, tendons, bars, lengths, girths, liners)._held_by(active)[0]
 
     def remaining(self, intact: Bools) -> tuple[Self, dict[str, Ints]]:
         return self._held_by(intact)
@@ -139,6 +141,8 @@ class BoltPlacement(Placement):
         return Chains(np.append(first, len(bars.bolt)), has_tendon, bars.lengths)
 
     def _rows(self, segments: Segments) -> Floats:
+        if self.discrete.grid.is_revolved:  # on the axis there is one bolt
+            return np.maximum(self.girths[segments.bolt] / self.support.out_of_plane_spacing, 1.0)
         return self.discrete.symmetry.shares(segments.ends) / self.support.out_of_plane_spacing
 
     def _tendon_operator(self, site: Site, slips: Ints, law: BarLaw) -> LineOperator:

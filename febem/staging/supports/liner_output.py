@@ -17,6 +17,8 @@ from febem.reference.cells import LINE_NODES, LINE_SIMPSON
 
 def section_output(liner: Liner, sides: Ints, history: History) -> LinerState:
     """Its forces at the nodes, and how near they are to its strength."""
+    if history.stress.shape[-1] > len(Forces._fields):
+        return _shell_output(liner, sides, history)
     section, set_forces, closed = Section(liner), None, None
     if section.has_fibres:
         fibres, state = section.fibres, SectionState.of(history.state)
@@ -51,6 +53,19 @@ def section_output(liner: Liner, sides: Ints, history: History) -> LinerState:
         None if set_forces is None else np.moveaxis(set_forces, 0, -1),
         closed,
     )
+
+
+def _shell_output(liner: Liner, sides: Ints, history: History) -> LinerState:
+    """A shell of revolution is checked along its section and round the axis."""
+    along = history.stress[..., :3]
+    around = np.zeros_like(along)
+    around[..., ::2] = history.stress[..., 3:] + liner.poisson * along[..., ::2]
+    state, hoop = (section_output(liner, sides, history._replace(stress=each)) for each in (along, around))
+    if state.utilisations is not None and hoop.utilisations is not None:
+        state = state._replace(utilisations=np.maximum(state.utilisations, hoop.utilisations))
+    if state.damage is not None and hoop.damage is not None:
+        state = state._replace(damage=state.damage | hoop.damage)
+    return state._replace(hoop_thrust=hoop.thrust, hoop_moment=hoop.moment)
 
 
 def contact_output(

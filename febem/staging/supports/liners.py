@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from febem.arrays import Bools, Floats, Ints
-from febem.elements.beam import LinerState, beam_operator
+from febem.elements.beam import LinerState, beam_operator, shell_operator
 from febem.elements.lines import Lines
 from febem.errors import warn
 from febem.fem.sides import frames
@@ -72,7 +72,8 @@ class LinerPlacement(Placement):
         discrete, name, nodes, section = self.discrete, self.name, site.liners, Section(self.support)
         assert nodes
         moving = nodes.moving(name)
-        history = histories.get(MAIN) or History.virgin(np.zeros((len(self.sides), 2, 3)), section.state_size)
+        unstressed = np.zeros((len(self.sides), 2, 5 if discrete.grid.is_revolved else 3))
+        history = histories.get(MAIN) or History.virgin(unstressed, section.state_size)
         if section.has_fibres:  # the centroid moves as the concrete hardens
             forces = history.stress.copy()
             forces[..., ::2] = section.resultants(SectionState.of(history.state).stress)
@@ -80,6 +81,10 @@ class LinerPlacement(Placement):
         beams = beam_operator(
             discrete.grid, self.sides, section, moving, nodes.turning(name), nodes.rotation.scale
         )
+        if discrete.grid.is_revolved:
+            beams = shell_operator(
+                discrete.grid, self.sides, beams, self.support.poisson, nodes.rotation.scale
+            )
         parts = {MAIN: Lines(beams, history, section if section.has_fibres else None)}
         if self.support.contact:
             before = histories.get(_CONTACT), histories.get(_TETHER)
@@ -96,9 +101,9 @@ class LinerPlacement(Placement):
     def add_loads(self, site: Site, forces: Floats) -> None:
         if self.support.unit_weight and site.liners:
             points, weights = LINE_GAUSS_3
-            lengths = (frames(self.discrete.grid, self.sides, points).jacobian * weights) @ line_shapes(
-                points
-            )[0]
+            frame = frames(self.discrete.grid, self.sides, points)
+            areas = frame.jacobian * weights * self.discrete.grid.girth(frame.position)
+            lengths = areas @ line_shapes(points)[0]
             weight = self.support.unit_weight * self.support.thickness
             add_at_nodes(site.liners.moving(self.name), lengths[..., None] * [0, -weight], forces)
 

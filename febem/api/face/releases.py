@@ -1,0 +1,65 @@
+"""From a model to its openings' profiles, and from `face_distance` to `release`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from febem.api.face.circle import EquivalentCircle, equivalent_circle
+from febem.api.face.profile import LongitudinalProfile, profile_of
+from febem.checks.quiet import without_warnings
+from febem.errors import ModelError, warn
+from febem.mesh import Grid
+from febem.model import Description
+from febem.staging.meshing import make_grid
+
+_Model = TypeVar("_Model", bound=Description)
+_AT_THE_FACE = 0.2  # radii
+
+
+def longitudinal_profile(model: Description, regions: Sequence[str]) -> LongitudinalProfile:
+    """See `Model.longitudinal_profile`."""
+    path = "longitudinal_profile"
+    if model.is_axisymmetric:
+        raise ModelError(f"{path}: it is for a tunnel's cross-section. In axisymmetry, read the wall itself.")
+    with without_warnings():
+        circle = equivalent_circle(model, make_grid(model), regions, path)
+    return profile_of(circle, path)
+
+
+def with_releases(model: _Model, mesher: Callable[[Description, float], Grid] = make_grid) -> _Model:
+    """The model with a release in place of each distance from the face."""
+    if not any(stage.face_distance for stage in model.stages):
+        return model
+    with without_warnings():
+        grid = mesher(model, 1.0)
+    solved: list[tuple[EquivalentCircle, LongitudinalProfile]] = []
+    stages = list(model.stages)
+    for number, stage in enumerate(model.stages):
+        releases = dict(stage.release)
+        for region, distance in stage.face_distance.items():
+            path = f"stages.{number}.face_distance.{region}"
+            circle = equivalent_circle(model, grid, [region], path)
+            profile = next((found for other, found in solved if other == circle), None)
+            if profile is None:
+                solved.append((circle, profile := profile_of(circle, path)))
+            releases[region] = release = round(float(profile.release_at(distance)), 4)
+            if (
+                number
+                and release < stages[number - 1].release.get(region, 0)
+                and region not in stage.excavate
+            ):
+                raise ModelError(
+                    f"{path}: {distance:g} stands for a release of {release:g}, which is less than that of "
+                    "the stage before. Distances are totals, and grow as the face moves on."
+                )
+            chosen = f"{path}: {distance:g} is taken as a release of {release:g}"
+            if profile.simplifications:
+                warn(f"{chosen}, from a simpler tunnel. {' '.join(profile.simplifications)}")
+            if abs(distance) < _AT_THE_FACE * circle.radius:
+                warn(
+                    f"{chosen}, but closure changes abruptly at the face, so that is rough. Give the mean "
+                    "distance of the round when it is supported."
+                )
+        stages[number] = stage.replace(release=releases, face_distance={})
+    return model.replace(stages=tuple(stages))
