@@ -228,9 +228,18 @@ def test_all_of_it_takes_at_most_twice_the_iterations():
         ),
     }
     stages = [{"excavate": ["tunnel"], "release": {"tunnel": 0.6}}, {"install": list(real)}]
-    rock, in_situ = coulomb(1500, 0.3, 0.6, 30, 5), febem.UniformStress(xx=3, yy=4)
+    rock, in_situ = coulomb(800, 0.3, 0.5, 25, 5), febem.UniformStress(xx=4, yy=5)
     bonded, found = (
-        last(tunnel(rock, in_situ, ARCH.replace(corner_radius=2), supports=each, stages=stages, mesh=COARSE))
+        last(
+            tunnel(
+                rock,
+                in_situ,
+                ARCH.replace(height=9, corner_radius=2),
+                supports=each,
+                stages=stages,
+                mesh=COARSE,
+            )
+        )
         for each in ({"liner": shell, "bolts": bolts}, real)
     )
     assert found.supports["bolts"].slip.max() > 1.5e-3 and found.supports["liner"].cracked.any()
