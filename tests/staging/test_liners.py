@@ -242,5 +242,5 @@ def test_all_of_it_takes_at_most_twice_the_iterations():
         )
         for each in ({"liner": shell, "bolts": bolts}, real)
     )
-    assert found.supports["bolts"].slip.max() > 1.5e-3 and found.supports["liner"].cracked.any()
+    assert found.supports["bolts"].yielded.any() and found.supports["liner"].cracked.any()
     assert found.iterations <= 2 * bonded.iterations

@@ -96,6 +96,7 @@ class BarLaw(NamedTuple):
         self, trial: Floats, broken: Bools, new: BarState, tangent: Floats, mode: Ints
     ) -> tuple[Floats, Floats]:
         """The same for bars that can slip."""
+        assert self.chains
         limits = Limits(self.yield_load, self.shear_strength, self.bond_strength / 2)
         slide_into_balance(trial, self.stiffness, broken, self.chains, limits)
         returned = np.clip(trial, -limits.bond, limits.bond)

@@ -79,7 +79,7 @@ def set_limits(liner: Liner) -> tuple[float, float]:
 
 def utilisations(liner: Liner, concrete: Forces, one_set: Forces | None) -> Floats:
     """(..., failures): for each of FAILURES; 0 where the strength that it needs is not stated."""
-    found = {}
+    found: dict[str, Floats] = {}
     if liner.compressive_strength:
         found |= _of_concrete(liner, liner.compressive_strength, concrete)
     if one_set and liner.steel_sets and liner.steel_sets.yield_stress:

@@ -44,7 +44,7 @@ def fibres_of(liner: Liner) -> Fibres:
     positions, weights = np.polynomial.legendre.leggauss(_LAYERS)
     half, modulus = liner.thickness / 2, liner.young / (1 - liner.poisson**2)
     strengths = (liner.compressive_strength or math.inf, liner.tensile_strength, liner.cracked_strength)
-    rows = [
+    rows: list[tuple[float, ...]] = [
         (CONCRETE, half * x, half * w, modulus, *strengths) for x, w in zip(positions, weights, strict=True)
     ]
     for bars in liner.reinforcement:
@@ -89,7 +89,7 @@ class Section:
         self.state_size = 3 * len(fibres.part) + 1 if self.has_fibres else 1
         shear = _SHEAR_FACTOR * liner.young / (2 * (1 + liner.poisson)) * liner.thickness
         if self.has_fibres:
-            axial = fibres.area @ fibres.modulus
+            axial = float(fibres.area @ fibres.modulus)
             self.centroid = float((fibres.area * fibres.modulus) @ fibres.lever / axial)
             bending = (fibres.area * fibres.modulus) @ (fibres.lever - self.centroid) ** 2
         else:

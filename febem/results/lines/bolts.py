@@ -47,17 +47,19 @@ def at_both_ends(values: Any) -> Any:
 def bolt_profile(fields: StageFields, state: BoltState) -> BoltProfile:
     """The force along each bolt of a set."""
     none = np.zeros(len(state.bolt))
-    optional = (
-        (state.shear, none),
-        (state.slip, none),
-        (state.ruptured, none > 0),
-        (_pulled_out(state), none > 0),
-    )
+
+    def given(values: Floats | Bools | None, absent: Floats | Bools) -> Any:
+        return at_both_ends(absent if values is None else values)
+
     return BoltProfile(
         *along_bars(state.bolt, state.ends, state.displacement),
-        *map(at_both_ends, (state.tension, state.yielded)),
-        *(at_both_ends(absent if values is None else values) for values, absent in optional),
-        along_profile(state, at_both_ends, none.shape),
+        tension=at_both_ends(state.tension),
+        yielded=at_both_ends(state.yielded),
+        shear=given(state.shear, none),
+        slip=given(state.slip, none),
+        ruptured=given(state.ruptured, none > 0),
+        pulled_out=given(_pulled_out(state), none > 0),
+        utilisation=along_profile(state, at_both_ends, none.shape),
     )
 
 

@@ -29,8 +29,8 @@ _FIBRES_AT_MOST = (
 
 def support_cautions(discrete: DiscreteModel, snapshot: Snapshot) -> dict[str, str]:
     """Warnings about a stage's supports, by kind and name."""
-    found, tables = {}, discrete.model.supports_in(snapshot.name)
-    for name, support in tables.items():
+    found: dict[str, str] = {}
+    for name, support in discrete.model.supports_in(snapshot.name).items():
         cautions: list[tuple[str, str]] = []
         if name in snapshot.liners and len(snapshot.liners[name].sides):
             cautions += _of_liner(discrete.grid, support, snapshot.liners[name])
@@ -100,7 +100,7 @@ def _of_feet(
     tips = np.setxor1d(*grid.origins[grid.side_nodes(every)[:, :2]].T)
     corners = grid.side_nodes(state.sides)[:, :2]
     is_foot = np.isin(grid.origins[corners], tips) & ~discrete.symmetry.on_line[corners].any(axis=2)
-    is_foot &= snapshot.yielding[grid.cell_of(state.sides)].any(axis=1)[:, None]
+    is_foot &= snapshot.yielding[grid.cell_of(state.sides)].any(axis=1, keepdims=True)
     is_foot &= state.thrust[:, :2] > _LOADED_FOOT * np.abs(state.thrust).max()
     if is_foot.any():
         yield (

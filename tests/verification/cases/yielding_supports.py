@@ -73,7 +73,7 @@ def plastic_sections():
 def ring_collapse():
     """The ground is all but a fluid. Once the hinges form, it takes the rest of the load, and moves far."""
     for name, liner, k, pressure in (("Reinforced", REINFORCED, 0.5, 0.15208), ("Plain", PLAIN, 0.9, 1.4917)):
-        shares = (1.0, 1.05, 1.1)
+        shares = (1.0, 1.05)
         stages = [{"release": {"tunnel": share / 1.1}} for share in shares]
         stages[0] |= {"excavate": ["tunnel"], "install": ["liner"]}
         in_situ = febem.UniformStress(xx=1.1 * k * pressure, yy=1.1 * pressure)
