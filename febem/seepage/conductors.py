@@ -1,6 +1,7 @@
 """What water flows through: cells and faults. Each gives its flows at the nodes, and their derivatives.
 
-Above the free surface permeability fades, as the logistic function of the pressure head over a `fringe`.
+Above the free surface permeability fades, as the hyperbolic secant of the suction head over a `fringe`. It is
+whole at zero pressure, since water that falls freely towards a drain has none.
 """
 
 from __future__ import annotations
@@ -12,12 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from febem.arrays import Floats, Ints
-from febem.compute import in_parallel, inner, kernel
+from febem.compute import in_parallel, kernel
 from febem.elements.interface import facing_nodes
 from febem.fem.sides import frames
 from febem.linalg import Block
 from febem.mesh import Grid
 from febem.reference.cells import LINE_GAUSS_3, line_shapes, tabulate
+
+_DRIEST = 50.0  # fringes of suction
 
 
 class Rule(NamedTuple):
@@ -99,19 +102,15 @@ class Faults:
         symmetric[:] = not trial.fringe
         if trial.fringe:
             fringe = trial.fringe * self._lengths[:, None]
-            wet = (1 + np.tanh(trial.pressure_head[nodes] @ self._shapes.T / (2 * fringe))) / 2
-            wetting = along * wet * (1 - wet) / fringe * (potential @ self._slopes.T)
+            suction = (-trial.pressure_head[nodes] @ self._shapes.T / fringe).clip(0, _DRIEST)
+            wet = 1 / np.cosh(suction)
+            wetting = along * wet * np.tanh(suction) / fringe * (potential @ self._slopes.T)
             along = np.maximum(along * wet, np.minimum(along, trial.dry))
         matrices[:] = self._across + np.einsum("np,pa,pb->nab", along, self._slopes, self._slopes)
         flows = np.einsum("nab,nb->na", matrices, potential - potential[:, :1])
         if trial.fringe:
             matrices += np.einsum("np,pa,pb->nab", wetting, self._slopes, self._shapes)
         return flows
-
-
-@inner
-def _wet_share(pressure_head: float, fringe: float) -> float:
-    return 0.5 + 0.5 * math.tanh(0.5 * pressure_head / fringe)
 
 
 @kernel
@@ -163,9 +162,10 @@ def _write_flows(
                 slopes[0, a], slopes[1, a] = dr * ys - ds * yr, ds * xr - dr * xs
                 hx, hy = hx + slopes[0, a] * own[2, a], hy + slopes[1, a] * own[2, a]
             wet, wetting = 1.0, 0.0
-            if fringe > 0:
-                wet = _wet_share(pressure, fringe)
-                wet, wetting = least + (1 - least) * wet, (1 - least) * wet * (1 - wet) / fringe
+            if fringe > 0 and pressure < 0:
+                suction = min(-pressure / fringe, _DRIEST)
+                wet = (1 - least) / math.cosh(suction)
+                wet, wetting = least + wet, wet * math.tanh(suction) / fringe
             for a in range(8):
                 along_x = weight * (kxx * slopes[0, a] + kxy * slopes[1, a])
                 along_y = weight * (kxy * slopes[0, a] + kyy * slopes[1, a])

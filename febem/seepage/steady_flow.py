@@ -16,10 +16,10 @@ from febem.linalg import Block, SingularMatrix, SparseSolver, multiply
 from febem.seepage.conductors import Cells, Faults, Trial, gauss_rule
 
 _SUCTION = 2e-3  # of the range of head: less than this is the mesh's error, and no free surface
-# Fringes, in cells. Past the first, narrowing goes on only while it changes the flow, as it does where wide
-# zones have almost no pressure.
+# Fringes, in cells. Past the first, narrowing goes on only while it changes the flow, since the fringe
+# itself carries some.
 _NARROW, _NARROWEST = 1 / 16, 1 / 2048
-_STEADY = 3e-3  # of the flow
+_STEADY = 2e-3  # of the flow
 _DRY = 1e-5  # of the least permeability
 _TOLERANCE = 1e-7  # of the range of head
 _ITERATIONS, _ALL_ITERATIONS = 25, 400

@@ -133,3 +133,10 @@ def test_units_and_place_play_no_part():
     assert moved.displacement((5e8, 1e5))[0, 1] == pytest.approx(
         1e3 * plain.displacement((0, 0))[0, 1], rel=5e-3
     )
+
+
+def test_a_fault_that_drains_dry_at_its_top_adds_to_the_inflow_alike_on_two_meshes():
+    fault = {"points": [(-12, -22), (12, -2)], "transmissivity": 10, **SPRINGS}
+    coarse, fine = (last(shallow(mesh={"size": size}, faults={"fault": fault})) for size in (1.5, 0.8))
+    assert coarse.inflow == pytest.approx(fine.inflow, rel=5e-3)
+    assert coarse.inflow["tunnel"] > 1.1 * EL_TANI
