@@ -22,6 +22,7 @@ _STAGE = (
     "name", "excavate", "release", "fill", "install", "remove", "changes", "pressures", "displacements",
     "drains", "seals", "water_table", "steps",
 )  # fmt: skip
+_WATER = ("unit_weight", "table", "pressure", "radius_of_influence", "recharged", "fixed_head", "impermeable")
 _ON_WALL = ("kind", "on", "arc", "part", "between", "young")
 _LINER = (*_ON_WALL, "thickness", "poisson", "compressive_strength", "tensile_strength", "unit_weight")
 _BOLTS = (
@@ -65,9 +66,7 @@ def check_axisymmetry(model: Description) -> None:
     _check_rock(model)
     _check_stress(model)
     if model.water:
-        _refuse_others(
-            model.water, ("unit_weight", "table", "pressure", "fixed_head", "impermeable"), "water."
-        )
+        _refuse_others(model.water, _WATER, "water.")
         _check_table(model.water.table, "water.table")
         if any(getattr(each.permeability, "angle", 0) % 90 for each in model.materials.values()):
             raise ValueError("materials: an inclined permeability is not the same all round the axis.")

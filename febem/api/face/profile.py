@@ -99,6 +99,8 @@ def _ground_reaction(circle: EquivalentCircle, path: str) -> tuple[Floats, Float
     """Releases, their closures and the final plastic radius, from one slice of the tunnel."""
     if circle.rock.strength is None:
         return np.array([0.0, 1.0]), np.array([0.0, 1.0]), circle.radius
+    if getattr(circle.rock.residual_strength or circle.rock.strength, "cohesion", None) == 0:
+        raise _unsupported(path, "its wall does not stand")
     grid = tunnel_grid(circle.radius, radial_places(), np.array([0, 0.2]), {"tunnel": (0, 1)})
     stages = [
         {"excavate": () if number else "tunnel", "release": {"tunnel": release}, "steps": 1}
@@ -107,12 +109,7 @@ def _ground_reaction(circle: EquivalentCircle, path: str) -> tuple[Floats, Float
     solved = solve_tunnel(circle, grid, stages=stages)
     last = solved[-1]
     plastic_radius = circle.radius + last.yielded_area / (0.2 * circle.radius)
-    strength = circle.rock.residual_strength or circle.rock.strength
-    if (
-        not last.converged
-        or plastic_radius > _WIDEST * circle.radius
-        or getattr(strength, "cohesion", 1) == 0
-    ):
+    if not last.converged or plastic_radius > _WIDEST * circle.radius:
         raise _unsupported(path, "its wall does not stand")
     closures = [wall_closure(circle.radius, grid, each)[1].mean() for each in solved]
     return np.append(0, _RELEASES), np.append(0, closures), plastic_radius

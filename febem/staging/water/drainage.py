@@ -102,6 +102,8 @@ class Drainage:
         at_rest, radius = PoreWater(water, grid, still).at_rest, water.radius_of_influence or np.inf
         drains = grid.points[grid.side_nodes(self._shores.drained).ravel()]
         center = (drains.min(axis=0) + drains.max(axis=0)) / 2
+        if grid.is_revolved:
+            center[0] = 0
         table, surface, top = float(at_rest.head(center)), self._discrete.model.ground.far_level, 0
         recharged = water.recharged
         if recharged is None:
@@ -159,7 +161,10 @@ class Drainage:
         if len(recharge.cut):
             cut = tensors[recharge.cut]
             conductors.append(Cells(grid, recharge.cut, cut, fine_rule(), recharge.shares))
-            matrices = recharge.springs * permeability.mean(cut)[:, None, None]
+            matrices = (
+                recharge.springs
+                * (permeability.mean(cut) * grid.girth(grid.centers[recharge.cut]))[:, None, None]
+            )
             springs.append(Block(grid.cells[recharge.cut], matrices, np.ones(len(cut), bool)))
         conductors += self._faults(cells, permeability.mean(tensors))
         far = water.state.far_sides

@@ -98,7 +98,8 @@ class Shores:
     @cached_property
     def lids(self) -> Ints:
         """Restrained edges that face up, which water crosses as it does the surface."""
-        return self._edges[self._inward(self._edges)[:, 1] < -_UPRIGHT]
+        edges = np.setdiff1d(self._edges, self._planes_of_symmetry)
+        return edges[self._inward(edges)[:, 1] < -_UPRIGHT]
 
     @cached_property
     def feeding_edges(self) -> Ints:
