@@ -21,7 +21,7 @@ def _left_to_right(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float
 
 
 def _level_or_line(value: Any) -> str:
-    return "<line>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else "<level>"
+    return "<line>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0 else "<level>"
 
 
 Elevation = Annotated[

@@ -102,7 +102,7 @@ class FarFlow:
     def _gradients(self) -> Floats:
         """(panels, nodes): the head's gradient towards the mesh."""
         single, double, _ = self._influence(self._middles, on_panels=True)
-        return np.linalg.solve(single, (double + np.eye(len(double)) / 2) @ self._panels[2])
+        return np.linalg.solve(single, (double + np.eye(len(double)) / 2) @ self._panels[2]).astype(float)
 
     def _influence(self, places: np.ndarray, on_panels: bool = False) -> tuple[Floats, Floats, Floats]:
         """∫ G ds and ∫ ∂G/∂n ds (places, panels), and how often the panels and their images wind round."""
