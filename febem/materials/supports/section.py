@@ -91,7 +91,7 @@ class Section:
         if self.has_fibres:
             axial = float(fibres.area @ fibres.modulus)
             self.centroid = float((fibres.area * fibres.modulus) @ fibres.lever / axial)
-            bending = (fibres.area * fibres.modulus) @ (fibres.lever - self.centroid) ** 2
+            bending = float((fibres.area * fibres.modulus) @ (fibres.lever - self.centroid) ** 2)
         else:
             axial, self.centroid = liner.young / (1 - liner.poisson**2) * liner.thickness, 0.0
             bending = axial * liner.thickness**2 / 12

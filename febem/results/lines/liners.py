@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from febem.arrays import Bools, Floats
+from febem.arrays import Bools, Floats, Ints
 from febem.elements.beam import LinerState
 from febem.materials.supports.capacity import FAILURES
 from febem.materials.supports.section import CRACKED, CRUSHED, STEEL_YIELDED
@@ -45,14 +46,13 @@ def liner_profile(fields: StageFields, state: LinerState) -> LinerProfile:
     """A liner's forces."""
     shape = state.thrust.shape
 
-    def columns(values: Floats | None, count: int) -> Floats:
+    def columns(values: Floats | Ints | None, count: int) -> Floats:
         return np.asarray(
             in_order(np.zeros((*shape, count)) if values is None else values.reshape(*shape, count)).T
         )
 
     damage = columns(state.damage, 1)[0].astype(int)
-    return LinerProfile(
-        *along_sides(fields, state.sides),
+    arrays: list[Any] = [
         *map(in_order, (state.thrust, state.shear, state.moment)),
         along_profile(state, in_order, shape),
         *((damage & flag) > 0 for flag in (CRUSHED, CRACKED, STEEL_YIELDED)),
@@ -61,7 +61,8 @@ def liner_profile(fields: StageFields, state: LinerState) -> LinerProfile:
         *columns(state.contact, 4),
         *columns(state.hoop_thrust, 1),
         *columns(state.hoop_moment, 1),
-    )
+    ]
+    return LinerProfile(*along_sides(fields, state.sides), *arrays)
 
 
 def _peak(values: Floats | None, column: int | slice) -> float | None:

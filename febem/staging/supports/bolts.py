@@ -70,7 +70,10 @@ class BoltPlacement(Placement):
             held &= np.isin(self.tendons.joints[:, 1], self.bars.joints[bonded, 0])
         tendons = self.tendons.only(held)
         bearings = self._bearings(tendons, solid) if held.any() else ()
-        kept = {self._bar_part: np.flatnonzero(bonded), self._tendon_part: np.flatnonzero(held)}
+        kept: dict[str, Ints] = {
+            self._bar_part: np.flatnonzero(bonded),
+            self._tendon_part: np.flatnonzero(held),
+        }
         return replace(self, tendons=tendons, bars=self.bars.only(bonded), bearings=bearings), kept
 
     def _bearings(self, tendons: Segments, solid: Bools) -> tuple[Bearing, Bearing]:
@@ -110,12 +113,14 @@ class BoltPlacement(Placement):
         return parts
 
     def state(self, families: Mapping[str, Lines], displacement: Floats) -> BoltState:
-        parts = [
-            BoltPart(segments, law, _started(families[part].history if part in families else None, law, 0.0))
-            for segments, part in ((self.tendons, self._tendon_part), (self.bars, self._bar_part))
-            for law in [self._law(segments, segments is self.tendons)]
-        ]
-        return bolt_output(self.discrete.grid, self.support, *parts, displacement)
+        def part(segments: Segments, name: str) -> BoltPart:
+            law = self._law(segments, name == self._tendon_part)
+            return BoltPart(
+                segments, law, _started(families[name].history if name in families else None, law, 0.0)
+            )
+
+        tendons, bars = part(self.tendons, self._tendon_part), part(self.bars, self._bar_part)
+        return bolt_output(self.discrete.grid, self.support, tendons, bars, displacement)
 
     @property
     def softens(self) -> bool:
@@ -164,12 +169,13 @@ class BoltPlacement(Placement):
             chains = self._chains
             dowel = self._dowel_stiffness(segments) * segments.lengths * segments.crosses
             columns += [dowel, *[np.full(len(dowel), bond_stiffness(bolts) / 2)] * 2]
-        limits = (bolts.shear_strength, bolts.bond_strength, bolts.rupture_strain)
         law = BarLaw(
             np.column_stack(columns),
             bolts.yield_load or math.inf,
             is_tendon,
-            *(each or math.inf for each in limits),
+            bolts.shear_strength or math.inf,
+            bolts.bond_strength or math.inf,
+            bolts.rupture_strain or math.inf,
             chains,
         )
         return law._replace(gauged=_gauge(segments, GAUGE * bolts.diameter)) if bolts.rupture_strain else law

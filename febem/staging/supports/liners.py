@@ -111,8 +111,8 @@ class LinerPlacement(Placement):
         state = section_output(self.support, self.sides, families[MAIN].history)
         if _CONTACT not in families:
             return state
-        tractions = (families[part].history.stress for part in (_CONTACT, _TETHER))
-        return contact_output(self.discrete.grid, state, *tractions, self.tether)
+        contact, tether = (families[part].history.stress for part in (_CONTACT, _TETHER))
+        return contact_output(self.discrete.grid, state, contact, tether, self.tether)
 
     @property
     def lining(self) -> Lining:
