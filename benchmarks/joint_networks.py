@@ -62,9 +62,11 @@ def random_networks(count: int = 200) -> None:
             outcome = "named a loose block" if stage.loose_blocks else "failed and named none"
         except febem.ModelError as error:
             outcomes[str(error)[:40]].append(seed)
+            print(f"Seed {seed}: {error}", flush=True)
             continue
         outcomes[outcome].append(seed)
         iterations.append(stage.iterations)
+        print(f"Seed {seed}: {outcome}, in {stage.iterations} iterations", flush=True)
     for outcome, seeds in outcomes.items():
         print(f"{len(seeds)} {outcome}, such as seeds {seeds[:10]}")
     print(f"Iterations: median {np.median(iterations):.0f}, most {max(iterations)}")
