@@ -71,7 +71,7 @@ def _overloaded_support(discrete: DiscreteModel, snapshot: Snapshot) -> str | No
             return (
                 f'Support capacity: the liner "{name}" '
                 f"{what.get(FAILURES[failure], f'fails in {FAILURES[failure]}')} near "
-                f"{side_place(grid, state.sides[side])}."
+                f"{side_place(grid, int(state.sides[side]))}."
             )
     for name, struts in snapshot.lines.get("struts", {}).items():
         if struts.utilisations is not None and struts.utilisations.max(initial=0) > _AT_CAPACITY:

@@ -110,6 +110,6 @@ class _Passage:
 
     def to_wall(self, forces: Floats) -> Floats:
         """What the wall feels of forces on the dug rock."""
-        forces = np.bincount(self._joined, forces, len(forces))
+        forces = np.bincount(self._joined, forces, len(forces)).astype(float)
         felt = forces - multiply(self._blocks, self._solver.solve(forces * self._free))
         return felt[self._joined] * self._wall / self._copies

@@ -68,7 +68,7 @@ def symmetry_sides(model: Description, grid: Grid) -> Ints:
 
 def restrained_nodes(grid: Grid, restraint: Restraint, path: str) -> Ints:
     """The node at a restraint's point, with the copies that faults made of it."""
-    distances = np.linalg.norm(grid.points - restraint.at, axis=1)
+    distances = np.linalg.norm(grid.points - np.array(restraint.at), axis=1)
     node = int(distances.argmin())
     if distances[node] > 1e-6 * grid.size:
         around = grid.cells[(grid.cells == node).any(axis=1)]
