@@ -158,7 +158,7 @@ def test_bad_requests_say_what_is_wrong_and_leave_no_figure(field, options, mess
 
 def forces(thrust, shear, moment):
     values = np.broadcast_arrays(*np.atleast_1d(thrust, shear, moment))
-    return LinerProfile(*[None] * 4, *(each.astype(float) for each in values), *[None] * 14)
+    return LinerProfile(*[None] * 4, *(each.astype(float) for each in values), *[0 * values[0]] * 14)
 
 
 LINER = febem.Liner(on="t", thickness=0.2, young=1, poisson=0, compressive_strength=40, tensile_strength=5)
