@@ -74,7 +74,8 @@ def test_a_strip_load_settles_alike_on_any_mesh():
     points, settlements = [(0, 0), (10, 0)], []
     for depth in (2, 6):
         strip = block(np.linspace(-4, 4, 17), np.linspace(-depth, 0, 2 * depth + 1))
-        result = model(ISOTROPIC, mesh=strip, ground=LEVEL, stages=[{"pressures": {"top": 1}}]).solve()
+        stages = [{"surcharges": {"strip": {"pressure": 1, "x": [-4, 4]}}}]
+        result = model(ISOTROPIC, mesh=strip, ground=LEVEL, stages=stages).solve()
         angle = 2 * np.arctan(0.4)
         assert result.stages[0].stress((0, -10))[0, 1] == pytest.approx(
             (angle + np.sin(angle)) / np.pi, rel=1e-3

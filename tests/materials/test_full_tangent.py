@@ -30,7 +30,7 @@ def test_full_tangent_matches_differences_and_holds_the_plane_one(material, visc
     assert np.array_equal(tangent[:, *IN_PLANE], plane.tangent)
 
     # A shorter step would measure the noise of returns to the apex of a curved envelope.
-    step = 1e-5 * np.abs(trial).max(1, keepdims=True) / elastic.max()
+    step = 2e-5 * np.abs(trial).max(1, keepdims=True) / elastic.max()
     ahead, behind = (
         np.stack([(update(laws, trial + h * row, None, viscosity).stress - stress) / h for row in elastic], 2)
         for h in (step, -step)

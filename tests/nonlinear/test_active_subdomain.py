@@ -28,7 +28,7 @@ def solved(rock):
 
 @pytest.mark.parametrize("residual", [None, {"friction": 28}])
 def test_rock_that_slept_wakes_in_equilibrium_with_its_elastic_stress(residual, monkeypatch):
-    rock = weak_rock(0).replace(residual=residual)
+    rock = weak_rock(0).replace(residual=residual, internal_length=0)
     monkeypatch.setattr(system, "_FEWEST_TO_RESTRICT", np.inf)
     _, plain = solved(rock)
 

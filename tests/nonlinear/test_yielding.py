@@ -36,10 +36,11 @@ def test_tall_opening_converges_with_no_tuning(size, dilation, area):
     assert stage.yielded_area == pytest.approx(area, rel=0.1)
 
 
-def test_shear_bands_are_warned_of():
+def test_shear_bands_of_the_local_law_are_warned_of():
     opening = febem.Rectangle(center=(0, 0), width=2, height=4, corner_radius=0.2)
-    for dilation, bands in ((0, True), (30, False)):
-        result = tunnel(weak_rock(dilation), UNEQUAL_STRESS, opening, mesh={"size": 0.2}).solve()
+    for dilation, length, bands in ((0, 0, True), (30, 0, False), (0, None, False)):
+        rock = weak_rock(dilation).replace(internal_length=length)
+        result = tunnel(rock, UNEQUAL_STRESS, opening, mesh={"size": 0.2}).solve()
         assert any("shear bands" in warning for warning in result.warnings) == bands
 
 
@@ -48,10 +49,10 @@ def test_ring_without_dilation_converges_on_coarse_and_fine_meshes(mesh):
     assert closure(last(hole(salencon_rock(0), SALENCON, mesh))).mean() == pytest.approx(8.236e-3, rel=5e-3)
 
 
-def test_irregular_mesh_converges_though_it_seeds_shear_bands():
+def test_an_irregular_mesh_seeds_no_shear_bands():
     almost_round = febem.Ellipse(center=(0, 0), width=2, height=1.9999)
     stage = last(tunnel(salencon_rock(0), SALENCON, almost_round, mesh={"size": 0.1}))
-    assert 8.2e-3 < closure(stage).mean() < 1.04 * 8.236e-3
+    assert closure(stage) == pytest.approx(8.236e-3, rel=5e-3)
 
 
 def test_newton_converges_quadratically_when_flow_is_associated():

@@ -64,6 +64,7 @@ def test_a_boundary_element_region_gives_its_own_stress_at_points_and_nodes():
 
 def test_yielded_rock_matches_the_ring_and_stays_within_its_strength():
     rock = febem.Material(young=10_000, poisson=0.2, strength=febem.MohrCoulomb(cohesion=3.45, friction=30))
+    rock = rock.replace(internal_length=0)  # the closed form's own law, so that only recovery errs
     in_situ = febem.UniformStress(xx=30, yy=30, zz=20)
     stage, exact = solved_ring(ring(10, 32), rock, in_situ), analytical.plastic_ring(HOLE, rock, in_situ)
     assert max(error(stage, exact, radius) for radius in (1, 1.05, 1.3, 2.2)) < 1e-3
