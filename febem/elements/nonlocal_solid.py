@@ -65,8 +65,17 @@ class NonlocalSolids(Solids):
         helmholtz = _helmholtz(triangle, self._cells.mapping, laws.lengths[material])
         helmholtz *= (weight / scale)[material, None, None]
         self._averages = _Averages(
-            *(unknowns.reshape(count, -1), triangle, self._cells.material, self._cells.mapping, helmholtz),
-            *(weight, scale, fields.sources, fields.relief, fields.columns, fields.gains),
+            unknowns=unknowns.reshape(count, -1),
+            triangle=triangle,
+            material=self._cells.material,
+            mapping=self._cells.mapping,
+            helmholtz=helmholtz,
+            weight=weight,
+            scale=scale,
+            sources=fields.sources,
+            relief=fields.relief,
+            columns=fields.columns,
+            gains=fields.gains,
         )
         self.unknowns = np.hstack([self.unknowns, self._averages.unknowns])
         self._span = slice(first, dofs.size)
@@ -121,7 +130,7 @@ class NonlocalSolids(Solids):
         state[points, self._laws.rock_column] += _NOTHING
 
     def update_tangent(self) -> Bools | None:
-        yielding, largest = self._mode.any(axis=1), self._largest.max()
+        yielding, largest = np.asarray(self._mode.any(axis=1)), self._largest.max()
         changed = yielding | self._was_yielding
         if (self._largest[~self._coupled] > _MUST_COUPLE * largest).any():
             changed |= ~self._coupled & (self._largest > _COUPLED * largest)

@@ -6,7 +6,6 @@ import numpy as np
 
 from febem.arrays import Floats, Ints
 from febem.materials.criteria.law import weakens_nonlocally
-from febem.materials.elasticity import IN_PLANE
 from febem.materials.points import COMPACTION, EXCESS, FIRST_OFFSET, FLOW
 from febem.materials.returns.regularised import OVER_NONLOCAL
 from febem.materials.rock_laws import RockLaws
@@ -88,7 +87,7 @@ class Averaging:
         material, stress = material[points], stress[points]
         turn = np.arctan2(2 * stress[:, 3], stress[:, 0] - stress[:, 1])
         dyad = np.column_stack([1 + np.cos(turn), 1 - np.cos(turn), np.sin(turn)]) / 2
-        strain = np.einsum("pij,pj->pi", np.linalg.inv(laws.stiffness[:, *IN_PLANE])[material], dyad)
+        strain = np.einsum("pij,pj->pi", np.linalg.inv(self._stresses[:, :, _PLANE])[material], dyad)
         strain *= (0.5 * compaction[points] / (strain * dyad).sum(axis=1))[:, None]
         stress += np.einsum("pi,pij->pj", strain, self._stresses[material])
         return points[laws.strength_factor(material, stress, state[points], with_joints=False) < 1]
