@@ -44,9 +44,12 @@ def check(case: Case) -> Check:
     exact, radius = spherical_cavity(opening.radius, rock, stress, pressures[-1]), opening.radius
     wall = case.stage.wall(dug[0]) if case.stage else None
     rows = [
-        compared("mean closure", exact.closure, wall and mean_closure(wall)),
+        compared("mean closure", exact.closure, mean_closure(wall) if wall else None),
         compared(
-            "hoop stress on the wall", exact.hoop_stress, wall and mean_along(wall, wall.hoop_stress), stress
+            "hoop stress on the wall",
+            exact.hoop_stress,
+            mean_along(wall, wall.hoop_stress) if wall else None,
+            stress,
         ),
     ]
     if exact.plastic_radius > radius:

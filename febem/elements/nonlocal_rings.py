@@ -33,7 +33,7 @@ class NonlocalRings(NonlocalSolids):
             for each in (self._trial_stress, self._old_state, self._stress, self._tangent, self._sources)
         )
         material, rows = self._point_laws[points], np.arange(len(points))
-        found = stress, np.ascontiguousarray(tangent[:, *IN_PLANE]), sources
+        found = stress, np.ascontiguousarray(tangent[:, IN_PLANE[0], IN_PLANE[1]]), sources
         rates = self._rates.reshape(-1, *self._rates.shape[2:])
         rates[points] = fields.rates(material, trial, state, found, self._viscosity)
 

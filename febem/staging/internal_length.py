@@ -81,7 +81,8 @@ def problem_size(model: Description, grid: Grid) -> float:
 
 def _dug_diameter(model: Description, grid: Grid) -> float:
     """Across the axis: a shaft's size does not grow with its depth."""
-    cells = [grid.regions.get(name, []) for stage in model.schedule for name in stage.excavate]
+    none = np.empty(0, np.int32)
+    cells = [grid.regions.get(name, none) for stage in model.schedule for name in stage.excavate]
     nodes = np.concatenate([[-1], *(grid.cells[each].ravel() for each in cells)])
     return _rounded(2 * grid.points[nodes[nodes >= 0], 0].max(initial=0)) or math.inf
 

@@ -97,6 +97,9 @@ class StageProblem:
         if prescribed.any():
             noise += _ROUND_OFF * norm(multiply(system.blocks, prescribed))
         scale = max(self._state.scale, norm(change), noise, np.finfo(float).tiny)
+        if discrete.grid.is_revolved and (typical := np.quantile(cell_forces * sizes[:, 0], 0.25)):
+            # The far zone's rings are so large that a load on them would hide any imbalance at the opening.
+            scale = min(scale, max(float(np.sqrt(typical * len(sizes))), noise))
         self._newton = Newton(system, Loading(start, change, prescribed, scale, noise))
         return Stepper(
             self._newton, discrete.model.solver.tolerance, self._state.largest_displacement, report

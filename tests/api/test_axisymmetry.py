@@ -157,3 +157,11 @@ def test_contradictory_distances_are_refused(stages, message):
 def test_rock_that_cannot_stand_has_no_profile():
     with pytest.raises(febem.ModelError, match="does not stand"):
         tunnel(coulomb(0, 35, 35)).longitudinal_profile()
+
+
+def test_the_far_zones_weight_does_not_hide_a_shaft():
+    shaft = {"shaft": {"shape": "rectangle", "center": (0, -30), "width": 6, "height": 60}}
+    keys = {"ground": {"material": "rock", "surface": 0}, "in_situ": {"self_weight": True}, "openings": shaft}
+    model = sphere({"unit_weight": 0.025}, **keys)
+    settled, stated = (each.solve().stages[0] for each in (model, model.replace(in_situ={"k": 1 / 3})))
+    assert settled.displacement((3, -30)) == pytest.approx(stated.displacement((3, -30)), rel=1e-3)
