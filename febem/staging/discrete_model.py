@@ -22,7 +22,7 @@ from febem.staging.in_situ import InSituStress
 from febem.staging.meshing import fault_sides
 from febem.staging.regions import cell_materials, region_cells
 from febem.staging.restraints import symmetry_sides
-from febem.staging.revolution import revolved
+from febem.staging.revolution import refuse_settling, revolved
 from febem.staging.seams import SEAMS
 
 
@@ -67,6 +67,8 @@ class DiscreteModel:
         self.material = cell_materials(model, grid)
         self.in_situ = InSituStress(model, grid)
         self.in_situ.terrain.check()
+        if grid.is_revolved and self.in_situ.settles:
+            refuse_settling(model)
         self.far_field_sides = far_field_sides(model, grid)
         self.far_field_cells = grid.cell_of(self.far_field_sides)
         faults = list(fault_sides(model, grid).values())

@@ -31,6 +31,16 @@ def revolved(model: Description, grid: Grid) -> tuple[Description, Grid]:
     return model, replace(grid, is_revolved=True)
 
 
+def refuse_settling(model: Description) -> None:
+    """The far zone's cells are too coarse to take up their own weight: that spoils the shallow stress."""
+    if model.has_gravity and not (model.mesh.is_given or model.mesh.outline):
+        raise ModelError(
+            "in_situ: in axisymmetry the far zone cannot settle under its weight. Give k in place of "
+            "self_weight, dig what is in ground.empty in a stage, and give zones that are not level layers "
+            "the ground's unit_weight and k. Or mesh a finite block, with mesh.outline and restraints."
+        )
+
+
 def axis_sides(model: Description, grid: Grid) -> Ints:
     """The sides on the axis; none in plane strain."""
     if model.is_axisymmetric and grid.points[:, 0].min() <= _ON_AXIS * grid.size:

@@ -159,9 +159,9 @@ def test_rock_that_cannot_stand_has_no_profile():
         tunnel(coulomb(0, 35, 35)).longitudinal_profile()
 
 
-def test_the_far_zones_weight_does_not_hide_a_shaft():
-    shaft = {"shaft": {"shape": "rectangle", "center": (0, -30), "width": 6, "height": 60}}
-    keys = {"ground": {"material": "rock", "surface": 0}, "in_situ": {"self_weight": True}, "openings": shaft}
-    model = sphere({"unit_weight": 0.025}, **keys)
-    settled, stated = (each.solve().stages[0] for each in (model, model.replace(in_situ={"k": 1 / 3})))
-    assert settled.displacement((3, -30)) == pytest.approx(stated.displacement((3, -30)), rel=1e-3)
+def test_only_a_finite_block_settles_under_its_weight():
+    heavy, keys = {"unit_weight": 0.025}, {"in_situ": {"self_weight": True}}
+    with pytest.raises(febem.ModelError, match="cannot settle"):
+        sphere(heavy, ground={"material": "rock", "surface": 30}, mesh={"size": 2}, **keys).solve()
+    reaction = block(0, 4, 2, 1, heavy, **keys).solve().stages[0].reactions["bottom"][1]
+    assert reaction == pytest.approx(0.025 * 32 * np.pi)

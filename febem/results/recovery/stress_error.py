@@ -91,10 +91,12 @@ def coarse_mesh_warning(fields: StageFields) -> str | None:
     if error.relative <= _TOO_COARSE:
         return None
     remedy = "Refine it there" if fields.description.mesh.is_given else "Use a smaller mesh.size"
+    if not fields.description.is_axisymmetric:
+        remedy += ", or add [accuracy] to have that done"
     return (
         f'In stage "{fields.snapshot.name}" the mesh is too coarse to trust: the stress errs by about '
         f"{100 * error.relative:.0f} % of its change, and most near "
-        f"{place(grid, grid.centers[error.worst_cell])}. {remedy}, or add [accuracy] to have that done."
+        f"{place(grid, grid.centers[error.worst_cell])}. {remedy}."
     )
 
 
