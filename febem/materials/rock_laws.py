@@ -47,8 +47,10 @@ class RockLaws:
         sets = int(np.diff(self.tables.sets).max(initial=0))
         self.local_size = FIRST_SET + 3 * sets if sets else 1
         self.rock_column = rock_column(self.local_size)
-        self.state_size = self.local_size + (FIRST_OFFSET + 1 + sets if self.lengths.any() else 0)
-        self.source_size = 2 * (1 + sets) if self.lengths.any() else 0
+        # Not by `lengths`: a reduction can make flow associated, and the state must keep its columns.
+        is_nonlocal = any(material.internal_length and material.is_regularised for material in materials)
+        self.state_size = self.local_size + (FIRST_OFFSET + 1 + sets if is_nonlocal else 0)
+        self.source_size = 2 * (1 + sets) if is_nonlocal else 0
         self._jointed = bool(sets or self.tables.elastic[self.yields, MODULI, 2].any())
 
     def fitted(self, local: Floats, appended: Floats) -> Floats:

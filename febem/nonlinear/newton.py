@@ -17,6 +17,7 @@ _MOST_ITERATIONS = 30
 # Iterations without a new least residual. In stable rock it rises while yield spreads, and then falls.
 _PATIENCE, _REGULARISED_PATIENCE = 4, 9
 _LINE_SEARCHES = 4
+_LONGEST_STEP = 10  # times the increment so far: points with no stiffness left can send a step far astray
 # The residual that a step may leave in the linear equations. A viscous solve is only a step on the way.
 _ROUGHEST_STEP, _ROUGHEST_VISCOUS_STEP, _FINEST_STEP = 0.02, 0.25, 1e-4
 
@@ -98,6 +99,10 @@ class Newton:
 
     def _search(self, load_factor: float, start: Trial, step: Floats, viscosity: float) -> Trial:
         """Shorten the step until it lowers the residual, or no longer overshoots the least energy."""
+        if self.system.is_regularised and start.increment.any():
+            step = step * min(
+                1.0, _LONGEST_STEP * np.abs(start.increment).max() / (np.abs(step).max() or 1.0)
+            )
         slope, length = _dot(step, start.residual), 1.0
         trial = self.trial(load_factor, start.increment + step, viscosity)
         for _ in range(_LINE_SEARCHES):

@@ -6,6 +6,7 @@ from helpers.meshes import block
 from helpers.models import coulomb, last, model, tunnel
 
 import febem
+from febem.materials import RockLaws
 from febem.staging.internal_length import problem_size
 from febem.staging.meshing import make_grid
 
@@ -122,3 +123,10 @@ def test_cells_that_are_too_large_for_the_length_are_warned_of():
         for length in (0.01, None)
     ]
     assert "too large for its internal length of 0.01" in warnings[0] and "internal length" not in warnings[1]
+
+
+def test_a_reduction_that_makes_flow_associated_keeps_the_states_columns():
+    rock = coulomb(10_000, 0.25, 2, 30, 20, internal_length=0.1)
+    whole, reduced = RockLaws([rock]), RockLaws([rock], 3.0)
+    assert whole.lengths.any() and not reduced.lengths.any()
+    assert (reduced.state_size, reduced.source_size) == (whole.state_size, whole.source_size)
