@@ -8,3 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+
+
+def summed(bins: Ints, values: Floats | Bools, count: int = 0) -> Floats:
+    """The sum of the values in each bin, of at least `count` bins."""
+    return np.asarray(np.bincount(bins, values, count), float)

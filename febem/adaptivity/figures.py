@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from febem.adaptivity.yield_front import counting_variances
-from febem.arrays import Bools, Floats, Ints
+from febem.arrays import Bools, Floats, Ints, summed
 from febem.mesh import free_sides
 from febem.reference.cells import LINE_SIMPSON
 from febem.results import RunValues, StageValues
@@ -129,7 +129,7 @@ class Measures:
         grid, snapshot = fields.grid, fields.snapshot
         nodes = grid.side_nodes(_walls(fields))
         lengths = np.hypot(*(grid.points[nodes[:, 0]] - grid.points[nodes[:, 1]]).T)
-        lengths = np.bincount(nodes.ravel(), np.outer(lengths, LINE_SIMPSON[1]).ravel())
+        lengths = summed(nodes.ravel(), np.outer(lengths, LINE_SIMPSON[1]).ravel())
         # A node on a fault has two displacements.
         nodes = np.unique(nodes[np.bincount(grid.origins)[grid.origins[nodes]] == 1])
         nodes = nodes[self._is_regular(fields, grid.points[nodes])]
@@ -146,8 +146,8 @@ class Measures:
 
         noise = 1e-7 * float(np.abs(snapshot.stress).max()) * self.size
         for name, profile in stage.supports.items():
-            forces = {key: getattr(profile, key, None) for key in _FORCES}
-            forces = {key: values for key, values in forces.items() if values is not None and len(values)}
+            found = {key: getattr(profile, key, None) for key in _FORCES}
+            forces = {key: values for key, values in found.items() if values is not None and len(values)}
             if "shear" in forces:  # it follows the rock's pressure, which has no limit at a corner
                 forces["shear"] = forces["shear"][self._is_regular(fields, profile.points)]
             peaks = {key: float(np.abs(values).max(initial=0)) for key, values in forces.items()}

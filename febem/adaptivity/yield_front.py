@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from febem.arrays import Floats
+from febem.arrays import Floats, summed
 from febem.mesh.grid import ABSENT, SIDES, Grid
 from febem.mesh.refinement import cell_sizes
 from febem.results.recovery.stage_fields import StageFields
@@ -90,4 +90,4 @@ def _staircase_variances(fields: StageFields) -> Floats:
     areas = _tile_areas(grid)[cells]
     is_closed = np.bincount(run[one], minlength=count) >= np.bincount(run)
     spread = (_OFFSET * np.where(is_closed, 1, _STEP)) ** 2 * np.bincount(run, areas.sum(axis=1))
-    return np.bincount(cells.ravel(), (areas * spread[run, None]).ravel(), len(grid.cells))
+    return summed(cells.ravel(), (areas * spread[run, None]).ravel(), len(grid.cells))

@@ -31,6 +31,7 @@ def critical_tangent(
     if isinstance(strength, HoekBrown) and strength.parameters[2] == 1:
         mb, s, _ = strength.parameters
         return strength.ucs * s / (2 * math.sqrt(1 + mb)), math.asin(mb / (2 + mb))
+    assert isinstance(strength, Baker | HoekBrown)
 
     def loads(frictions: Floats) -> Floats:
         return load(_cohesion(strength, frictions[0]), frictions[0])[None]

@@ -14,7 +14,7 @@ from febem.checks.case import Case
 from febem.checks.findings import Check, Curve, NotApplicable, Row, compared
 from febem.checks.measures import far_field_notes, yield_front
 from febem.errors import ModelError
-from febem.model import Baker, Circle, HoekBrown, Material, UniformStress
+from febem.model import Circle, DruckerPrager, HoekBrown, Material, MohrCoulomb, UniformStress
 
 TITLE = "Mapped plastic zone (Jiang and Esaki)"
 
@@ -25,7 +25,7 @@ def check(case: Case) -> Check:
     case.require_yielding_rock()
     case.require_unsupported()
     strength = case.rock.strength
-    if strength is None or isinstance(strength, Baker):
+    if not isinstance(strength, MohrCoulomb | DruckerPrager | HoekBrown):
         raise NotApplicable("It is for Mohr-Coulomb, Drucker-Prager or Hoek-Brown rock.")
     opening, pressure = case.opening, _wall_pressure(case)
     ratio, brittleness = _softening(case.rock, stress)
@@ -86,8 +86,8 @@ def _softening(rock: Material, stress: UniformStress) -> tuple[float, float]:
     if residual is None or residual == peak:
         return 1.0, 0.0
     if (
-        isinstance(peak, HoekBrown | Baker | None)
-        or isinstance(residual, HoekBrown | Baker)
+        not isinstance(peak, MohrCoulomb | DruckerPrager)
+        or not isinstance(residual, MohrCoulomb | DruckerPrager)
         or residual.replace(cohesion=peak.cohesion) != peak
         or residual.cohesion > peak.cohesion
     ):

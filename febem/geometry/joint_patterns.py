@@ -86,7 +86,7 @@ class Pattern:
         swing = lever * math.sin(min(math.radians(_WIDEST_TURN * network.angle_scatter), math.pi / 2))
         extent = disc.extent(first * normal, normal, swing)
         numbers, offsets = self._stations((_OFFSETS,), self._spacing, network.spacing_scatter, extent)
-        return numbers, (first + offsets) * normal
+        return numbers, (first + offsets).astype(complex) * normal
 
     def _broken(self, number: int, start: complex, disc: Disc) -> Complexes:
         """(n, 2): the joints along one line, with rock bridges between them."""
@@ -115,7 +115,7 @@ class Pattern:
         low, high = extent
         if not variation:
             numbers = np.arange(math.floor(low / mean), math.ceil(high / mean) + 1)
-            return numbers, numbers * mean
+            return numbers, numbers.astype(float) * mean
         sigma = math.sqrt(math.log1p(variation**2))
 
         def outward(way: int, distance: float) -> Floats:

@@ -31,7 +31,8 @@ def joint_map(scene: Scene, field: str, limits: tuple[float, float] | None = Non
     pieces = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2)
     values = values[:, overlays.THIRDS].ravel()
     most = max(float(values[scene.view.holds(pieces.mean(axis=1))].max(initial=0)), 0.0)
-    levels = colors.even_levels(*(limits or (0, most or 1)), exact=limits is not None)
+    low, high = limits or (0, most or 1)
+    levels = colors.even_levels(low, high, exact=limits is not None)
     scale = colors.make_scale(JOINT_FIELDS[field], levels, colors.HEAT[1:], levels[0], most)
     scale.colors[0] = scale.colors[1] = _LEAST
 

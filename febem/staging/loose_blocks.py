@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from febem.arrays import Bools, Floats, Ints
+from febem.arrays import Bools, Floats, Ints, summed
 from febem.elements.solid import cell_areas
 from febem.fem.sides import frames
 from febem.mesh import FREE, parts
@@ -40,13 +40,13 @@ class _Blocks:
 
     def total(self, values: Floats | float) -> Floats:
         """By block, the integral of values in the remaining cells."""
-        return np.bincount(self.of_cells[self.cells], self._areas * values, self.count)
+        return summed(self.of_cells[self.cells], self._areas * values, self.count)
 
-    def over_joints(self, values: Floats) -> Floats:
+    def over_joints(self, values: Floats | Bools) -> Floats:
         """By block, the sum of values of the joint elements on its edge."""
         left, right = self.of_cells[self._grid.cell_of(self.sides)], self._grid.across(self.sides)
         right = np.where(right < 0, self.count, self.of_cells[right])
-        both = np.bincount(np.append(left, right), np.tile(values * (left != right), 2), self.count + 1)
+        both = summed(np.append(left, right), np.tile(values * (left != right), 2), self.count + 1)
         return both[:-1]
 
     def marked(self, loose: Bools) -> Snapshot:

@@ -23,7 +23,8 @@ def dug_regions(model: Description) -> tuple[str, ...]:
 
 def seam_sides(model: Description, grid: Grid, faults: Ints) -> Ints:
     """A side at each node where the `faults` reach such a region, and neither enter nor follow it."""
-    ends, found = grid.side_nodes(faults)[:, :2], [np.empty(0, np.int32)]
+    ends = grid.side_nodes(faults)[:, :2]
+    found: list[Ints] = [np.empty(0, np.int32)]
     beside = np.column_stack([grid.cell_of(faults), grid.across(faults)])
     reached = np.setdiff1d(ends, grid.side_nodes(free_sides(grid)))
     for name in (name for name in dug_regions(model) if name in grid.regions):

@@ -42,7 +42,7 @@ def ground_dataset(nodal: NodalFields, mechanism: Floats | None = None) -> Datas
             "head": nodal.head,
             "flow": spatial(nodal.flow),
         }
-    cell_data = {"region": nodal.region, "material": nodal.material.astype(np.int32)}
+    cell_data: dict[str, Any] = {"region": nodal.region, "material": nodal.material.astype(np.int32)}
     cell_data |= {"stress_error": nodal.stress_error, "singular": nodal.singular.astype(np.int16)}
     if nodal.strength_factor is not None:
         point_data |= {"plastic_strain": nodal.plastic_strain, "strength_factor": nodal.strength_factor}

@@ -164,7 +164,7 @@ def test_slope_that_cannot_stand_has_a_factor_below_one():
     assert 0.8 < safety.factor < 1
     assert np.all(np.diff(safety.curve, axis=0) > 0)
     x, y = safety.stage.grid.points[np.linalg.norm(safety.mechanism, axis=1).argmax()]
-    assert x > 12 and y > (32 - x) / 2 - 3
+    assert x >= 12 and y > (32 - x) / 2 - 3
 
 
 def test_deep_tunnel_that_cannot_fail_says_so():

@@ -46,7 +46,7 @@ def singularities(model: Description, grid: Grid, snapshot: Snapshot, mesh: Outp
     flags = np.zeros(len(grid.points) + 1, bool)
     flags[found] = True
     flags[:-1] = flags[grid.origins]
-    points, cells = grid.points[found], flags[grid.cells[:, :4]].any(axis=1)
+    points, cells = grid.points[found], np.asarray(flags[grid.cells[:, :4]].any(axis=1))
     for bolts in snapshot.bolts.values():
         is_head = np.diff(bolts.bolt, prepend=-1) != 0
         tips = np.concatenate([bolts.ends[is_head, 0], bolts.ends[np.roll(is_head, -1), 1]])

@@ -90,7 +90,7 @@ def coarse_mesh_warning(fields: StageFields) -> str | None:
     error, grid = fields.stress_error, fields.grid
     if error.relative <= _TOO_COARSE:
         return None
-    remedy = "Refine it there" if fields.description.mesh.is_given else "Use a smaller mesh.size"
+    remedy = "Use smaller cells there, by mesh.size or in your own mesh"
     if not fields.description.is_axisymmetric:
         remedy += ", or add [accuracy] to have that done"
     return (

@@ -63,7 +63,7 @@ def mesh_with_joints(
     cells = _curved(sides, triangles, faces)
     by_name = _by_network(layout, sides, cells, lines, networks, chains)
     centers = cells.points[triangles].mean(axis=1)
-    regions = {
+    regions: dict[str, Ints] = {
         between_joints(name): np.flatnonzero(
             shapely.contains_xy(shapely.build_area(shapely.multilinestrings(edge)), *centers.T)
         )

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from febem.arrays import Floats, Ints
 from febem.geometry.joint_networks import check_segments
@@ -19,8 +20,11 @@ def as_real(points: Complexes) -> Floats:
     return np.stack([points.real, points.imag], axis=-1)
 
 
-def at(segments: Complexes, shares: Floats) -> Complexes:
-    """A point of each."""
+Value = TypeVar("Value", np.float64, np.complex128)
+
+
+def at(segments: NDArray[Value], shares: Floats) -> NDArray[Value]:
+    """A point of each, from its two ends."""
     return segments[:, 0] + shares * (segments[:, 1] - segments[:, 0])
 
 
@@ -65,7 +69,7 @@ class Segments:
             mine = (a + theirs * (b - a)).real
             meets &= (mine >= 0) & (mine <= 1)
             found.append((other[meets], own[meets], theirs[meets], mine[meets]))
-            count += np.count_nonzero(meets & (np.abs(theirs - 0.5) < 0.499) & (np.abs(mine - 0.5) < 0.499))
+            count += int((meets & (np.abs(theirs - 0.5) < 0.499) & (np.abs(mine - 0.5) < 0.499)).sum())
             check_segments(are_joints * count / 1.5)
         other, own, theirs, mine = map(np.concatenate, zip(*found, strict=True))
         return other, own, theirs, mine
