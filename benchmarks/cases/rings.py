@@ -21,14 +21,15 @@ _PRESSURE_FOR_A_TENTH = 2.8  # left on the wall, it lets yield reach a tenth of 
 
 
 def model(case: str, mesh: ring.Mesh, pressure: float = 0.0) -> febem.Model:
-    """The peers' tolerance is a share of one load step, and febem's of the whole load."""
+    """The peers' tolerance is a share of one load step, and febem's of the whole load. The law is local, as theirs."""
     strength = None
     if case != "elastic":
         strength = febem.MohrCoulomb(
             cohesion=ring.COHESION, friction=ring.FRICTION, dilation=ring.DILATION[case]
         )
+    rock = febem.Material(young=ring.YOUNG, poisson=ring.POISSON, strength=strength, internal_length=0)
     return febem.Model(
-        materials={"rock": febem.Material(young=ring.YOUNG, poisson=ring.POISSON, strength=strength)},
+        materials={"rock": rock},
         ground=febem.Ground(material="rock"),
         in_situ=febem.UniformStress(xx=ring.IN_SITU, yy=ring.IN_SITU),
         mesh=febem.Mesh(
