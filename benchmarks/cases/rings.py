@@ -21,7 +21,7 @@ _PRESSURE_FOR_A_TENTH = 2.8  # left on the wall, it lets yield reach a tenth of 
 
 
 def model(case: str, mesh: ring.Mesh, pressure: float = 0.0) -> febem.Model:
-    """The peers' tolerance is a share of one load step, and febem's of the whole load. The law is local, as theirs."""
+    """The peers' tolerance is a share of one load step, and febem's of the whole load."""
     strength = None
     if case != "elastic":
         strength = febem.MohrCoulomb(
